@@ -1,0 +1,76 @@
+"""Numbers in a sheet, with a decimal point or a decimal comma. Where it could be either, the user is asked."""
+
+import re
+from collections.abc import Iterable
+
+from agavrp.errors import located
+from agavrp.sheets import Sheet, Stored
+
+_PATTERNS = {
+    mark: re.compile(
+        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group} '’]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?", re.ASCII
+    )
+    for mark, group in ((".", ","), (",", "."))
+}
+_TYPOGRAPHY = str.maketrans("−–\u00a0\u202f\u2009", "--   ")
+
+
+def plain_number(cell: str, mark: str) -> str | None:
+    """The cell as Python writes numbers, or None if it is no number with that decimal mark."""
+    if isinstance(cell, Stored):
+        return str(cell)
+    cell = cell.translate(_TYPOGRAPHY)
+    if not _PATTERNS[mark].fullmatch(cell):
+        return None
+    return re.sub(rf"[^\d{mark}eE+-]", "", cell).replace(",", ".")
+
+
+def _votes(cells: Iterable[str]) -> tuple[set[str], str | None]:
+    """The marks that some cell needs, and a cell that means something else under each."""
+    needed, doubtful = set(), None
+    for cell in dict.fromkeys(cells):
+        if "." in cell or "," in cell:
+            point, comma = plain_number(cell, "."), plain_number(cell, ",")
+            if point and comma:
+                doubtful = doubtful or (cell if point != comma else None)
+            elif point or comma:
+                needed.add("." if point else ",")
+    return needed, doubtful
+
+
+def decimal_mark(sheet: Sheet, place: int, chosen: str | None) -> str:
+    """The column's mark: the user's choice, else what it or the other columns show, else the separator's custom."""
+    if chosen:
+        return chosen
+    column = sheet.column(place)
+    needed, doubtful = _votes(column)
+    if needed or not doubtful:
+        return "," if needed == {","} else "."
+    if sheet.separator == "," and "." in doubtful:
+        return "."
+    elsewhere, _ = _votes(cell for row in sheet.rows[:2000] for cell in row)
+    if len(elsewhere) == 1:
+        return elsewhere.pop()
+    if ("," in doubtful) == (sheet.separator == ";"):
+        return "," if "," in doubtful else "."
+    raise located(
+        sheet.source,
+        sheet.lines[column.index(doubtful)],
+        f"{doubtful!r} in column {sheet.header[place]!r} could be a fraction or thousands; "
+        "say which with --decimal . or --decimal ,",
+    )
+
+
+def number_column(sheet: Sheet, place: int, mark: str | None, missing: Iterable[str] = ()) -> list[float | None]:
+    """The column's numbers, with None for cells that are one of the lower-case words ``missing``."""
+    mark, absent = decimal_mark(sheet, place, mark), set(missing)
+    values: list[float | None] = []
+    for line, cell in zip(sheet.lines, sheet.column(place), strict=True):
+        plain = plain_number(cell, mark)
+        if plain is None and cell.casefold() not in absent:
+            other = plain_number(cell, "," if mark == "." else ".")
+            cause = f"{cell!r} is not a number" if cell else "the cell is empty"
+            hint = f" with the decimal mark {mark!r}" if other else ""
+            raise located(sheet.source, line, f"in column {sheet.header[place]!r}, {cause}{hint}")
+        values.append(None if plain is None else float(plain))
+    return values

@@ -1,0 +1,107 @@
+"""The solver's parameters, checked when built."""
+
+import math
+import numbers
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+from agavrp.errors import InputError, suggestion
+
+# name: (least, greatest, whole number, may be None)
+_RANGES = {
+    "crossover_rate": (0, 1, False, False),
+    "mutation_rate": (0, 1, False, False),
+    "inversion_rate": (0, 1, False, False),
+    "heuristic_rate": (0, 1, False, False),
+    "population": (2, 10_000, True, False),
+    "generations": (0, 10_000_000, True, False),
+    "patience": (1, 10_000_000, True, True),
+    "split_penalty": (0, 10**15, False, True),
+    "length_penalty": (0, 10**15, False, False),
+    "polish": (0, 10**12, True, False),
+    "time_limit": (0.001, 10**7, False, True),
+}
+
+
+def _is_flag(value: Any) -> bool:
+    return isinstance(value, bool) or getattr(value, "dtype", None) == "bool"
+
+
+def checked_number(name: str, value: Any, least: float, greatest: float, whole: bool) -> Any:
+    is_number = isinstance(value, numbers.Real) and not _is_flag(value)
+    if not (is_number and least <= value <= greatest and (not whole or value == int(value))):
+        kind = "a whole number" if whole else "a number"
+        raise InputError(f"{name} must be {kind} from {least:,} to {greatest:,}, not {value if is_number else repr(value)}")
+    return int(value) if whole else float(value)
+
+
+def _checked_scaling(value: Any) -> tuple[float, float]:
+    """Also takes the pair as text, as ``runs.csv`` holds it."""
+    try:
+        low, high = map(float, re.split(r"[,\s]+", value.strip("[]() ")) if isinstance(value, str) else value)
+    except (TypeError, ValueError):
+        low = high = math.nan
+    if not (0 <= low <= high < 1e15 and high > 0):
+        raise InputError(f"scaling must be a pair [F_min, F_max] with 0 <= F_min <= F_max and F_max > 0, not {value!r}")
+    return low, high
+
+
+@dataclass(frozen=True, kw_only=True)
+class Params:
+    """The defaults are the paper's best setting, with the second stage on.
+
+    Attributes:
+        scaling: (F_min, F_max), the fitness of the worst and the best rank (eq. 27).
+        crossover_rate: P_c, for each pair of parents.
+        mutation_rate: P_m, for each gene.
+        inversion_rate: P_i, for each child.
+        heuristic_rate: P_h, the share of the first population that is built by nearest neighbour.
+        population: L.
+        generations: T.
+        patience: Stop after this many generations without improvement.
+        split: Whether several vehicles may share a customer (the multiple-visit model).
+        split_penalty: β, for each visit beyond the fewest possible. By default 0 with ``split``, and the mean
+            cost of driving from the depot to a customer without.
+        length_penalty: γ, for each unit of cost beyond the route limit.
+        polish: The second stage: a number of iterations, 0 for none, or True for all the time that is left of
+            ``time_limit`` (without one, a number that suits the problem's size).
+        time_limit: Seconds for both stages together. A run that the clock ends is not repeatable.
+    """
+
+    scaling: tuple[float, float] = (50, 150)
+    crossover_rate: float = 0.8
+    mutation_rate: float = 0.002
+    inversion_rate: float = 0.02
+    heuristic_rate: float = 0.05
+    population: int = 100
+    generations: int = 1000
+    patience: int | None = None
+    split: bool = False
+    split_penalty: float | None = None
+    length_penalty: float = 10
+    polish: int | bool = True
+    time_limit: float | None = None
+
+    def __post_init__(self) -> None:
+        if not _is_flag(self.split):
+            raise InputError(f"split must be true or false, not {self.split!r}")
+        checked: dict[str, Any] = {"scaling": _checked_scaling(self.scaling), "split": bool(self.split)}
+        for name, (least, greatest, whole, optional) in _RANGES.items():
+            value = getattr(self, name)
+            if name == "polish" and _is_flag(value):
+                checked[name] = bool(value)
+            elif not (optional and value is None):
+                checked[name] = checked_number(name, value, least, greatest, whole)
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+
+
+def params_from(values: Mapping[str, Any]) -> Params:
+    """``Params(**values)``, with a helpful error for a name that is not a parameter."""
+    known = [field.name for field in fields(Params)]
+    for name in values:
+        if name not in known:
+            raise InputError(f"{name!r} is not a parameter of the routing solver; {suggestion(name, known)}")
+    return Params(**values)

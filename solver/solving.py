@@ -1,0 +1,103 @@
+"""Wiring: the genetic algorithm, then the second stage, then an independent check of what they return."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import accumulate
+
+from numba.core import event
+
+from solver.arrays import Visit, decoder_of, routes_of, split_penalty
+from solver.checking import check
+from solver.genetic import other_members, run_genetic, visits_of
+from solver.kernels.data import BEST_FEASIBLE, GENERATION
+from solver.obstacles import why_impossible
+from solver.params import Params, checked_number
+from solver.polishing import default_iterations, run_polish
+from solver.problem import Problem
+from solver.result import Result
+
+# Stored runs are reused only under the same revision. Raise it with any change to what a seed gives;
+# tests/solver/test_solving.py notices such a change.
+REVISION = 1
+MAX_SOLUTIONS = 100
+GENETIC_SHARE = 0.1  # of a time limit, at most, when the second stage follows
+_ready: set[bool] = set()
+
+
+def solve(problem: Problem, params: Params | None = None, seed: int = 1, *, solutions: int = 1) -> Result:
+    """The best feasible solution found, with up to ``solutions - 1`` distinct others as its ``alternatives``."""
+    params = params or Params()
+    seed = checked_number("seed", seed, 0, 2**64 - 1, whole=True)
+    solutions = checked_number("solutions", solutions, 1, MAX_SOLUTIONS, whole=True)
+    if reason := why_impossible(problem, params.split):
+        return Result(reason=reason, seed=seed)
+    if params.time_limit:
+        prepare(bool(params.polish))
+    began, limit = time.perf_counter(), params.time_limit or math.inf
+
+    decoder = decoder_of(problem, params)
+    population = run_genetic(decoder, params, seed, began + limit * (GENETIC_SHARE if params.polish else 1))
+    generations = int(population.clock[GENERATION])
+    history = population.history[: generations + 1].tolist()
+    start = visits_of(decoder, population.kept_genes[BEST_FEASIBLE]) if math.isfinite(history[-1]) else []
+    found = [_verified(problem, params, start, history[-1])] if start else []
+
+    if params.polish:
+        automatic = None if params.time_limit else default_iterations(problem.customers)
+        iterations = automatic if params.polish is True else params.polish
+        polished, costs = run_polish(decoder.network, decoder.fleet, start, seed, iterations, began + limit, solutions)
+        found += [_verified(problem, params, visits, costs[-1]) for visits in polished[:1]]
+        found += [_costed(problem, params, visits) for visits in polished[1:]]
+        history = list(accumulate(history + costs, min))
+    elif solutions > 1:
+        found += [_costed(problem, params, visits) for visits in other_members(decoder, population)]
+
+    missing = Result(reason="no feasible solution was found; more vehicles or a longer search may find one")
+    best, *others = _distinct(found, decoder.network.symmetric)[:solutions] or [missing]
+    return replace(best, seed=seed, generations=generations, history=tuple(history), alternatives=tuple(others))
+
+
+def _costed(problem: Problem, params: Params, visits: list[Visit]) -> Result:
+    return check(problem, routes_of(problem, visits), split=params.split, split_penalty=split_penalty(problem, params))
+
+
+def _verified(problem: Problem, params: Params, visits: list[Visit], claimed: float) -> Result:
+    result = _costed(problem, params, visits)
+    noise = 1e-9 * (problem.distances.max() * problem.unit_cost.max() + split_penalty(problem, params))
+    if not math.isclose(result.cost, claimed, rel_tol=1e-7, abs_tol=noise):
+        raise RuntimeError(f"the search claims {claimed} and the check finds {result.reason or result.cost}: a bug")
+    return result
+
+
+def _distinct(results: list[Result], symmetric: bool) -> list[Result]:
+    """The feasible ones, best first, that differ in more than who drives or (if it is free) in which direction."""
+    unique: dict[tuple[tuple[int, ...], ...], Result] = {}
+    for result in sorted(results, key=lambda result: result.cost):
+        tours = [route.customers for route in result.routes]
+        if result.feasible:
+            unique.setdefault(tuple(sorted(min(tour, tour[::-1]) if symmetric else tour for tour in tours)), result)
+    return list(unique.values())
+
+
+class _Announcer(event.Listener):
+    def __init__(self, say: Callable[[str], None] | None) -> None:
+        self.say = say
+
+    def on_start(self, started: object) -> None:
+        if self.say:
+            self.say("Compiling the solver. This happens once and takes up to half a minute.")
+        self.say = None
+
+    def on_end(self, ended: object) -> None:
+        """Nothing to add."""
+
+
+def prepare(polish: bool, say: Callable[[str], None] | None = None) -> None:
+    """Load the kernels from the disk cache, or compile them and ``say`` so."""
+    if polish not in _ready:
+        with event.install_listener("numba:compile", _Announcer(say)):
+            tiny = Problem(demands=[0, 1], capacity=1, distances=[[0, 1], [1, 0]])
+            solve(tiny, Params(generations=1, polish=int(polish)))
+        _ready.add(polish)
