@@ -14,7 +14,18 @@ if TYPE_CHECKING:
     from solver.result import Result, Route
     from solver.solving import solve
 
-__all__ = ["Params", "Problem", "Result", "Route", "check", "load", "plot_convergence", "plot_routes", "solve", "solve_exact"]
+__all__ = [
+    "Params",
+    "Problem",
+    "Result",
+    "Route",
+    "check",
+    "load",
+    "plot_convergence",
+    "plot_routes",
+    "solve",
+    "solve_exact",
+]
 __getattr__, __dir__ = lazy_exports(
     __name__,
     checking="check",

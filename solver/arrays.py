@@ -82,15 +82,17 @@ def fleet_of(problem: Problem, params: Params) -> Fleet:
 
 def _prices(network: Network, fleet: Fleet, params: Params) -> Prices:
     size, distance = fleet.customers, network.distance
-    units = np.maximum(fleet.demand, 1)
+    units = np.where(fleet.demand > 0, fleet.demand, max(fleet.demand.max(), 1))  # any will do for no demand
     home, away = distance[:, size], distance[size, :size]
     detour = np.zeros((size + 1, padded(size)))
     detour[:, :size] = (distance[:, :size] + home[:size] - home[:, None]) / units  # eq. 25
     extra_trip = (away + home[:size]) * fleet.unit_cost.max() + fleet.fixed_cost.max()
     dearest_path = 2 * (fleet.vehicles + 1) * np.abs(detour).max() * fleet.unit_cost.max()
+    dummy = 2 * dearest_path + extra_trip / units
     return Prices(
         detour=detour,
-        dummy=2 * dearest_path + extra_trip / units,
+        dummy=dummy,
+        hop=4e-15 * dummy.max() or 1.0,
         extra_trip=extra_trip,
         nearest_first=np.argsort(away, kind="stable").astype(np.uint32),
         has_demand=bit_set(fleet.demand > 0),

@@ -63,4 +63,6 @@ def read(name: str, rounding: str | None) -> dict[str, Any]:
         busy = entry.vehicles - 1
         found = generate(int(number), entry.customers, busy, entry.tightness, entry.route_limit, entry.has_coordinates)
     limits = {"route_limit": entry.route_limit, "stop_cost": STOP_COST if entry.route_limit else 0}
-    return found | from_matrix(found["distances"], rounding) | limits | {"name": name.lower(), "vehicles": entry.vehicles}
+    return (
+        found | from_matrix(found["distances"], rounding) | limits | {"name": name.lower(), "vehicles": entry.vehicles}
+    )

@@ -47,7 +47,9 @@ def _problem_and_params(options: Namespace) -> tuple[Problem, Params]:
     problem, split = open_problem(options.problem, options.rounding, options.decimal, overrides)
     chosen = {"split": options.split or split, "time_limit": options.time_limit} | dict(map(_assignment, options.set))
     params = params_from(chosen)
-    if problem.customers > LARGE and not (params.time_limit or "generations" in chosen or options.check or options.exact):
+    if problem.customers > LARGE and not (
+        params.time_limit or "generations" in chosen or options.check or options.exact
+    ):
         _say(f"Searching for up to {LARGE_SECONDS} s; --time-limit changes that.")
         params = replace(params, time_limit=LARGE_SECONDS)
     return problem, params

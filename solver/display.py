@@ -36,7 +36,9 @@ def _route_table(problem: Problem, result: Result) -> list[str]:
     lines = []
     for *numbers, stops in rows:
         start = "".join(f"{cell:>{width}}  " for cell, width in zip(numbers, widths, strict=True))
-        lines += textwrap.wrap(stops, 120, initial_indent=start, subsequent_indent=" " * len(start), break_on_hyphens=False)
+        lines += textwrap.wrap(
+            stops, 120, initial_indent=start, subsequent_indent=" " * len(start), break_on_hyphens=False
+        )
     return lines + ["Brackets give a vehicle's part of a split delivery."] * bool(shared)
 
 

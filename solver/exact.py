@@ -55,7 +55,9 @@ def _constraints(problem: Problem, split: bool) -> _Model:
             model.add(-inf if split else 0, [(y[k, i], 1), (x[k, :, i], -most)], 0)  # eq. 15
         for i, j in product(customers, customers):  # eqs. 7 and 16: legal tours (lifted Miller-Tucker-Zemlin)
             if i != j:
-                model.add(-inf, [(order[k, i], 1), (order[k, j], -1), (x[k, i, j], size), (x[k, j, i], size - 2)], size - 1)
+                model.add(
+                    -inf, [(order[k, i], 1), (order[k, j], -1), (x[k, i, j], size), (x[k, j, i], size - 2)], size - 1
+                )
     kinds = list(zip(problem.capacity, problem.fixed_cost, problem.unit_cost, strict=True))
     for k, other in combinations(range(problem.vehicles), 2):  # equal vehicles are interchangeable
         if kinds[k] == kinds[other] and kinds[k] not in kinds[k + 1 : other]:
@@ -84,7 +86,9 @@ def solve_exact(problem: Problem, params: Params | None = None) -> Result:
     """
     params = params or Params()
     if problem.customers > MAX_CUSTOMERS or problem.vehicles > MAX_VEHICLES:
-        raise InputError(f"{problem.name}: the exact model's limit is {MAX_CUSTOMERS} customers, {MAX_VEHICLES} vehicles")
+        raise InputError(
+            f"{problem.name}: the exact model's limit is {MAX_CUSTOMERS} customers, {MAX_VEHICLES} vehicles"
+        )
     if reason := why_impossible(problem, params.split):
         return Result(reason=reason)
     model, penalty = _constraints(problem, params.split), params.split_penalty or 0

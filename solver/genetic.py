@@ -45,16 +45,27 @@ def empty_population(fleet: Fleet, rates: Rates) -> Population:
         kept_genes=integers(2, *shape),
         kept_cost=np.full(2, np.inf),
         clock=integers(2),
-        history=np.zeros(rates.generations + 1),
+        history=np.full(rates.generations + 1, np.inf),
         fitness=np.zeros(size),
         parents=np.zeros(size + 1, np.uint32),
     )
 
 
+def _slowest_decode(fleet: Fleet) -> float:
+    """Roughly, in seconds: 3-opt on routes as long as capacity allows, and transport from a random genome."""
+    longest = min(fleet.customers, fleet.capacity[:-1].max() / max(fleet.demand.mean(), 1e-9))
+    return 3e-9 * fleet.customers * (longest**2 + fleet.vehicles**2)
+
+
 def run_genetic(decoder: Decoder, params: Params, seed: int, deadline: float) -> Population:
-    """Evolve until a stopping rule holds or ``time.perf_counter()`` passes ``deadline``."""
+    """Evolve until a stopping rule holds or ``time.perf_counter()`` passes ``deadline``.
+
+    A decode cannot be paused. Where one might overrun the deadline, the second stage is left to start alone.
+    """
     fleet, rates, rng = decoder.fleet, rates_of(params), generator(seed)
     population = empty_population(fleet, rates)
+    if params.polish and time.perf_counter() + _slowest_decode(fleet) > deadline:
+        return population
     genes = population.genes[0, : rates.population]
     populate(decoder.network.distance, fleet, genes, rates.heuristic_solutions, integers(fleet.customers), rng)
 

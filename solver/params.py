@@ -33,7 +33,9 @@ def checked_number(name: str, value: Any, least: float, greatest: float, whole: 
     is_number = isinstance(value, numbers.Real) and not _is_flag(value)
     if not (is_number and least <= value <= greatest and (not whole or value == int(value))):
         kind = "a whole number" if whole else "a number"
-        raise InputError(f"{name} must be {kind} from {least:,} to {greatest:,}, not {value if is_number else repr(value)}")
+        raise InputError(
+            f"{name} must be {kind} from {least:,} to {greatest:,}, not {value if is_number else repr(value)}"
+        )
     return int(value) if whole else float(value)
 
 

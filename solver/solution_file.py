@@ -51,7 +51,9 @@ def _share_out(problem: Problem, routes: list[Route]) -> list[Route]:
             b_eq=problem.demands[served],
         )
         amounts = np.maximum(answer.x[: len(visits)], 0)
-    return [Route(route.vehicle, route.customers, tuple(amounts[rows == row].tolist())) for row, route in enumerate(routes)]
+    return [
+        Route(route.vehicle, route.customers, tuple(amounts[rows == row].tolist())) for row, route in enumerate(routes)
+    ]
 
 
 def _tour(path: Path, line: int, text: str, problem: Problem) -> tuple[int, ...]:

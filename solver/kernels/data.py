@@ -42,6 +42,7 @@ class Prices(NamedTuple):
     nearest_first: np.ndarray  # [N] customers by distance from the depot
     has_demand: np.ndarray  # [words] the customers with D_i > 0
     oversized: np.ndarray  # the customers with ρ_i > 1
+    hop: float  # added to each transfer between vehicles: just above rounding noise, to break ties
     largest_capacity: int
     length_penalty: float  # γ
 

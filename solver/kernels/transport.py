@@ -3,6 +3,9 @@
 Giving every customer to its cheapest allowed vehicle is optimal but for the capacities. Each overload is then
 pushed along a shortest path of vehicles to one with room, which keeps it optimal (successive shortest paths,
 with Dijkstra on costs reduced by dual prices). What no vehicle can take goes to the dummy.
+
+Of equally short paths the one with the fewest hops is taken. Otherwise a large overload can trickle, one unit
+at a time, through a detour that happens to cost the same.
 """
 
 import numpy as np
@@ -57,7 +60,8 @@ def _settle(
 ) -> tuple[int, float]:
     """Try handing each customer of ``vehicle`` to every other. Return the nearest open vehicle and its distance."""
     nearest, shortest = -1, np.inf
-    seed, unit_cost, base = np.uint64(flows.seed[vehicle]), fleet.unit_cost[vehicle], reached - paths.price[vehicle]
+    seed, unit_cost = np.uint64(flows.seed[vehicle]), fleet.unit_cost[vehicle]
+    base = reached - paths.price[vehicle] + prices.hop
     for block in range(0, genome.shape[1], LANES):
         itself = lane_numbers() + block == vehicle
         toll = where(itself, np.inf, load(paths.toll, block))

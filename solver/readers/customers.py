@@ -74,7 +74,9 @@ def _depot_row(sheet: Sheet, columns: dict[str, int], names: list[str], first_ha
         cause = f"with line {sheet.lines[rows[0]]} there are several depots, which this solver does not model"
         raise located(sheet.source, sheet.lines[rows[1]], cause)
     if not rows and first_has_demand:
-        raise located(sheet.source, sheet.lines[0], "there is no depot: name a row 'depot', or put it first with demand 0")
+        raise located(
+            sheet.source, sheet.lines[0], "there is no depot: name a row 'depot', or put it first with demand 0"
+        )
     return rows[0] if rows else 0
 
 
