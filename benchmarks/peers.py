@@ -6,7 +6,7 @@ from solver import Problem, Route
 
 
 def _scale(problem: Problem) -> int:
-    """Both peers want whole distances."""
+    """Both peers want whole distances. Loads are scaled alike for PyVRP, whose penalties weigh one against the other."""
     return 1 if (problem.distances % 1 == 0).all() else 1000
 
 
@@ -25,11 +25,14 @@ def pyvrp_routes(problem: Problem, seconds: float, seed: int, target: float | No
     service = int(problem.stop_cost * scale)
     data = pyvrp.ProblemData(
         [pyvrp.Location(x, y) for x, y in points],
-        [pyvrp.Client(node, [int(problem.demands[node])], service_duration=service) for node in range(1, len(matrix))],
+        [
+            pyvrp.Client(node, [int(problem.demands[node] * scale)], service_duration=service)
+            for node in range(1, len(matrix))
+        ],
         [pyvrp.Depot(0)],
         [
             pyvrp.VehicleType(
-                len(own), [int(size)], fixed_cost=int(fixed * scale), unit_distance_cost=int(unit), **limit
+                len(own), [int(size * scale)], fixed_cost=int(fixed * scale), unit_distance_cost=int(unit), **limit
             )  # type: ignore[arg-type]
             for (size, fixed, unit), own in kinds.items()
         ],

@@ -9,6 +9,10 @@ from typing import Any
 
 from agavrp.errors import InputError, suggestion
 
+# Stored runs are reused only under the same revision. Raise it with any change to what a seed gives;
+# tests/solver/test_solving.py notices such a change.
+REVISION = 1
+
 # name: (least, greatest, whole number, may be None)
 _RANGES = {
     "crossover_rate": (0, 1, False, False),

@@ -3,6 +3,7 @@
 import hashlib
 import logging
 import os
+import time
 from pathlib import Path
 
 from agavrp.errors import InputError
@@ -26,6 +27,7 @@ SHA256 = {
     "eilA76.vrp": "25c88da776f5eedbb61f5346018a628d20ced0f741436dc465c62bb8f4e7676e",
 }
 TIMEOUT_SECONDS = 3
+_unreachable_until: dict[str, float] = {}  # so that ten problems do not each wait for the same dead source
 
 
 class UnavailableError(InputError):
@@ -58,13 +60,17 @@ def _from_cache_or_download(file: str) -> str:
     if os.environ.get("AGAVRP_OFFLINE", "").lower() in ("", "0", "false", "no"):
         pooch.get_logger().setLevel(logging.WARNING)
         downloader = pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS)
+        why = "the download failed"
         for source in SOURCES:
+            if time.monotonic() < _unreachable_until.get(source, 0):
+                continue
             try:
                 pooch.retrieve(source + file, SHA256[file], file, cached.parent, downloader=downloader)
             except ValueError:
                 why = "what was downloaded has the wrong SHA-256"
             except OSError as error:
                 why = f"the download failed ({type(error).__name__})"
+                _unreachable_until[source] = time.monotonic() + 30
             else:
                 return read_text(cached)
     raise UnavailableError(

@@ -18,9 +18,6 @@ from solver.polishing import default_iterations, run_polish
 from solver.problem import Problem
 from solver.result import Result
 
-# Stored runs are reused only under the same revision. Raise it with any change to what a seed gives;
-# tests/solver/test_solving.py notices such a change.
-REVISION = 1
 MAX_SOLUTIONS = 100
 GENETIC_SHARE = 0.1  # of a time limit, at most, when the second stage follows
 _ready: set[bool] = set()

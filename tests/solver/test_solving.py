@@ -5,7 +5,7 @@ import pytest
 
 from agavrp import InputError
 from solver import Params, Problem, Route, check, genetic, load, solve, solve_exact
-from solver.solving import REVISION
+from solver.params import REVISION
 from tests import twin
 
 QUICK = {"generations": 60, "polish": 0}

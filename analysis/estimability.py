@@ -1,0 +1,71 @@
+"""What a set of settings can and cannot estimate, worked out from the settings themselves."""
+
+import math
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from agavrp.text import plural
+from analysis.levels import combined, listed
+from analysis.terms import Ranges, Space, Term
+from analysis.variance import Model, anova_table
+
+_ROMAN = {3: "III", 4: "IV", 5: "V", 6: "VI", 7: "VII", 8: "VIII"}
+
+
+def _skeleton(space: Space, terms: list[Term]) -> Model:
+    size = len(space.positions)
+    return Model(space, terms, np.arange(size), {}, np.zeros(size))
+
+
+def chosen_terms(space: Space) -> tuple[list[Term], list[str]]:
+    """Two-way interactions, unless fitting an arbitrary few of them would blur the main effects; and why not."""
+    simple, full = space.terms(1), space.terms(2)
+    if simple == full:
+        return simple, []
+    if not space.fits(full):
+        return simple, ["There are too many two-way interactions to fit, so the model has main effects only."]
+    small, large = _skeleton(space, simple), _skeleton(space, full)
+    own = len(small.fit.kept)
+    lost = 1 - (len(large.fit.kept) - own) / (len(large.owners) - len(small.owners))
+    blurred = not np.allclose(np.diag(large.fit.covariance)[:own], np.diag(small.fit.covariance), rtol=0.05)
+    if blurred and lost > 0.25:
+        note = "These settings cannot separate the two-way interactions, so the model leaves them out."
+        return simple, [f"{note} Any that are real are partly aliased with the main effects."]
+    return full, []
+
+
+def resolution(space: Space) -> int:
+    """One more than the largest t for which every t factors show all their combinations equally often."""
+    varied = [place for place, factor in enumerate(space.factors) if factor.width]
+    codes = space.positions.astype(int)
+    for size in range(1, len(varied) + 1):
+        for places in combinations(varied, size):
+            counts = np.bincount(combined([codes[:, place] for place in places])[0])
+            if np.ptp(counts) or len(counts) < math.prod(space.factors[place].width + 1 for place in places):
+                return size
+    return len(varied) + 1
+
+
+def describe(settings: pd.DataFrame, continuous: Ranges) -> list[str]:
+    """Sentences on the resolution, the estimable terms and the aliases."""
+    space = Space(settings, continuous)
+    if not space.curved and len(settings) == math.prod(factor.width + 1 for factor in space.factors):
+        return ["Every combination of levels is run, so every effect and interaction can be estimated."]
+    terms, lines = chosen_terms(space)
+    if not space.curved:
+        found = resolution(space)
+        lines.insert(0, f"Resolution {_ROMAN.get(found, found)}." if found > 2 else "The factors are not orthogonal.")
+    table = anova_table(_skeleton(space, terms), 1).iloc[:-1]
+    notes = table["note"][table["note"].str.contains("estimable|aliased")]
+    clear = [term for term, note in zip(terms, table.index.isin(notes.index), strict=True) if not note]
+    for kind, size, distinct in (("main effect", 1, 1), ("square", 2, 1), ("two-way interaction", 2, 2)):
+        if among := [term for term in terms if (len(term), len(set(term))) == (size, distinct)]:
+            lines.append(
+                f"{len(set(among) & set(clear))} of {plural(len(among), kind)} can be estimated free of aliases."
+            )
+    lines += [f"{term}: {note}" for term, note in notes.items() if not note.startswith("not")][:20]
+    if lost := [str(term) for term, note in notes.items() if note.startswith("not")]:
+        lines.append(f"Cannot be estimated: {listed(lost, 25)}.")
+    return [*lines, "Interactions of three or more factors are taken to be negligible."]

@@ -1,0 +1,126 @@
+"""Tables as CSV, Markdown, LaTeX and plain text. Users' text stays text in each."""
+
+import os
+import re
+import unicodedata
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from agavrp.errors import InputError
+from agavrp.sheets import as_text_cell
+from agavrp.text import printable, write_text
+
+_FORMATS = {
+    r"p|p_holm|p_rank|p_lenth|p_across_problems": lambda p: "<0.0001" if p < 1e-4 else f"{p:.4f}",
+    r"share": "{:.1%}".format,
+    r"p_top5": "{:.0%}".format,
+    r".*_pct": lambda percent: f"{round(percent, 2) + 0:+.2f}",
+    r"(.*_)?anac(_.*)?": "{:.3f}".format,
+}
+_LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
+          ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}"}  # fmt: skip
+
+
+def _figures(column: pd.Series) -> str:
+    """One format for a column: four digits of its typical value, and two decimals at least."""
+    sizes = column.abs()[np.isfinite(column) & (column != 0)]
+    typical = sizes.median() if len(sizes) else 1.0
+    return "{:.4g}" if not 1e-4 < typical < 1e9 else f"{{:.{max(2, 2 - int(np.floor(np.log10(typical))))}f}}"
+
+
+def cells(table: pd.DataFrame, factors: Any = ()) -> list[list[str]]:
+    """The heading and rows as people read them. Levels are never rounded."""
+    columns = []
+    for name, column in table.items():
+        is_level = str(name).removesuffix(" (factor)") in factors and f"{name} (factor)" not in table
+        if is_level:
+            show: Any = str
+        elif pd.api.types.is_bool_dtype(column):
+            show = {True: "yes", False: "no"}.get
+        elif pd.api.types.is_float_dtype(column):
+            show = next((f for key, f in _FORMATS.items() if re.fullmatch(key, str(name))), _figures(column).format)
+        else:
+            show = str
+        texts = ["" if not is_level and pd.isna(value) is True else show(value) for value in column.tolist()]
+        columns.append([printable(text) for text in (str(name), *texts)])
+    return [list(row) for row in zip(*columns, strict=True)]
+
+
+def numeric_columns(table: pd.DataFrame) -> list[bool]:
+    return [pd.api.types.is_numeric_dtype(kind) for kind in table.dtypes]
+
+
+def _width(text: str) -> int:
+    return sum(
+        1 + (unicodedata.east_asian_width(letter) in "WF") - bool(unicodedata.combining(letter)) for letter in text
+    )
+
+
+def _aligned(rows: list[list[str]], right: list[bool]) -> list[list[str]]:
+    widths = [max(3, *map(_width, column)) for column in zip(*rows, strict=True)]
+
+    def pad(cell: str, width: int, to_right: bool) -> str:
+        return " " * (width - _width(cell)) + cell if to_right else cell + " " * (width - _width(cell))
+
+    return [list(map(pad, row, widths, right)) for row in rows]
+
+
+def as_plain(table: pd.DataFrame, factors: Any = ()) -> str:
+    return "\n".join("  ".join(row).rstrip() for row in _aligned(cells(table, factors), numeric_columns(table)))
+
+
+def markdown_text(text: str) -> str:
+    escaped = re.sub(r"[\\`*|$~#]|\](?=[(\[])|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", printable(text))
+    return re.sub(r"<(?!\d)", "&lt;", escaped.replace("&", "&amp;"))
+
+
+def as_markdown(table: pd.DataFrame, factors: Any = ()) -> str:
+    right = numeric_columns(table)
+    heading, *rows = _aligned([list(map(markdown_text, row)) for row in cells(table, factors)], right)
+    rule = [
+        "-" * (_width(cell) - 1) + (":" if to_right else "-") for cell, to_right in zip(heading, right, strict=True)
+    ]
+    return "".join(f"| {' | '.join(row)} |\n" for row in (heading, rule, *rows))
+
+
+def as_latex(table: pd.DataFrame, factors: Any = ()) -> str:
+    def escaped(text: str) -> str:
+        return re.sub(r"[\\~^<>|\[\]*&%$#_{}]", lambda found: _LATEX.get(found.group(), "\\" + found.group()), text)
+
+    heading, *rows = (" & ".join(map(escaped, row)) + r" \\" for row in cells(table, factors))
+    layout = "".join("r" if to_right else "l" for to_right in numeric_columns(table))
+    return "\n".join(
+        [rf"\begin{{tabular}}{{{layout}}}", r"\hline", heading, r"\hline", *rows, r"\hline", "\\end{tabular}\n"]
+    )
+
+
+def as_csv(table: pd.DataFrame) -> str:
+    safe = table.rename(columns=lambda name: as_text_cell(str(name)))
+    for place, numeric in enumerate(numeric_columns(table)):
+        if not numeric:
+            values = [as_text_cell(value) if isinstance(value, str) else value for value in table.iloc[:, place]]
+            safe.isetitem(place, pd.Series(values, table.index, object))
+    return safe.to_csv(index=False, lineterminator="\n")
+
+
+def export(table: pd.DataFrame | pd.Series, path: str | os.PathLike[str]) -> None:
+    """Write a table as CSV, Markdown or LaTeX, by the ending ``.csv``, ``.md`` or ``.tex``. A named index is kept.
+
+    In CSV, text that a spreadsheet would take for a formula gets an apostrophe in front.
+    """
+    path, frame = Path(path), pd.DataFrame(table)
+    levels = [name for name in frame.index.names if name is not None]
+    if "rank" in frame and "anac" in frame:
+        levels += list(frame.loc[:, "rank":"anac"].columns[1:-1])  # type: ignore[misc]
+    frame = frame.reset_index(drop=frame.index.names == [None])
+    writers = {
+        ".csv": lambda: as_csv(frame),
+        ".md": lambda: as_markdown(frame, levels),
+        ".tex": lambda: as_latex(frame, levels),
+    }
+    if path.suffix.lower() not in writers:
+        raise InputError(f"{path}: a table's name must end in .csv, .md or .tex")
+    write_text(path, writers[path.suffix.lower()]())

@@ -1,0 +1,187 @@
+"""The whole analysis of an experiment, each part worked out when it is first asked for."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from agavrp.errors import InputError
+from analysis import confirmation, effects, inference, ranking, uncertainty, verdict
+from analysis.diagnostics import diagnose
+from analysis.estimability import chosen_terms
+from analysis.experiment import Experiment
+from analysis.reading import read_folder
+from analysis.recommendation import Recommendation, recommend
+from analysis.runs import checked, names, with_shared_seed
+from analysis.terms import Space
+
+MANY_LEVELS = 12  # a numeric factor with more, most of them in one setting only, is taken to be continuous
+
+
+def _looks_continuous(column: pd.Series) -> bool:
+    is_number = pd.to_numeric(column, errors="coerce").notna().all()
+    return bool(is_number and column.nunique() > max(MANY_LEVELS, len(column) / 3))
+
+
+class Findings:
+    """What ``analyse`` returns.
+
+    Public: ``verdict`` (sentences), ``recommended`` (a setting), and the tables ``anova``, ``ranking``,
+    ``best_per_problem``, ``nac``, ``level_means``, ``tukey``, ``diagnostics`` and ``gains`` (None without
+    confirmation runs). The other attributes may change.
+    """
+
+    def __init__(self, experiment: Experiment, order: int | None = None, ss_type: int = 2) -> None:
+        given = self.experiment = experiment
+        if not given.factors or (order is not None and order < 1):
+            raise InputError("an analysis needs a factor and an order of 1 or more")
+        blocks = [block for block in given.blocks if block != given.problem]
+        runs = checked(given.table, given.factors, given.response, given.problem, blocks, given.goal, given.failures)
+        self.runs, self.ss_type = with_shared_seed(runs), ss_type
+        self.cells = ranking.cells_of(self.runs)
+        # Later rounds of a race hold only good settings, which would bias the effects.
+        self.sample = self.runs if runs.race_round is None else self.runs.only(runs.race_round == runs.race_round.min())
+        if unknown := set(given.continuous) - set(given.factors):
+            raise InputError(f"{min(unknown)!r} is to be continuous but is not a factor")
+        guessed = [name for name in given.factors if len(given.factors) > 1 and _looks_continuous(runs.settings[name])]
+        space = Space(self.sample.settings, {name: {} for name in guessed} | dict(given.continuous))
+        terms, self.model_notes = (space.terms(order), []) if order else chosen_terms(space)
+        self.model = inference.model_of(self.sample, space, terms)
+
+    @cached_property
+    def anova(self) -> pd.DataFrame:
+        return inference.study_anova(self.model, self.sample, self.ss_type)
+
+    @property
+    def tests(self) -> pd.DataFrame:
+        """The rows of ``anova`` for the model's terms."""
+        return self.anova.iloc[len(self.model.blocks) : -1]
+
+    @cached_property
+    def uncertainty(self) -> dict[str, np.ndarray]:
+        return uncertainty.ranking_uncertainty(self.runs, self.cells)
+
+    @cached_property
+    def order(self) -> np.ndarray:
+        return ranking.best_first(self.runs, self.cells)
+
+    @cached_property
+    def ranking(self) -> pd.DataFrame:
+        counts = {
+            "problems": (self.cells.count > 0).sum(axis=1),
+            "runs": self.cells.count.sum(axis=1).astype(int),
+            "failed": ranking.failures_by_setting(self.runs),
+        }
+        return ranking.ranking_table(self.runs, self.cells, self.uncertainty | counts)
+
+    @cached_property
+    def best_per_problem(self) -> pd.DataFrame:
+        return ranking.best_table(self.runs, self.cells)
+
+    @cached_property
+    def nac(self) -> pd.DataFrame:
+        return ranking.nac_table(self.runs, self.cells)
+
+    @cached_property
+    def level_means(self) -> pd.DataFrame:
+        return effects.level_means(self.model)
+
+    @cached_property
+    def tukey(self) -> pd.DataFrame:
+        return effects.tukey(self.model)
+
+    @cached_property
+    def diagnostics(self) -> pd.DataFrame:
+        return diagnose(self.model, self.sample)
+
+    @cached_property
+    def repeatability(self) -> "uncertainty.Repeatability | None":
+        return uncertainty.repeatability(self.runs, self.cells)
+
+    @cached_property
+    def lenth(self) -> pd.DataFrame | None:
+        return inference.lenth(self.model)
+
+    @cached_property
+    def lack_of_fit(self) -> inference.LackOfFit | None:
+        return inference.lack_of_fit(self.model) if self.model.space.curved else None
+
+    @cached_property
+    def recommendation(self) -> Recommendation:
+        return recommend(self.model, self.tests["p_holm"].to_numpy(), self.runs.sign)
+
+    @property
+    def recommended(self) -> dict[str, Any]:
+        return self.recommendation.setting
+
+    @cached_property
+    def confirmed(self) -> confirmation.Gains | None:
+        given = self.experiment
+        if given.confirmation is None or given.response not in given.confirmation:
+            return None
+        return confirmation.gains(
+            given.confirmation, given.factors, given.response, goal=given.goal, failures=given.failures
+        )
+
+    @property
+    def gains(self) -> pd.DataFrame | None:
+        return self.confirmed and self.confirmed.table  # type: ignore[return-value]
+
+    @cached_property
+    def verdict(self) -> list[str]:
+        return verdict.sentences(self)
+
+
+def analyse(
+    runs: pd.DataFrame | str | os.PathLike[str],
+    factors: Sequence[str] | None = None,
+    response: str = "cost",
+    *,
+    problem: str | None = "problem",
+    blocks: Sequence[str] = (),
+    goal: str | None = None,
+    failures: str | None = None,
+    continuous: Sequence[str] = (),
+    order: int | None = None,
+    ss_type: int = 2,
+) -> Findings:
+    """Analyse a table of runs, or a result folder. What is not given is taken from the study that made them.
+
+    ``continuous`` factors get a quadratic surface. Without ``order``, the model has two-way interactions if the
+    settings allow. ``problem``, ``goal`` and ``failures`` are as in ``nac``.
+    """
+    if isinstance(runs, pd.DataFrame):
+        known = runs.attrs
+        experiment = Experiment(table=runs, factors=known.get("factors", ()), continuous=known.get("continuous", {}))
+    else:
+        experiment = read_folder(Path(runs))
+    experiment = replace(experiment, problem=problem, blocks=names(blocks))
+    return Findings(adjusted(experiment, factors, response, goal, failures, continuous), order, ss_type)
+
+
+def adjusted(
+    experiment: Experiment,
+    factors: Sequence[str] | None,
+    response: str,
+    goal: str | None,
+    failures: str | None,
+    continuous: Sequence[str],
+) -> Experiment:
+    """The experiment with the user's choices in place of the study's."""
+    factors = names(factors or experiment.factors)
+    same = (factors, response) == (list(experiment.factors), experiment.response)
+    ranges = {name: given for name, given in experiment.continuous.items() if name in factors}
+    return replace(
+        experiment,
+        factors=factors,
+        response=response,
+        goal=goal or (experiment.goal if response == experiment.response else "minimize"),
+        failures=failures or experiment.failures,
+        continuous={name: {} for name in names(continuous)} | ranges,
+        published=experiment.published if same else {},
+    )

@@ -1,0 +1,64 @@
+"""Levels and settings: their order, and their place in tables and sentences."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+
+def as_numbers(level: Any) -> tuple[float, ...] | None:
+    """The numbers in a level such as ``0.5``, ``"007"`` or ``"[50, 150]"``, if it consists of numbers."""
+    try:
+        numbers = tuple(map(float, re.sub(r"^[\[(]|[\])]$", "", str(level)).split(",")))
+    except ValueError:
+        return None
+    return numbers if all(map(math.isfinite, numbers)) else None
+
+
+def coded(column: pd.Series, sort: bool = True) -> tuple[np.ndarray, pd.Index]:
+    """Each row's level as a number from 0, and the levels: numbers in order, others as they come."""
+    if isinstance(column.dtype, pd.CategoricalDtype) and not column.hasnans:
+        column = column.cat.remove_unused_categories()
+        return column.cat.codes.to_numpy(np.int64), column.cat.categories
+    if column.dtype == object:
+        column = pd.Series([tuple(level) if isinstance(level, list) else level for level in column], dtype=object)
+    codes, levels = pd.factorize(column, use_na_sentinel=False)
+    keys = [as_numbers(level) for level in levels] if sort else [None]
+    if None in keys:
+        return codes, levels
+    order = np.array(sorted(range(len(keys)), key=lambda place: keys[place] or ()), int)
+    return np.argsort(order)[codes], levels[order]
+
+
+def combined(codes: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's combination of codes as a number from 0, and the first row with each."""
+    together = np.zeros(len(codes[0]), np.int64)
+    for column in codes:
+        _, first, together = np.unique(together * (column.max() + 1) + column, return_index=True, return_inverse=True)
+    return together, first
+
+
+def beside(before: Mapping[str, Any], settings: pd.DataFrame, after: Mapping[str, Any]) -> pd.DataFrame:
+    """A table with the factors in the middle. A factor that has one of the other columns' names is marked."""
+    factors = {
+        f"{name} (factor)" if name in before or name in after else name: column
+        for name, column in settings.reset_index(drop=True).items()
+    }
+    return pd.DataFrame({**before, **factors, **after})
+
+
+def setting_text(setting: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name} = {level}" for name, level in setting.items())
+
+
+def setting_at(settings: pd.DataFrame, row: int) -> dict[str, Any]:
+    """One row, with each level in its own column's type."""
+    return settings.iloc[[row]].to_dict("records")[0]
+
+
+def listed(words: Sequence[str], most: int = 8) -> str:
+    words = [*words[: most - 1], f"{len(words) - most + 1} more"] if len(words) > most else list(words)
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

@@ -1,0 +1,121 @@
+"""The paper's measures of a setting: NAC (eq. 34), ANAC (eq. 35), and Tables 2 and 3."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from analysis.levels import beside
+from analysis.runs import NOISE, Runs, checked, per_problem
+
+
+class Cells(NamedTuple):
+    """Arrays ``[setting, problem]``. Where there is no run, ``mean`` and ``nac`` are NaN."""
+
+    count: np.ndarray  # type: ignore[assignment]
+    mean: np.ndarray  # AC(u, v)
+    nac: np.ndarray
+    spread: np.ndarray  # [problem] DAC(v), or infinity where it counts as 0
+
+    @property
+    def anac(self) -> np.ndarray:
+        return np.nanmean(self.nac, axis=1)
+
+
+def cell_sums(runs: Runs, values: np.ndarray) -> np.ndarray:
+    shape = len(runs.settings), len(runs.problems)
+    return np.bincount(runs.setting * shape[1] + runs.problem, values, shape[0] * shape[1]).reshape(shape)
+
+
+def _cell_means(runs: Runs, weight: np.ndarray) -> pd.DataFrame:
+    count = cell_sums(runs, weight)
+    return pd.DataFrame(cell_sums(runs, runs.cost * weight) / np.where(count > 0, count, np.nan))
+
+
+def cells_of(runs: Runs) -> Cells:
+    everything = np.ones(len(runs.cost))
+    yardstick = means = _cell_means(runs, everything)
+    if (rounds := runs.race_round) is not None:  # survivors are no fair sample: measure by a problem's first round
+        yardstick = _cell_means(runs, everything * (rounds == per_problem(runs, rounds, "min")[runs.problem]))
+    spread = yardstick.std().to_numpy()
+    spread = np.where(spread > NOISE * per_problem(runs, np.abs(runs.cost), "max"), spread, np.inf)
+    scores = runs.sign * (means - yardstick.mean()).to_numpy() / spread + 0.0
+    return Cells(cell_sums(runs, everything), means.to_numpy(), scores, spread)
+
+
+def last_rounds(runs: Runs) -> np.ndarray:
+    """For each setting, the last round of the race that it ran in; 1 if there was no race."""
+    rounds = runs.race_round
+    return (
+        np.ones(len(runs.settings), int) if rounds is None else pd.Series(rounds).groupby(runs.setting).max().to_numpy()
+    )
+
+
+def failures_by_setting(runs: Runs) -> np.ndarray:
+    return np.bincount(runs.setting, runs.failed).astype(int)
+
+
+def best_first(runs: Runs, cells: Cells) -> np.ndarray:
+    """Settings by ANAC, then by fewer failures. In a race, those that lasted longer come first."""
+    return np.lexsort((failures_by_setting(runs), cells.anac.round(11), -last_rounds(runs)))
+
+
+def ranking_table(runs: Runs, cells: Cells, more: dict[str, np.ndarray]) -> pd.DataFrame:
+    order = best_first(runs, cells)
+    columns = {"anac": cells.anac} | ({} if runs.race_round is None else {"last_round": last_rounds(runs)}) | more
+    ranks = {"rank": np.arange(1, len(order) + 1)}
+    return beside(ranks, runs.settings.iloc[order], {name: values[order] for name, values in columns.items()})
+
+
+def best_table(runs: Runs, cells: Cells) -> pd.DataFrame:
+    order, rounds = best_first(runs, cells), last_rounds(runs)
+    means = runs.sign * cells.mean[order]
+    lasted = np.where(np.isnan(means), 0, rounds[order, None])
+    means = np.where(lasted == lasted.max(axis=0), means, np.inf)
+    tied = means <= means.min(axis=0) + NOISE * per_problem(runs, np.abs(runs.cost), "max")
+    failures = cell_sums(runs, runs.failed)[order]
+    rows, columns = np.where(tied, failures, np.inf).argmin(axis=0), np.arange(len(runs.problems))
+    after = {"mean_cost": cells.mean[order[rows], columns], "tied": tied.sum(axis=0)}
+    if runs.failed.any():
+        after["failed"] = failures[rows, columns].astype(int)
+    return beside({"problem": runs.problems}, runs.settings.iloc[order[rows]], after)
+
+
+def nac_table(runs: Runs, cells: Cells) -> pd.DataFrame:
+    index = runs.settings.set_index(list(runs.settings.columns)).index
+    return pd.DataFrame(cells.nac, index, runs.problems.rename("problem"))
+
+
+def nac(runs: pd.DataFrame, factors: Sequence[str], response: str = "cost", **options: Any) -> pd.DataFrame:
+    """NAC(u, v) = (AC(u, v) − AAC(v)) / DAC(v), with a row for each setting u and a column for each problem v.
+
+    AC is the mean cost; AAC and DAC are its mean and sample standard deviation over the settings. Where DAC is
+    only rounding noise, NAC is 0. Lower is better: when maximising, the sign is turned (Shin and Kang, eq. 34).
+
+    Options:
+        problem: The column that names the problem; by default "problem", if there is one.
+        goal: "minimize" or "maximize"; by default the study's, else "minimize".
+        failures: "worst" counts a failed or infeasible run as its problem's worst result; "drop" leaves it out.
+    """
+    counted = checked(runs, factors, response, **options)
+    return nac_table(counted, cells_of(counted))
+
+
+def anac(runs: pd.DataFrame, factors: Sequence[str], response: str = "cost", **options: Any) -> pd.Series:
+    """ANAC(u), the mean of NAC(u, v) over the problems (eq. 35). ``options`` are those of ``nac``."""
+    return nac(runs, factors, response, **options).mean(axis=1).rename("anac")
+
+
+def top(runs: pd.DataFrame, factors: Sequence[str], n: int = 5, response: str = "cost", **options: Any) -> pd.DataFrame:
+    """Table 3: the ``n`` settings with the lowest ANAC. ``options`` are those of ``nac``."""
+    counted = checked(runs, factors, response, **options)
+    return ranking_table(counted, cells_of(counted), {}).head(n)
+
+
+def best_per_problem(
+    runs: pd.DataFrame, factors: Sequence[str], response: str = "cost", **options: Any
+) -> pd.DataFrame:
+    """Table 2: each problem's best mean cost, how many settings reach it (``tied``), and the best ranked of them."""
+    counted = checked(runs, factors, response, **options)
+    return best_table(counted, cells_of(counted))

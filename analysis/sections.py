@@ -1,0 +1,146 @@
+"""The tables of a report, each with its title and how to read it."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import pandas as pd
+
+from analysis import published
+from analysis.confirmation import BASELINE
+from analysis.findings import Findings
+from analysis.levels import beside
+from analysis.ranking import last_rounds
+from analysis.runs import FAILURES
+from analysis.uncertainty import TOP
+
+# Every table that a folder may hold, so that one left by an earlier analysis can be told from the user's files.
+NAMES = (
+    "best_per_problem", "ranking", "published_top", "best_runs", "gains", "race", "anova", "lenth", "level_means",
+    "tukey", "nac", "diagnostics", "failures",
+)  # fmt: skip
+
+
+class Section(NamedTuple):
+    name: str
+    title: str
+    caption: str
+    table: pd.DataFrame
+    rows: int = 60  # how many to show; the CSV file has them all
+    headline: bool = False  # whether the command prints it
+
+
+def response_name(findings: Findings) -> str:
+    return ("standardised " if "problem" in findings.model.blocks else "") + str(findings.experiment.response)
+
+
+def _rankings(findings: Findings) -> Iterator[Section]:
+    theirs, runs = findings.experiment.published, findings.runs
+    source = f" Published figures are from {theirs.get('source')}."
+    if theirs.get("best_runs"):
+        table = published.published_best_runs(runs, theirs)
+        caption = (
+            f"The mean deviation from the published costs is {table['deviation_pct'].mean():+.2f}%. The relative columns "
+            f"compare each side with the earlier best results or, where none are given, with its setting above.{source}"
+        )
+        yield Section("best_runs", "Best run on each problem (Table 4)", caption, table, headline=True)
+
+    best = findings.best_per_problem
+    caption = "The best mean over the replications. Where settings tie for it, the best ranked is shown."
+    if theirs.get("mean_cost"):
+        best, caption = published.with_published_means(best, theirs), caption + source
+    yield Section("best_per_problem", "Best setting for each problem (Table 2)", caption, best, headline=True)
+
+    caption = "ANAC is a setting's mean standardised result over the problems; lower is better."
+    if findings.uncertainty:
+        caption += (
+            " Beside it: its 95% interval, the chance of truly being in the top five, and whether it may be the best."
+        )
+    if runs.race_round is not None:
+        caption += " Settings are ranked by how long they lasted; ANAC compares only those with the same last round."
+    yield Section("ranking", "Top five settings (Table 3)", caption, findings.ranking, rows=TOP, headline=True)
+    if theirs.get("top"):
+        table = published.published_top(runs, findings.cells, theirs)
+        yield Section("published_top", "The published top five", f"How they rank here.{source}", table, headline=True)
+
+
+def _race(findings: Findings) -> pd.DataFrame:
+    runs, rows = findings.runs, []
+    last, rounds = last_rounds(runs), pd.Series(runs.race_round)
+    first = rounds.groupby(runs.setting).min().to_numpy()
+    for number, count in rounds.value_counts().sort_index().items():
+        left = last == number
+        blocks = int(findings.cells.count[left].sum(axis=1).max(initial=0))
+        racing = int(((first <= number) & (last >= number)).sum())
+        rows.append(
+            (number, racing, int((first == number).sum()), int(left.sum() * (number < last.max())), blocks, count)
+        )
+    return pd.DataFrame(rows, columns=["round", "settings", "joined", "dropped", "runs_each", "new_runs"])
+
+
+def _anova_caption(findings: Findings) -> str:
+    table = findings.anova
+    parts = [f"Type {'I' * findings.ss_type} sums of squares of {response_name(findings)}; share is of the total."]
+    if findings.runs.race_round is not None:
+        parts.append("Only the race's first round is used.")
+    parts.append("p is for these problems, and p_holm allows for the number of tests.")
+    if "p_across_problems" in table:
+        parts.append("p_across_problems tests a term against its interaction with problem: would it hold on others?")
+    if "p_rank" in table:
+        parts.append("p_rank repeats the test on ranks, which is safer for main effects than for interactions.")
+    if fit := findings.lack_of_fit:
+        parts.append(f"Lack of fit of the surface: F = {fit.F:.3g}, p = {fit.p:.2g}.")
+    elif findings.model.space.curved:
+        parts.append("The surface's lack of fit cannot be tested without replications and settings to spare.")
+    return " ".join(parts + findings.model_notes)
+
+
+def _failures(findings: Findings) -> pd.DataFrame:
+    given = findings.experiment
+    if "status" not in given.table or "status" in given.factors:
+        return pd.DataFrame()
+    failed = given.table[given.table["status"].isin(FAILURES)]
+    keys = [name for name in (given.problem, "status", "reason") if name in failed]
+    counts = failed.groupby(keys, dropna=False).size().rename("runs")
+    return counts.sort_values(ascending=False, kind="stable").reset_index()
+
+
+def sections(findings: Findings) -> list[Section]:
+    found, unit = list(_rankings(findings)), response_name(findings)
+    if findings.confirmed:
+        rival = "the baseline" if findings.confirmed.reference == BASELINE else "the first leader"
+        caption = (
+            f"Gain over {rival} on fresh seeds; positive is better. The 95% intervals hold for all candidates at once."
+        )
+        found.append(Section("gains", "Confirmation", caption, findings.confirmed.table, headline=True))
+    if findings.runs.race_round is not None:
+        caption = (
+            "In a round, all settings have run the same problems on the same seeds. The ranking gives each one's last."
+        )
+        found.append(Section("race", "The race", caption, _race(findings), headline=True))
+    found.append(
+        Section("anova", "Analysis of variance", _anova_caption(findings), findings.anova.reset_index(), 80, True)
+    )
+    if findings.lenth is not None:
+        caption = "Nothing is left for error, so each effect is judged against the small ones, alone and jointly."
+        found.append(Section("lenth", "Lenth's method", caption, findings.lenth, headline=True))
+    scores = dict(zip(map(str, findings.runs.problems), findings.cells.nac[findings.order].T, strict=True))
+    nac = beside({}, findings.runs.settings.iloc[findings.order], scores)
+    found += [
+        Section(
+            "level_means",
+            "Level means",
+            f"Mean {unit}, adjusted for the rest, with 95% intervals.",
+            findings.level_means,
+        ),
+        Section(
+            "tukey", "Tukey comparisons", f"Differences in {unit}, allowing for all pairs of a factor.", findings.tukey
+        ),
+        Section("nac", "NAC by problem", "", nac, rows=0),
+        Section(
+            "diagnostics", "Diagnostics", "A value past its limit means: trust p_rank over p.", findings.diagnostics
+        ),
+        Section(
+            "failures", "Failures", "The table of runs has each one's error output.", _failures(findings), 20, True
+        ),
+    ]
+    return [section for section in found if len(section.table)]

@@ -1,0 +1,158 @@
+"""Analysis of variance."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from agavrp.errors import InputError
+from analysis.levels import listed
+from analysis.linear import Fit, fit, is_nested
+from analysis.runs import checked, names
+from analysis.terms import Space, Term, contains
+
+RESIDUAL = "Residual"
+
+
+class Model:
+    """Terms fitted to a response, after blocks."""
+
+    def __init__(
+        self,
+        space: Space,
+        terms: list[Term],
+        setting: np.ndarray,
+        blocks: Mapping[str, np.ndarray],
+        response: np.ndarray,
+    ) -> None:
+        self.space, self.terms, self.setting, self.blocks, self.response = space, terms, setting, blocks, response
+        self.matrix, self.owners = space.matrix(terms), space.owners(terms)
+        self.fit = fit(self.matrix, setting, list(blocks.values()), response)
+        self.kept_owners = self.owners[self.fit.kept]
+
+    @property
+    def residual_variance(self) -> float:
+        return self.fit.residual_ss / self.fit.residual_df if self.fit.residual_df else np.nan
+
+    def rows(self, positions: np.ndarray) -> np.ndarray:
+        """The kept columns at some positions."""
+        return self.space.matrix(self.terms, positions)[:, self.fit.kept]
+
+    def mean_row(self) -> np.ndarray:
+        return np.bincount(self.setting, minlength=len(self.matrix)) @ self.matrix[:, self.fit.kept] / len(self.setting)
+
+    def predict(self, positions: np.ndarray) -> np.ndarray:
+        """The response in an average block."""
+        return self.response.mean() + (self.rows(positions) - self.mean_row()) @ self.fit.coefficients
+
+    def confounded(self) -> dict[int, list[int]]:
+        """For each term that lost columns, the other terms that explain them."""
+        lost = np.setdiff1d(np.arange(len(self.owners)), self.fit.kept)
+        found = {}
+        for term in np.unique(self.owners[lost]).tolist():
+            involved = (np.abs(self.fit.explained_by[:, lost[self.owners[lost] == term]]) > 1e-6).any(axis=1)
+            found[term] = [other for other in np.unique(self.kept_owners[involved]).tolist() if other != term]
+        return found
+
+
+def _alias_notes(model: Model) -> list[str]:
+    terms, labels = model.terms, [model.space.label(term) for term in model.terms]
+    notes = ["" if model.space.width(term) else "not estimable: only one level" for term in terms]
+    stands_for: dict[int, list[str]] = {}
+    for term, others in model.confounded().items():
+        rivals = [other for other in others if not contains(terms[term], terms[other])]
+        if rivals:
+            cause = f"confounded with {listed([labels[other] for other in rivals])}"
+        elif others or not model.blocks:
+            cause = "some combinations of levels were not run"
+        else:
+            cause = f"confounded with {listed(list(map(str, model.blocks)))}"
+        notes[term] = f"{'partly' if term in model.kept_owners else 'not'} estimable: {cause}"
+        for other in rivals:
+            stands_for.setdefault(other, []).append(labels[term])
+    for term, aliases in stands_for.items():
+        notes[term] = "; ".join(filter(None, [notes[term], f"aliased with {listed(aliases)}"]))
+    return notes
+
+
+def _term_rows(model: Model, ss_type: int) -> list[tuple[str, int, float, str]]:
+    rows, confounded = [], model.confounded()
+    for place, (term, note) in enumerate(zip(model.terms, _alias_notes(model), strict=True)):
+        own = model.kept_owners == place
+        above = [other for other, larger in enumerate(model.terms) if contains(larger, term)]
+        higher = np.isin(model.kept_owners, above)
+        if not own.any():
+            squares = np.nan
+        elif ss_type == 1:
+            squares = float(np.sum(model.fit.scores[own] ** 2))
+        elif ss_type == 2:
+            squares = model.fit.sum_of_squares(own | higher) - model.fit.sum_of_squares(higher)
+        elif any(place in confounded.get(other, ()) for other in above):
+            squares, note = np.nan, "type III is not defined with empty cells: use type II"
+        else:
+            squares = model.fit.sum_of_squares(own)
+        rows.append((model.space.label(term), int(own.sum()), squares, note))
+    return rows
+
+
+def _block_rows(model: Model, ss_type: int) -> list[tuple[str, int, float, str]]:
+    """In type I a block is adjusted for earlier blocks; otherwise for all but the later blocks nested in it."""
+    rows, blocks = [], list(model.blocks.values())
+    matrix = model.matrix[:, : 0 if ss_type == 1 else None][:, model.fit.kept if ss_type > 1 else slice(None)]
+    for place, (name, codes) in enumerate(model.blocks.items()):
+        others = blocks[:place] + [
+            later for later in blocks[place + 1 :] if ss_type > 1 and not is_nested(later, codes)
+        ]
+        without, within = (fit(matrix, model.setting, chosen, model.response) for chosen in (others, [*others, codes]))
+        free = without.residual_df - within.residual_df
+        squares = without.residual_ss - within.residual_ss if free else np.nan
+        rows.append((name, free, squares, "" if free else "not estimable: one level, or the same as another block"))
+    return rows
+
+
+def f_test(squares: Any, free: Any, error_squares: Any, error_free: Any) -> tuple[Any, Any]:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratio = np.divide(squares, free) / np.divide(error_squares, error_free)
+    return ratio, stats.f.sf(ratio, free, error_free)
+
+
+def anova_table(model: Model, ss_type: int, with_blocks: bool = True) -> pd.DataFrame:
+    if ss_type not in (1, 2, 3):
+        raise InputError(f"ss_type must be 1, 2 or 3, not {ss_type!r}")
+    result: Fit = model.fit
+    rows = (_block_rows(model, ss_type) if with_blocks else []) + _term_rows(model, ss_type)
+    rows.append(
+        (RESIDUAL, result.residual_df, result.residual_ss, "" if result.residual_df else "no degrees of freedom")
+    )
+    labels, free, squares, notes = (np.array(column) for column in zip(*rows, strict=True))
+    total = float(np.var(model.response - model.response[0]) * len(model.response))
+    squares = np.where(squares < 1e-13 * total, 0.0, squares)
+    squares[-1] = result.residual_ss * (result.residual_ss > 1e-22 * total)
+    ratio, p = f_test(squares, free, squares[-1], free[-1] or np.nan)
+    ratio[-1] = p[-1] = np.nan
+    notes = [note or ("no residual degrees of freedom to test it" if not free[-1] else "") for note in notes.tolist()]
+    columns = {"df": free, "sum_sq": squares, "F": ratio, "p": p, "share": squares / (total or np.nan), "note": notes}
+    return pd.DataFrame(columns, pd.Index(labels.tolist(), name="term"))
+
+
+def anova(
+    table: pd.DataFrame,
+    factors: Sequence[str],
+    response: str = "cost",
+    blocks: Sequence[str] = (),
+    order: int = 2,
+    ss_type: int = 2,
+) -> pd.DataFrame:
+    """A row for each block, each term up to interactions of ``order`` ("a", "a:b") and the "Residual".
+
+    The columns are ``df``, ``sum_sq``, ``F``, ``p``, ``share`` (of the total sum of squares) and ``note``. A term
+    that cannot be estimated has ``df`` 0, no figures, and the reason in its note. ``ss_type`` is 1 (sequential),
+    2 or 3 (with sum contrasts). The response is taken as it is: over several problems, ``standardise`` it first.
+    """
+    if not names(factors) or order < 1:
+        raise InputError("an analysis of variance needs a factor and an order of 1 or more")
+    runs = checked(table, factors, response, blocks=blocks)
+    space = Space(runs.settings, {})
+    return anova_table(Model(space, space.terms(order), runs.setting, runs.blocks, runs.cost), ss_type)
