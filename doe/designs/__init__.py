@@ -1,0 +1,1 @@
+"""From factors and the ``design`` key to settings."""

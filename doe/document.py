@@ -1,0 +1,110 @@
+"""A study file as plain values, and the line that each came from."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path, PurePath
+from typing import Any
+
+from ruamel.yaml import YAML, YAMLError
+from ruamel.yaml.nodes import MappingNode, Node, SequenceNode
+
+from agavrp.errors import InputError, located
+from agavrp.text import read_text
+
+MAX_BYTES = 1_000_000
+MAX_VALUES = 300_000
+MAX_DEPTH = 20
+_WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
+_WHOLE = re.compile(r"[-+]?(0|[1-9][0-9]{0,30})")
+_REAL = re.compile(r"[-+]?((0|[1-9][0-9]*)(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
+
+Place = tuple[str | int, ...]
+
+
+@dataclass(frozen=True)
+class Document:
+    source: str
+    folder: Path  # what its paths are relative to
+    name: str
+    values: dict[str, Any] = field(default_factory=dict)
+    lines: dict[Place, int] = field(default_factory=dict)
+
+    def error(self, place: Place, cause: object) -> InputError:
+        """An error at the line of ``place``, or of the nearest thing around it that the file has."""
+        folded = {tuple(str(part).lower() for part in key): line for key, line in self.lines.items()}
+        for end in range(len(place), 0, -1):
+            if line := self.lines.get(place[:end]) or folded.get(tuple(str(part).lower() for part in place[:end])):
+                return located(self.source, line, str(cause))
+        return InputError(f"{self.source}{''.join(f'[{part!r}]' for part in place)}: {cause}")
+
+
+def _scalar(node: Node) -> Any:
+    """YAML 1.2's plain values. What would lose something as a number or a date (``007``, ``2024-01-01``) stays text."""
+    text = node.value
+    if node.style:  # type: ignore[attr-defined]
+        return text
+    if _WHOLE.fullmatch(text):
+        return int(text)
+    if _REAL.fullmatch(text):
+        return float(text)
+    if re.fullmatch(r"[-+]?\.(inf|nan)", text.lower()):
+        return float(text.replace(".", ""))
+    return _WORDS.get(text.lower(), text)
+
+
+def _convert(node: Node, place: Place, document: Document) -> Any:
+    if len(place) > MAX_DEPTH or len(document.lines) > MAX_VALUES:
+        raise document.error(place[:1], f"is past the limit of {MAX_DEPTH} nested levels or {MAX_VALUES:,} values")
+    if isinstance(node, SequenceNode):
+        items = []
+        for index, item in enumerate(node.value):
+            document.lines[*place, index] = item.start_mark.line + 1
+            items.append(_convert(item, (*place, index), document))
+        return items
+    if not isinstance(node, MappingNode):
+        return _scalar(node)
+    entries: dict[str, Any] = {}
+    for key_node, value in node.value:
+        key, line = key_node.value, key_node.start_mark.line + 1
+        if not isinstance(key, str):
+            raise located(document.source, line, "a key must be text; put quotes round a value that starts with {")
+        if key in entries:
+            raise located(
+                document.source, line, f"the key {key!r} is repeated; it is also on line {document.lines[*place, key]}"
+            )
+        document.lines[*place, key] = line
+        entries[key] = _convert(value, (*place, key), document)
+    return entries
+
+
+def from_file(path: Path) -> Document:
+    text, document = read_text(path, MAX_BYTES), Document(str(path), path.resolve().parent, path.stem)
+    try:
+        root = YAML(typ="safe", pure=True).compose(re.sub(r"[ \t]+$", "", text, flags=re.MULTILINE))
+    except (YAMLError, RecursionError) as error:
+        mark, opened = getattr(error, "problem_mark", None), getattr(error, "context_mark", None)
+        cause = getattr(error, "problem", None) or str(error).partition("\n")[0]
+        if "'\\t'" in cause:
+            cause = "it has a tab where YAML wants spaces"
+        elif opened and mark and opened.line != mark.line:
+            cause += f" (in what starts on line {opened.line + 1})"
+        raise located(path, mark and mark.line + 1, f"this is not valid YAML: {cause}") from None
+    if not isinstance(root, MappingNode):
+        raise InputError(f"{path}: a study file has keys such as 'problems:' and 'factors:'")
+    document.values.update(_convert(root, (), document))
+    return document
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [_plain(item) for item in value]
+    if isinstance(value, PurePath):
+        return str(value)
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def from_mapping(values: Mapping[str, Any]) -> Document:
+    return Document("study", Path.cwd(), "study", _plain(values))

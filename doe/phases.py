@@ -1,0 +1,49 @@
+"""The batches of runs that a study asks for: its design or its race, then the confirmation."""
+
+from collections.abc import Iterator, Mapping
+
+from analysis.confirmation import BASELINE, HOLDOUT, ROLE, SCOPE, STUDY
+from analysis.findings import Findings
+from analysis.levels import setting_at
+from doe import race
+from doe.factors import Setting, label
+from doe.plan import Run, blocks_of, planned
+from doe.study import Study
+from doe.targets.base import Outcome
+
+
+def batches(study: Study, outcomes: Mapping[str, Outcome]) -> Iterator[list[Run]]:
+    if study.race:
+        return race.rounds(study, outcomes)
+    return iter([planned(study, study.design.settings, blocks_of(study.problems, study.spec.replications))])
+
+
+def candidates(study: Study, findings: Findings) -> dict[str, Setting]:
+    """By role: the baseline, the leaders, and the setting that the fitted effects recommend. None comes twice."""
+    assert study.confirm
+    found = {
+        f"rank {rank}": setting_at(findings.runs.settings, row)
+        for rank, row in enumerate(findings.order[: study.confirm.top], 1)
+    }
+    found["recommended"] = findings.recommended
+    levels = {
+        name: {label(setting[name]): setting[name] for setting in study.design.settings} for name in study.factors
+    }
+    chosen = {BASELINE: study.baseline} if study.baseline else {}
+    for role, shown in found.items():
+        setting = {name: levels[name].get(str(level), level) for name, level in shown.items()}
+        if setting not in chosen.values():
+            chosen[role] = setting
+    return chosen
+
+
+def confirmation_runs(study: Study, findings: Findings) -> list[Run]:
+    assert study.confirm
+    return [
+        run
+        for role, setting in candidates(study, findings).items()
+        for scope, problems in ((STUDY, study.problems), (HOLDOUT, study.holdout))
+        for run in planned(
+            study, [setting], blocks_of(problems, study.confirm.replications), {ROLE: role, SCOPE: scope}, fresh=True
+        )
+    ]

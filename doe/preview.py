@@ -1,0 +1,112 @@
+"""What a study would run: how much is reused, why the rest of the store is not, and how long it should take."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from agavrp.text import plural
+from analysis.estimability import describe
+from analysis.levels import listed
+from doe.execution import Options, usable
+from doe.factors import label
+from doe.phases import batches
+from doe.plan import Run
+from doe.progress import duration
+from doe.store import Origin, Store, context_of
+from doe.study import Study
+
+
+def _differences(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
+    return [
+        name
+        for name in sorted(old | new)
+        if json.dumps(old.get(name, ()), sort_keys=True) != json.dumps(new.get(name, ()), sort_keys=True)
+    ]
+
+
+def _why_unused(origin: Origin, now: dict[str, Any], digests: dict[str, str]) -> str:
+    then = origin.context
+    if changed := _differences(then["target"], now["target"]):
+        files = _differences(then["target"]["sources"], now["target"]["sources"])
+        return (
+            f"the target's source has changed ({listed(files)})" if changed == ["sources"] else "the target has changed"
+        )
+    if changed := _differences(then["fixed"], now["fixed"]):
+        return (
+            "they had other fixed values ("
+            + listed([f"{name} was {then['fixed'].get(name, 'not fixed')}" for name in changed])
+            + ")"
+        )
+    if digests.get(origin.problem, origin.problem_digest) != origin.problem_digest:
+        return f"the problem {origin.problem} has changed"
+    if (then["seed"], then["seeds"]) != (now["seed"], now["seeds"]):
+        return f"they had {then['seeds']} seeds from seed {then['seed']}"
+    return "their setting, problem or replication is not in this study"
+
+
+def _time_left(new: list[Run], unplanned: int, seconds: dict[str, list[float]], options: Options) -> str:
+    if not seconds:
+        return "No run has been timed yet, so how long they take is not known."
+    means = {problem: sum(times) / len(times) for problem, times in seconds.items()}
+    usual = sum(means.values()) / len(means)
+    total = sum(means.get(run.problem.name, usual) for run in new) + unplanned * usual
+    if options.scheduler:
+        return f"They should take about {duration(total)} of one core's time."
+    return f"They should take about {duration(total / options.jobs)} with {plural(options.jobs, 'worker')}."
+
+
+def outline(study: Study, store: Store, options: Options) -> Iterator[str]:
+    settings, problems = plural(len(study.design.settings), "setting"), plural(len(study.problems), "problem")
+    if study.race:
+        yield f"{study.document.name}: a race of at most {study.most_runs:,} runs among {settings} on {problems}, with common seeds."
+    else:
+        sizes = f"{settings} × {problems} × {plural(study.spec.replications, 'replication')}"
+        yield f"{study.document.name}: {sizes} = {plural(study.most_runs, 'run')}."
+    yield from study.design.notes
+
+    outcomes, runs, unplanned = usable(store, options.retry_failed), list[Run](), 0
+    for batch in batches(study, outcomes):  # a race can be followed only as far as it has been run
+        runs += batch
+        if any(run.key not in outcomes for run in batch):
+            unplanned = study.most_runs - len(runs)
+            break
+    new = [run for run in runs if run.key not in outcomes]
+    keys, now = {run.key for run in runs}, context_of(study)
+    digests = {problem.name: problem.digest for problem in study.problems}
+    unused: Counter[str] = Counter()
+    seconds: dict[str, list[float]] = {}
+    for key, origin in store.origins():
+        if key in outcomes:
+            seconds.setdefault(origin.problem, []).append(outcomes[key].seconds)
+        if key not in keys and not origin.confirmation:
+            unused[_why_unused(origin, now, digests)] += 1
+    counts = f"{len(runs) - len(new):,} reused, {'up to ' * bool(unplanned)}{len(new) + unplanned:,} new."
+    yield f"{counts} {_time_left(new, unplanned, seconds, options)}" if new else counts
+    for why, count in unused.most_common(8):
+        yield f"{plural(count, 'stored run')} kept but not reused: {why}."
+    if study.confirm:
+        most = (
+            (study.confirm.top + 1 + bool(study.baseline))
+            * len(study.problems + study.holdout)
+            * study.confirm.replications
+        )
+        yield f"Then up to {most:,} confirmation runs on fresh seeds."
+
+
+def design_details(study: Study) -> Iterator[str]:
+    settings = pd.DataFrame(
+        {name: [label(setting[name]) for setting in study.design.settings] for name in study.factors}
+    )
+    yield f"Problems: {listed([problem.name for problem in study.problems], 20)}"
+    for name, levels in settings.items():
+        span = study.design.continuous.get(str(name))
+        yield f"  {name}: " + (
+            f"from {span['low']:g} to {span['high']:g}" if span else listed(list(levels.unique()), 12)
+        )
+    if study.spec.fixed:
+        yield f"Fixed: {json.dumps(study.spec.fixed, ensure_ascii=False)}"
+    yield f"Design: {study.design.kind}"
+    yield from (f"  {line}" for line in describe(settings, study.design.continuous))

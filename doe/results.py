@@ -1,0 +1,153 @@
+"""The result folder: its lock, ``study.json``, and the tables of runs, which grow as runs arrive."""
+
+import csv
+import io
+import json
+import math
+import platform
+import shlex
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from importlib import metadata
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import filelock
+import pandas as pd
+
+import agavrp
+from agavrp.errors import InputError
+from agavrp.sheets import as_text_cell
+from agavrp.text import write_text
+from analysis.experiment import FORMAT
+from analysis.reading import read_record
+from doe.factors import RESERVED, label
+from doe.plan import Run
+from doe.study import Study
+from doe.targets.base import Outcome
+
+STORE = "runs.sqlite"
+
+
+def _holds_own_problems(folder: Path) -> bool:
+    return (folder / "study.json").exists() and not read_record(folder)["fallback"]
+
+
+def folder_for(study: Study, out: Path | None) -> Path:
+    """Runs on fallback problems never go where the study's own are, or would be by default."""
+    folder = out or Path("results", study.document.name)
+    if study.fallback_notice and (out is None or _holds_own_problems(folder)):
+        return folder.resolve().with_name(f"{folder.resolve().name}-fallback") if out else Path(f"{folder}-fallback")
+    return folder
+
+
+@contextmanager
+def claimed(folder: Path, say: Callable[[str], None]) -> Iterator[None]:
+    """Be the folder's one writer. The system lets go of the lock however the process ends."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock = filelock.FileLock(folder / ".lock").acquire(timeout=0.5)
+    except filelock.Timeout:
+        raise InputError(
+            f"{folder}: another command is running a study here; wait for it, or choose another --out"
+        ) from None
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written to: {error.strerror}") from None
+    with lock:
+        for table in (folder / "runs.csv", folder / "confirmation.csv"):
+            if table.exists() and not (folder / STORE).exists():
+                kept = next(
+                    path for number in count(1) if not (path := table.with_stem(f"{table.stem}-{number}")).exists()
+                )
+                table.rename(kept)
+                say(f"{table} has no {STORE} beside it, so its runs cannot be reused; it is kept as {kept.name}.")
+        yield
+
+
+def write_record(study: Study, folder: Path, finished: bool) -> None:
+    versions = {name: metadata.version(name) for name in ("numpy", "scipy", "pandas", "numba", "statsmodels", "joblib")}
+    spec, source = study.spec, study.document.source
+    record = {
+        "format": FORMAT,
+        "name": study.document.name,
+        "command": f"python -m doe.run {shlex.quote(source)}" if study.document.lines else "doe.run_study({...})",
+        "finished": finished,
+        "target": study.target.identity(),
+        "problems": {problem.name: problem.digest for problem in study.problems},
+        "holdout": {problem.name: problem.digest for problem in study.holdout},
+        "fallback": bool(study.fallback_notice),
+        "warnings": list(filter(None, [study.fallback_notice])),
+        "design": study.design.kind,
+        "design_options": spec.design,
+        "continuous": study.design.continuous,
+        "settings": len(study.design.settings),
+        "runs": study.most_runs,
+        **spec.model_dump(include={"factors", "fixed", "replications", "seed", "goal", "failures", "timeout"}),
+        "seeds": "common" if study.common_seeds else "independent",
+        "race": study.race and study.race.model_dump(),
+        "confirm": study.confirm and study.confirm.model_dump(),
+        "baseline": study.baseline,
+        "published": study.published,
+        "versions": {"agavrp": agavrp.__version__, "python": platform.python_version(), **versions},
+    }
+    write_text(folder / "study.json", json.dumps(record, indent=1, ensure_ascii=False) + "\n")
+
+
+def _csv_text(rows: Iterable[list[Any]]) -> str:
+    def cell(value: Any) -> Any:
+        return as_text_cell(value) if isinstance(value, str) else "" if value != value else value
+
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([cell(value) for value in row] for row in rows)
+    return text.getvalue()
+
+
+class RunTable:
+    """A CSV file of the finished runs among those planned. Arrivals are appended; ``rewrite`` puts them in order."""
+
+    def __init__(self, path: Path, factors: list[str], outcomes: dict[str, Outcome]) -> None:
+        self.path, self.factors, self.outcomes = path, factors, outcomes
+        self.runs: list[Run] = []
+        self.responses: list[str] = []
+
+    def finished(self) -> list[tuple[Run, Outcome]]:
+        return [(run, self.outcomes[run.key]) for run in self.runs if run.key in self.outcomes]
+
+    def _columns(self) -> list[str]:
+        further = [f"target_{name}" if name in RESERVED or name in self.factors else name for name in self.responses]
+        tags = self.runs[0].tags if self.runs else ()
+        return [
+            *self.factors,
+            "problem",
+            "replication",
+            "seed",
+            "status",
+            "cost",
+            "seconds",
+            *further,
+            *tags,
+            "reason",
+            "error_output",
+        ]
+
+    def _row(self, run: Run, outcome: Outcome) -> list[Any]:
+        levels = [label(level) if isinstance(level, list | None) else level for level in run.setting.values()]
+        further = [(outcome.responses or {}).get(name, math.nan) for name in self.responses]
+        result = (outcome.status, outcome.cost, outcome.seconds, *further, *run.tags.values())
+        return [*levels, run.problem.name, run.replication, run.seed, *result, outcome.reason, outcome.error_output]
+
+    def rewrite(self) -> None:
+        finished = self.finished()
+        self.responses = sorted({name for _, outcome in finished for name in outcome.responses or ()})
+        write_text(self.path, _csv_text([self._columns(), *(self._row(*pair) for pair in finished)]))
+
+    def append(self, run: Run, outcome: Outcome) -> None:
+        if set(outcome.responses or ()) - set(self.responses):
+            self.rewrite()
+            return
+        with self.path.open("ab", buffering=0) as file:  # one write, so that a kill leaves no half row
+            file.write(_csv_text([self._row(run, outcome)]).encode())
+
+    def frame(self) -> pd.DataFrame:
+        return pd.DataFrame([self._row(*pair) for pair in self.finished()], columns=self._columns())

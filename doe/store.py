@@ -1,0 +1,97 @@
+"""``runs.sqlite``: every run ever made in a folder, each committed as it arrives. Nothing is deleted."""
+
+import json
+import math
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from agavrp.errors import InputError
+from analysis.experiment import FORMAT
+from doe.plan import Run, canonical, digest
+from doe.study import Study
+from doe.targets.base import Outcome
+
+_SCHEMA = f"""
+BEGIN;
+CREATE TABLE contexts (id TEXT PRIMARY KEY, description TEXT NOT NULL);
+CREATE TABLE runs (
+    key TEXT NOT NULL UNIQUE, context TEXT NOT NULL REFERENCES contexts, setting TEXT NOT NULL,
+    problem TEXT NOT NULL, problem_digest TEXT NOT NULL, replication INTEGER NOT NULL, seed INTEGER NOT NULL,
+    confirmation INTEGER NOT NULL, status TEXT NOT NULL, cost REAL, seconds REAL NOT NULL, responses TEXT NOT NULL,
+    reason TEXT NOT NULL, error_output TEXT NOT NULL
+);
+PRAGMA user_version = {FORMAT};
+COMMIT;
+"""
+
+
+class Origin(NamedTuple):
+    """What a stored run was made with."""
+
+    context: dict[str, Any]
+    problem: str
+    problem_digest: str
+    confirmation: bool
+
+
+def context_of(study: Study) -> dict[str, Any]:
+    seeds = {"seed": study.spec.seed, "seeds": "common" if study.common_seeds else "independent"}
+    return {"target": study.target.identity(), "fixed": study.spec.fixed, **seeds}
+
+
+class Store:
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self.connection, self.context = connection, ""
+
+    def begin(self, study: Study) -> None:
+        description = canonical(context_of(study))
+        self.context = digest(description)
+        self.connection.execute("INSERT OR IGNORE INTO contexts VALUES (?, ?)", (self.context, description))
+
+    def add(self, run: Run, outcome: Outcome, confirmation: bool) -> None:
+        """A run that is tried again takes the place of its failure."""
+        where = (run.problem.name, run.problem.digest, run.replication, run.seed, confirmation)
+        result = outcome._replace(responses=json.dumps(outcome.responses))  # type: ignore[arg-type]
+        row = (run.key, self.context, json.dumps(run.setting), *where, *result)
+        self.connection.execute(f"INSERT OR REPLACE INTO runs VALUES ({', '.join('?' * len(row))})", row)
+
+    def outcomes(self) -> dict[str, Outcome]:
+        rows = self.connection.execute("SELECT key, status, cost, seconds, responses, reason, error_output FROM runs")
+        return {
+            key: Outcome(status, math.nan if cost is None else cost, seconds, json.loads(responses), *texts)
+            for key, status, cost, seconds, responses, *texts in rows
+        }
+
+    def origins(self) -> Iterator[tuple[str, Origin]]:
+        contexts = {key: json.loads(text) for key, text in self.connection.execute("SELECT * FROM contexts")}
+        for key, context, *rest in self.connection.execute(
+            "SELECT key, context, problem, problem_digest, confirmation FROM runs"
+        ):
+            yield key, Origin(contexts[context], *rest)
+
+
+@contextmanager
+def opened(path: Path, writing: bool) -> Iterator[Store]:
+    """Without ``writing``, a store that does not exist is an empty one, and is not made."""
+    connection = None
+    try:
+        connection = sqlite3.connect(path if writing or path.exists() else ":memory:", isolation_level=None, timeout=30)
+        (version,) = connection.execute("PRAGMA user_version").fetchone()
+        if version > FORMAT:
+            raise InputError(f"{path}: has format {version} and this release reads up to {FORMAT}: upgrade agavrp")
+        if writing:  # a commit then outlives any kill, and a power cut can lose the last ones but not the store
+            connection.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL")
+        elif version == 0:
+            connection.close()
+            connection = sqlite3.connect(":memory:", isolation_level=None)
+        if version == 0:
+            connection.executescript(_SCHEMA)
+        yield Store(connection)
+    except sqlite3.Error as error:
+        raise InputError(f"{path}: cannot be used as a store of runs: {error}") from None
+    finally:
+        if connection:
+            connection.close()

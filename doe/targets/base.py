@@ -1,0 +1,104 @@
+"""What every target has, and what a run of one comes to."""
+
+import hashlib
+import math
+import signal
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from agavrp.errors import InputError
+
+Runner = Callable[[Any, dict[str, Any], int], Any]  # problem, settings, seed
+
+
+class Problem(NamedTuple):
+    name: str
+    digest: str  # of its content; empty if it is only a name
+    payload: Any  # what the runner is given
+
+
+class Outcome(NamedTuple):
+    status: str
+    cost: float = math.nan
+    seconds: float = 0.0
+    responses: dict[str, float] | None = None
+    reason: str = ""
+    error_output: str = ""
+
+    @property
+    def broke(self) -> bool:
+        return self.status in ("failed", "timeout")
+
+
+class RunError(Exception):
+    """A run failed for the reason given, and a traceback would add nothing."""
+
+
+class ChangedError(InputError):
+    """A file is no longer what the study's runs are recorded as made with."""
+
+
+class MissingProblemError(InputError):
+    """A problem that exists, but cannot be had on this machine."""
+
+
+def ending(code: int) -> str:
+    """How a process ended, from its return code."""
+    if code >= 0:
+        return f"exited with code {code}"
+    return f"was killed by {signal.Signals(-code).name if -code in signal.Signals.__members__.values() else -code}"
+
+
+@lru_cache(maxsize=4096)
+def _digest(path: Path, *version: int) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def file_digest(path: Path) -> str:
+    """Empty for what is not a file. A file is read again only once it has changed."""
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return ""
+    return _digest(path, status.st_mtime_ns, status.st_ctime_ns, status.st_size) if path.is_file() else ""
+
+
+@dataclass
+class Target:
+    """It is pickled to the workers. They run in ``folder``, and their runs are reused while ``identity`` holds."""
+
+    folder: Path | None
+    description: dict[str, Any]
+    sources: dict[str, str] = field(default_factory=dict)  # digests, by path from the folder
+
+    def watch(self, paths: Iterable[str]) -> None:
+        self.sources |= {path: digest for path in paths if self.folder and (digest := file_digest(self.folder / path))}
+
+    def identity(self) -> dict[str, Any]:
+        named = {Path(path).name if Path(path).is_absolute() else path: digest for path, digest in self.sources.items()}
+        return self.description | {"sources": named}
+
+    def require_unchanged(self, digests: Mapping[str, str]) -> None:
+        for path, digest in digests.items():
+            if self.folder and digest and file_digest(self.folder / path) != digest:
+                raise ChangedError(
+                    f"{path}: has changed since the study began, or a worker has another copy. The runs so far are "
+                    "kept. If it is no part of the target, list the files that are under the target's 'sources'."
+                )
+
+    def check_level(self, name: str, level: Any) -> None:
+        """Raise ``InputError`` if the target cannot take this; any target but the routing solver may."""
+
+    def problem(self, name: str) -> Problem:
+        return Problem(name, file_digest(self.folder / name) if self.folder else "", name)
+
+    def prepare(self, say: Callable[[str], None]) -> None:
+        """Work to do once, before the workers start."""
+
+    def load(self) -> Runner:
+        """Called in each worker."""
+        raise NotImplementedError

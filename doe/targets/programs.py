@@ -1,0 +1,173 @@
+"""Programs as targets: a command template, or an irace target-runner. No shell is involved in either."""
+
+import json
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+import zlib
+from collections.abc import Sequence
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from agavrp.errors import InputError, suggestion
+from doe.targets.base import RunError, Runner, Target, ending
+from doe.targets.function import with_imports
+
+OUTPUT_BYTES = 16 << 20  # read from the end of a program's output
+_SHELL_WORDS = ("|", "||", "&&", "&", ";", "<", ">", ">>", "2>", "2>&1")
+
+
+def argument(value: Any) -> str:
+    """Text as it is, numbers without an exponent, and the rest as JSON."""
+    if isinstance(value, float):
+        return format(Decimal(repr(value)), "f")
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise RunError(f"unreadable output: {text[:80]!r} is not a cost") from None
+
+
+def _last_line(output: str) -> str:
+    if not output.strip():
+        raise RunError("unreadable output: nothing was printed")
+    return output.strip().splitlines()[-1].strip()
+
+
+class _Program(Target):
+    def find_program(self, name: str) -> None:
+        assert self.folder
+        beside = os.sep in name or "/" in name
+        if not (found := shutil.which(self.folder / name if beside else name)):
+            exists = (self.folder / name).is_file()
+            hint = "; make it executable (chmod +x)" if beside else f"; to run the one beside the study, write ./{name}"
+            raise InputError(f"the program {name!r} cannot be {'run' + hint if exists else 'found'}")
+        if not Path(found).name.startswith("python"):  # which differs between environments that do the same
+            self.watch([name if beside else found])
+
+    def arguments(self, problem: str, settings: dict[str, Any], seed: int) -> list[str]:
+        raise NotImplementedError
+
+    def parse(self, output: str) -> Any:
+        raise NotImplementedError
+
+    def run(self, problem: str, settings: dict[str, Any], seed: int) -> Any:
+        self.require_unchanged(self.sources)
+        with tempfile.TemporaryFile() as file:  # unlike a pipe, it does not wait for children left in the background
+            code = subprocess.run(self.arguments(problem, settings, seed), stdout=file, check=False).returncode
+            file.seek(max(0, file.seek(0, os.SEEK_END) - OUTPUT_BYTES))
+            output = file.read().decode("utf-8-sig", errors="replace")
+        try:
+            if code:
+                raise RunError(f"the command {ending(code)}")
+            return self.parse(output)
+        except RunError:
+            print(output[-500:], file=sys.stderr)
+            raise
+
+    def load(self) -> Runner:
+        return self.run
+
+
+class CommandTarget(_Program):
+    def __init__(
+        self, folder: Path, command: list[str], pattern: str | None, factors: Sequence[str], fixed: Sequence[str]
+    ) -> None:
+        super().__init__(folder, {"command": command[0] if len(command) == 1 else command, "pattern": pattern})
+        self.names = list(dict.fromkeys([*factors, *fixed, "problem", "seed", "python"]))
+        try:
+            self.pattern = re.compile(pattern, re.MULTILINE) if pattern else None
+        except re.error as error:
+            raise InputError(f"the pattern is not a regular expression: {error}") from None
+        if self.pattern and not self.pattern.groups:
+            raise InputError("the pattern needs brackets round the cost, as in 'Best cost: (\\S+)'")
+        # Placeholders become \0number\0 before the words are split, as a factor's name may hold spaces or quotes.
+        known = "|".join(map(re.escape, self.names))
+        marked = [
+            re.sub(rf"\{{({known})\}}|\{{\{{(\w+)\}}\}}|(?<!\$)\{{([^\W\d][\w -]*)\}}", self._mark, part)
+            for part in command
+        ]
+        try:
+            self.words = shlex.split(marked[0]) if len(marked) == 1 else marked
+        except ValueError as error:
+            raise InputError(f"the command cannot be split into words: {error}") from None
+        if not self.words or (
+            len(marked) == 1
+            and any(word in _SHELL_WORDS for word in marked[0].split())
+            and set(self.words) & set(_SHELL_WORDS)
+        ):
+            raise InputError(
+                "the command must be one program and its arguments; put pipes and redirections in a script"
+            )
+        for name in (*factors, *fixed):
+            if not any(f"\0{self.names.index(name)}\0" in word for word in self.words):
+                raise InputError(f"the command never uses {{{name}}}")
+        if "\0" not in self.words[0]:
+            self.find_program(self.words[0])
+        files = [word.rpartition("=")[2] for word in self.words[1:] if "\0" not in word]
+        self.watch(files)
+        for script in [folder / file for file in self.sources if file.endswith(".py")]:
+            self.watch(os.path.relpath(path, folder) for path in with_imports(script, script.parent))
+
+    def _mark(self, found: re.Match[str]) -> str:
+        name, doubled, unknown = found.groups()
+        if unknown:
+            raise InputError(f"{{{unknown}}} in the command is not a factor; {suggestion(unknown, self.names)}")
+        return f"{{{doubled}}}" if doubled else f"\0{self.names.index(name)}\0"
+
+    def arguments(self, problem: str, settings: dict[str, Any], seed: int) -> list[str]:
+        values = {"python": sys.executable, "problem": problem, "seed": seed} | settings
+        return [
+            re.sub("\0(\\d+)\0", lambda found: argument(values[self.names[int(found[1])]]), word) for word in self.words
+        ]
+
+    def parse(self, output: str) -> Any:
+        if self.pattern:
+            if not (matches := list(self.pattern.finditer(output))):
+                raise RunError("unreadable output: the pattern does not match")
+            named = {name: _number(text) for name, text in matches[-1].groupdict().items() if text}
+            return named if "cost" in named else named | {"cost": _number(matches[-1][1] or "")}
+        line = _last_line(output)
+        try:
+            return json.loads(line) if line.startswith("{") else _number(line)
+        except json.JSONDecodeError:
+            raise RunError(f"unreadable output: {line[:80]!r} is not JSON") from None
+
+
+class IraceTarget(_Program):
+    """``runner CONFIG_ID INSTANCE_ID SEED INSTANCE SWITCH_AND_VALUE...`` prints ``cost`` or ``cost time``."""
+
+    def __init__(self, folder: Path, runner: str, switches: dict[str, str], names: Sequence[str]) -> None:
+        super().__init__(folder, {"irace": runner, "switches": switches})
+        for name in switches.keys() - set(names):
+            raise InputError(f"there is a switch for {name!r}, which is not a factor; {suggestion(name, names)}")
+        self.runner, self.switches = runner, switches
+        self.find_program(runner if os.sep in runner else f".{os.sep}{runner}")
+
+    def arguments(self, problem: str, settings: dict[str, Any], seed: int) -> list[str]:
+        assert self.folder
+        # The two numbers come from content, so that a run is the same wherever it stands in the study.
+        ids = [1 + zlib.crc32(json.dumps(part, sort_keys=True).encode()) % (2**31 - 1) for part in (settings, problem)]
+        instance = self.folder / problem if os.path.exists(self.folder / problem) else problem  # noqa: PTH110
+        words = [str(word) for word in (self.folder / self.runner, *ids, seed, instance)]
+        for name, value in settings.items():
+            if value is not None:  # irace leaves an inactive parameter out
+                *apart, joined = (
+                    re.split(r"\s+", self.switches[name].lstrip()) if name in self.switches else (f"--{name}", "")
+                )
+                words += [*apart, *filter(None, [joined + argument(value)])]
+        return words
+
+    def parse(self, output: str) -> Any:
+        words = _last_line(output).split()
+        if len(words) > 2:
+            raise RunError(f"unreadable output: {' '.join(words)[:80]!r} is not 'cost' or 'cost time'")
+        return dict(zip(("cost", "time"), map(_number, words), strict=False))

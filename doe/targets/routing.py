@@ -1,0 +1,60 @@
+"""The built-in routing solver as a target. Problems travel with their runs, so workers need no shared disk."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import solver
+from agavrp.errors import InputError
+from doe.targets.base import MissingProblemError, Problem, Runner, Target
+from solver import catalogue
+from solver.params import REVISION, params_from
+from solver.published import UnavailableError
+
+# Keys of ``fixed`` that say how problems are read, and are not parameters.
+READING = ("rounding", "decimal", "capacity", "vehicles", "route_limit", "stop_cost", "fixed_cost", "unit_cost")
+
+
+def _run(problem: solver.Problem, settings: dict[str, Any], seed: int) -> dict[str, Any]:
+    result = solver.solve(
+        problem, params_from({name: settings[name] for name in settings if name not in READING}), seed
+    )
+    return {"cost": result.cost, "generations": result.generations, "reason": result.reason}
+
+
+class RoutingTarget(Target):
+    def __init__(self, folder: Path, fixed: dict[str, Any]) -> None:
+        super().__init__(None, {"agavrp": REVISION})
+        self.home, self.polish = folder, bool(fixed.get("polish", True))
+        self.reading = {name: value for name, value in fixed.items() if name in READING}
+
+    def check_level(self, name: str, level: Any) -> None:
+        if name in READING and name not in self.reading:
+            raise InputError(f"{name} changes the problem rather than the solver, so it can only be fixed")
+        if name not in READING:
+            params_from({name: level})
+
+    def problem(self, name: str) -> Problem:
+        if not (catalogue.has(name) or (self.home / name).exists()):
+            raise InputError(f"the problem {name!r} is no file, and the catalogue has only {catalogue.NAMES}")
+        try:
+            problem = solver.load(name if catalogue.has(name) else self.home / name, **self.reading)
+        except UnavailableError as error:
+            raise MissingProblemError(str(error)) from None
+        digest = hashlib.sha256()
+        for part in (problem.demands, problem.distances, problem.capacity, problem.fixed_cost, problem.unit_cost,
+                     problem.coordinates, problem.route_limit, problem.stop_cost):  # fmt: skip
+            digest.update(np.asarray(part, "<f8").tobytes())
+        return Problem(name, digest.hexdigest(), problem)
+
+    def prepare(self, say: Callable[[str], None]) -> None:
+        from solver.solving import prepare
+
+        prepare(self.polish, say)
+
+    def load(self) -> Runner:
+        self.prepare(print)
+        return _run

@@ -1,0 +1,181 @@
+"""Worker processes, watched one by one, so that a crash or a timeout costs one run and not the batch."""
+
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+import uuid
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from agavrp.errors import InputError
+from doe import guard
+from doe.targets.base import Outcome, Problem, ending
+
+ERROR_OUTPUT_BYTES = 2000
+_START = "import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; from doe.child import serve; serve()"
+_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
+
+
+@dataclass(frozen=True)
+class Job:
+    """What the workers of one study have in common."""
+
+    target: bytes  # pickled
+    folder: Path | None
+    timeout: float | None
+    one_thread: bool
+    mark: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+
+@dataclass(frozen=True)
+class Task:
+    number: int
+    problem: Problem
+    settings: dict[str, Any]
+    seed: int
+
+
+class _Worker:
+    def __init__(self, job: Job, mark: str) -> None:
+        self.job, self.mark, self.known, self.timed_out = job, mark, set[str](), False
+        self.log = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115
+        environment = dict.fromkeys(_THREADS * job.one_thread, "1") | dict(os.environ) | {guard.MARK: mark}
+        call = [sys.executable, "-u", "-c", _START, *(str(Path(entry).absolute()) for entry in sys.path)]
+        if job.folder and not job.folder.is_dir():
+            raise InputError(f"{job.folder}: a worker cannot see this folder, which holds the target")
+        self.process = subprocess.Popen(
+            call,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self.log,
+            cwd=job.folder,
+            env=environment,
+            start_new_session=True,
+        )
+
+    def _ask(self, request: Any) -> Any:
+        assert self.process.stdin and self.process.stdout
+        self.process.stdin.write(pickle.dumps(request))
+        self.process.stdin.flush()
+        if isinstance(reply := pickle.load(self.process.stdout), InputError):
+            raise reply
+        return reply
+
+    def load(self) -> None:
+        try:
+            self._ask(self.job.target)
+        except (EOFError, OSError):
+            raise InputError(
+                f"the target {ending(self.process.wait())} while loading: {self._output()[-300:]}"
+            ) from None
+
+    def _output(self) -> str:
+        self.log.seek(max(0, self.log.seek(0, os.SEEK_END) - ERROR_OUTPUT_BYTES))
+        return self.log.read(ERROR_OUTPUT_BYTES).decode(errors="replace").replace("\0", "").replace("\r", "\n").strip()
+
+    def _expire(self) -> None:
+        self.timed_out = True
+        self.kill()
+
+    def run(self, task: Task) -> Outcome:
+        problem = task.problem._replace(payload=None) if task.problem.name in self.known else task.problem
+        self.known.add(problem.name)
+        self.log.truncate(0)
+        began, timer = time.perf_counter(), threading.Timer(self.job.timeout or 0, self._expire)
+        if self.job.timeout:
+            timer.daemon = True
+            timer.start()
+        try:
+            outcome = self._ask((problem, task.settings, task.seed))
+        except (EOFError, OSError, pickle.UnpicklingError):
+            seconds = round(time.perf_counter() - began, 6)
+            if self.timed_out:
+                outcome = Outcome(
+                    "timeout", seconds=seconds, reason=f"it ran past the timeout of {self.job.timeout:g} s"
+                )
+            else:
+                outcome = Outcome("failed", seconds=seconds, reason=f"the worker {ending(self.process.wait())}")
+        finally:
+            timer.cancel()
+        if timer.is_alive():
+            timer.join()
+        return outcome._replace(error_output=self._output()) if outcome.broke else outcome
+
+    def kill(self) -> None:
+        guard.kill_marked(self.mark)
+        guard.kill_group(self.process.pid)
+
+    def dismiss(self) -> None:
+        """Its input closes, which asks it to end."""
+        assert self.process.stdin
+        with suppress(OSError):
+            self.process.stdin.close()
+
+    def bury(self, patience: float = 0) -> None:
+        self.dismiss()
+        with suppress(subprocess.TimeoutExpired):
+            self.process.wait(patience)
+        self.kill()
+        self.process.wait()
+        assert self.process.stdout
+        self.process.stdout.close()
+        self.log.close()
+
+
+class Pool:
+    """Any number of threads may call ``run``; each gets a worker, which is kept for later runs."""
+
+    def __init__(self, job: Job) -> None:
+        self.job, self.mark, self.closed = job, f"{job.mark}-{uuid.uuid4().hex}", threading.Event()
+        self.idle: queue.SimpleQueue[_Worker] = queue.SimpleQueue()
+        self.starting = threading.Lock()
+        self.guard = subprocess.Popen(
+            [sys.executable, "-P", guard.__file__, self.mark], stdin=subprocess.PIPE, start_new_session=True
+        )
+
+    def _worker(self) -> _Worker:
+        with suppress(queue.Empty):
+            while (worker := self.idle.get_nowait()).process.poll() is not None:
+                worker.bury()
+            return worker
+        with self.starting:
+            if self.closed.is_set():
+                raise InterruptedError("the study has stopped")
+            worker = _Worker(self.job, f"{self.mark}-{uuid.uuid4().hex}")
+        worker.load()
+        return worker
+
+    def run(self, task: Task) -> tuple[int, Outcome]:
+        worker = self._worker()
+        outcome = worker.run(task)
+        # Whoever stops a study may signal its workers first. Waiting lets the study end before that is recorded.
+        if outcome.reason.endswith(("SIGKILL", "SIGTERM", "SIGINT", "SIGHUP")):
+            self.closed.wait(0.5)
+        if self.closed.is_set() or worker.process.poll() is not None or worker.timed_out:
+            worker.bury()
+        else:
+            self.idle.put(worker)
+        if self.closed.is_set():
+            raise InterruptedError("the study has stopped")
+        return task.number, outcome
+
+    def close(self, patience: float = 0) -> None:
+        """Give idle workers ``patience`` seconds to end by themselves, and kill everything that is left."""
+        with self.starting:
+            self.closed.set()
+        workers = []
+        with suppress(queue.Empty):
+            while True:
+                workers.append(self.idle.get_nowait())
+                workers[-1].dismiss()
+        for worker in workers:
+            worker.bury(patience)
+        if self.guard.returncode is None:
+            self.guard.communicate()

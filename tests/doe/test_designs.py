@@ -1,0 +1,142 @@
+import hashlib
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import analysis
+from analysis.estimability import describe
+from doe.plan import canonical
+from doe.study import read_study
+
+RANGES = {
+    "x": {"low": -1, "high": 3},
+    "y": {"low": 0.001, "high": 10, "log": True},
+    "n": {"low": 1, "high": 16, "integer": True},
+}
+
+
+@pytest.fixture
+def design(lab):
+    return lambda design, factors: pd.DataFrame(read_study(lab.study(design=design, factors=factors)).design.settings)
+
+
+def same(count, levels):
+    return {f"f{number:02}": list(levels) for number in range(count)}
+
+
+def strength(settings):
+    """The largest t for which any t factors show every combination of their levels equally often."""
+    for size in range(1, settings.shape[1] + 1):
+        for names in map(list, combinations(settings, size)):
+            counts = settings.value_counts(names)
+            if counts.nunique() > 1 or len(counts) < settings[names].nunique().prod():
+                return size - 1
+    return settings.shape[1]
+
+
+@pytest.mark.parametrize(
+    ("factors", "levels", "resolution", "size"),
+    [(3, 2, 3, 4), (7, 2, 3, 8), (4, 2, 4, 8), (7, 2, 4, 16), (5, 2, 5, 16), (7, 2, 5, 64), (8, 2, 5, 64), (11, 2, 5, 128),
+     (15, 2, 3, 16), (4, 3, 3, 9), (4, 3, 4, 27), (5, 3, 5, 81), (10, 3, 4, 81), (13, 3, 3, 27)],
+)  # fmt: skip
+def test_fractions_have_the_resolution_asked_at_the_textbook_size(design, factors, levels, resolution, size):
+    settings = design({"type": "fraction", "resolution": resolution}, same(factors, range(levels)))
+    assert len(settings) == size
+    assert strength(settings) >= resolution - 1
+
+
+@pytest.mark.parametrize("factors", [2, 7, 11, 19, 27, 35])
+def test_plackett_burman_is_balanced_and_orthogonal(design, factors):
+    signs = design("plackett-burman", same(factors, (-1, 1))).to_numpy()
+    assert not signs.sum(axis=0).any()
+    assert (signs.T @ signs == len(signs) * np.eye(factors)).all()
+    assert len(signs) <= factors + 5
+
+
+def test_a_subset_of_mixed_levels_is_nearly_balanced(design):
+    settings = design(
+        {"type": "subset", "reduction": 3}, {"a": [1, 2, 3], "b": list("uvwxyz"), "c": [True, False], "d": [1, 2, 3]}
+    )
+    assert len(settings) == 108 / 3
+    assert strength(settings) >= 1
+
+
+def test_box_behnken_runs_the_middles_of_edges_and_the_centre(design):
+    points = design("box-behnken", same(4, (-1, 0, 1))).to_numpy()
+    assert sorted(np.abs(points).sum(axis=1)) == [0] + [2] * 24
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [
+        "box-behnken",
+        "central-composite",
+        {"type": "central-composite", "face": "faced"},
+        "latin-hypercube",
+        "sobol",
+        "fraction",
+        "plackett-burman",
+    ],
+)
+def test_no_design_leaves_a_range(design, kind):
+    settings = design(kind, RANGES)
+    assert all(settings[name].between(span["low"], span["high"]).all() for name, span in RANGES.items())
+    assert settings["n"].dtype == int
+    assert settings["y"].min() < 0.002 < 5 < settings["y"].max()
+
+
+@pytest.mark.parametrize("kind", ["latin-hypercube", "sobol"])
+def test_samples_have_one_point_in_each_stratum(design, kind):
+    settings = design({"type": kind, "points": 16}, RANGES)
+    for strata in ((settings["x"] + 1) * 4, (np.log10(settings["y"]) + 3) * 4, settings["n"] - 1):
+        assert sorted(strata.astype(int)) == list(range(16))
+
+
+def test_settings_are_the_same_under_either_library_and_any_order_of_lists(design):
+    """The digest was taken under pyDOE2 1.3 and under pydoe 1.8."""
+    found = []
+    for kind in (
+        "fraction",
+        "subset",
+        "plackett-burman",
+        "box-behnken",
+        "central-composite",
+        "sobol",
+        "latin-hypercube",
+    ):
+        factors = same(9 if kind == "plackett-burman" else 5, (1, 2, 3))
+        one = sorted(map(canonical, design(kind, factors).to_dict("records")))
+        turned = {name: levels[::-1] for name, levels in reversed(factors.items())}
+        assert sorted(map(canonical, design(kind, turned).to_dict("records"))) == one
+        found += one if kind not in ("sobol", "latin-hypercube") else []
+    assert hashlib.sha256("".join(found).encode()).hexdigest()[:12] == "bdf30d085b79"
+
+
+def test_what_a_design_can_estimate_comes_from_its_settings(design):
+    lines = describe(design({"type": "fraction", "resolution": 4}, dict.fromkeys("abcd", (0, 1))), {})
+    assert lines[:2] == ["Resolution IV.", "4 of 4 main effects can be estimated free of aliases."]
+    assert "a:b: aliased with c:d" in lines
+    assert "partly aliased" in describe(design("plackett-burman", same(8, (0, 1))), {})[1]
+
+
+@pytest.mark.parametrize("kind", ["central-composite", "box-behnken", "sobol"])
+def test_a_planted_optimum_is_recovered_and_confirmed(lab, kind):
+    lab.write(
+        "target.py",
+        "import math, random\ndef run(problem, s, seed):\n"
+        "    x, y, n = s['x'] - 0.4, math.log10(s['y']) + 1.5, (s['n'] - 11) / 4\n"
+        "    return x * x + y * y + n * n + x * y / 2 + random.Random(seed).gauss(0, 0.02)",
+    )
+    lab.run(design=kind, factors=RANGES, confirm=True, seeds="independent", report=kind == "sobol")
+    best = analysis.analyse("out").recommended
+    assert (best["x"], np.log10(best["y"]), best["n"]) == pytest.approx((0.4, -1.5, 11), abs=0.05)
+    assert pd.read_csv("out/confirmation.csv").groupby("confirm_role")["cost"].mean().idxmin() == "recommended"
+
+
+def test_the_full_design_reuses_the_runs_of_a_fraction_and_of_a_list(lab):
+    factors = dict.fromkeys("abc", (1, 2, 3))
+    lab.run(factors=factors, design=[{"c": 1, "a": 2, "b": 3.0}])
+    lab.run(factors=factors, design={"type": "fraction", "resolution": 3})
+    assert len(lab.run(factors=factors)) == lab.calls() == 27 * 4
