@@ -1,0 +1,87 @@
+"""The shipped study files and the examples in the docs all run."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import doe
+from doe.document import from_file
+from doe.study import read_study
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+
+
+@pytest.fixture
+def examples(command, tmp_path, monkeypatch):
+    assert command("doe.examples").returncode == 0
+    monkeypatch.chdir(tmp_path)
+    return tmp_path / "configs"
+
+
+@pytest.mark.parametrize("name", ["screening", "surface", "race", "function", "command"])
+def test_an_example_study_runs(command, examples, name):
+    done = command("doe.run", f"configs/{name}.yaml")
+    assert done.returncode == 0, done.stderr
+    assert "On fresh seeds" in done.stdout
+    assert pd.read_csv(f"results/{name}/runs.csv")["status"].eq("ok").all()
+
+
+def shortened(name):
+    values = from_file(ROOT / f"configs/{name}.yaml").values
+    return values | {
+        "fixed": values["fixed"] | {"generations": 2, "heuristic_rate": 0.5}
+        if name == "comparison"
+        else {"generations": 0, "polish": 0},
+        "replications": 1,
+    }
+
+
+def test_without_the_published_files_the_papers_study_falls_back_and_says_so(examples, capsys):
+    assert read_study(examples / "factorial.yaml").most_runs == 8505
+    runs = doe.run_study(shortened("factorial"))
+    said = capsys.readouterr().err.splitlines()
+    assert "fallback" in said[0]
+    assert "AGAVRP_DATA" in said[-1]
+    assert runs["problem"].str.startswith("demo").all()
+    assert "ublished" not in Path("results/study-fallback/tables.md").read_text(encoding="utf-8")
+
+
+def test_with_them_our_figures_stand_beside_the_published(examples, reference, command):
+    doe.run_study(shortened("factorial"), out="factorial")
+    theirs, ranking = pd.read_csv("factorial/published_top.csv"), pd.read_csv("factorial/ranking.csv")
+    same = theirs.merge(ranking, on=list(theirs.columns[1:6]))
+    assert same["our_rank"].tolist() == same["rank"].tolist()
+    assert len(same) == 5
+    before = Path("factorial/tables.md").read_text(encoding="utf-8")
+    assert "1260.20" in command("analysis", "factorial").stdout
+    assert Path("factorial/tables.md").read_text(encoding="utf-8") == before
+
+    doe.run_study(shortened("comparison"), out="comparison")
+    relative = pd.read_csv("comparison/best_runs.csv")["published_relative_pct"].round(2)
+    assert relative[[4, 5, 9, 11, 19]].tolist() == [0.23, -10.54, 7.13, -2.76, -2.82]  # as the paper prints them
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_examples_in_a_page_run(page, examples, command):
+    """Blocks marked bash, python and yaml are run. Those marked sh take minutes, or need files of the reader's own."""
+    for text in blocks(page, "csv"):
+        Path(re.search(r"`(\S+\.csv)`:\s+```csv\n" + re.escape(text), page.read_text(encoding="utf-8"))[1]).write_text(
+            text
+        )
+    for text in blocks(page, "yaml"):
+        (examples / "page.yaml").write_text(text, encoding="utf-8")
+        assert read_study(examples / "page.yaml").most_runs
+    for line in "".join(blocks(page, "bash")).splitlines():
+        done = command(*shlex.split(line, comments=True)[2:])
+        assert done.returncode == 0, done.stderr
+    exec("".join(blocks(page, "python")), {"__name__": "page"})
+    for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8")):
+        assert (page.parent / link).exists()
