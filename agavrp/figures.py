@@ -36,4 +36,4 @@ def save(figure: Figure, target: Path | IO[str], kind: str | None = None) -> Non
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         metadata = dict.fromkeys(["Date", "Creator", "Format", "Type"]) if is_svg else None
-        figure.savefig(target, format=kind, dpi=130, metadata=metadata)  # type: ignore[arg-type]
+        figure.savefig(target, format=kind, dpi=130, metadata=metadata)

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from agavrp.errors import InputError
-from analysis import confirmation, effects, inference, ranking, uncertainty, verdict
+from analysis import confirmation, effects, inference, ranking, verdict
 from analysis.diagnostics import diagnose
 from analysis.estimability import chosen_terms
 from analysis.experiment import Experiment
@@ -19,13 +19,15 @@ from analysis.reading import read_folder
 from analysis.recommendation import Recommendation, recommend
 from analysis.runs import checked, names, with_shared_seed
 from analysis.terms import Space
+from analysis.uncertainty import Repeatability, ranking_uncertainty, repeatability
 
-MANY_LEVELS = 12  # a numeric factor with more, most of them in one setting only, is taken to be continuous
 
-
-def _looks_continuous(column: pd.Series) -> bool:
-    is_number = pd.to_numeric(column, errors="coerce").notna().all()
-    return bool(is_number and column.nunique() > max(MANY_LEVELS, len(column) / 3))
+def _looks_continuous(settings: pd.DataFrame, name: str) -> bool:
+    """Numbers that were sampled rather than crossed with the other factors, or too many to compare in pairs."""
+    levels = settings[name].nunique()
+    sampled = settings.shape[1] > 1 and levels > max(12, len(settings) / 2)
+    is_number = pd.to_numeric(settings[name], errors="coerce").notna().all()
+    return bool(is_number and (sampled or levels > effects.MOST_LEVELS_COMPARED))
 
 
 class Findings:
@@ -48,7 +50,7 @@ class Findings:
         self.sample = self.runs if runs.race_round is None else self.runs.only(runs.race_round == runs.race_round.min())
         if unknown := set(given.continuous) - set(given.factors):
             raise InputError(f"{min(unknown)!r} is to be continuous but is not a factor")
-        guessed = [name for name in given.factors if len(given.factors) > 1 and _looks_continuous(runs.settings[name])]
+        guessed = [name for name in given.factors if _looks_continuous(runs.settings, name)]
         space = Space(self.sample.settings, {name: {} for name in guessed} | dict(given.continuous))
         terms, self.model_notes = (space.terms(order), []) if order else chosen_terms(space)
         self.model = inference.model_of(self.sample, space, terms)
@@ -64,7 +66,7 @@ class Findings:
 
     @cached_property
     def uncertainty(self) -> dict[str, np.ndarray]:
-        return uncertainty.ranking_uncertainty(self.runs, self.cells)
+        return ranking_uncertainty(self.runs, self.cells)
 
     @cached_property
     def order(self) -> np.ndarray:
@@ -100,8 +102,8 @@ class Findings:
         return diagnose(self.model, self.sample)
 
     @cached_property
-    def repeatability(self) -> "uncertainty.Repeatability | None":
-        return uncertainty.repeatability(self.runs, self.cells)
+    def repeatability(self) -> Repeatability | None:
+        return repeatability(self.runs, self.cells)
 
     @cached_property
     def lenth(self) -> pd.DataFrame | None:
@@ -130,7 +132,7 @@ class Findings:
 
     @property
     def gains(self) -> pd.DataFrame | None:
-        return self.confirmed and self.confirmed.table  # type: ignore[return-value]
+        return self.confirmed.table if self.confirmed else None
 
     @cached_property
     def verdict(self) -> list[str]:

@@ -75,7 +75,7 @@ def read_record(folder: Path) -> dict[str, Any]:
         record = json.loads(read_text(path))
         newer = record["format"] > FORMAT
     except (json.JSONDecodeError, KeyError, TypeError) as error:
-        raise located(path, getattr(error, "lineno", None), "is damaged; running the study again restores it") from None
+        raise located(path, getattr(error, "lineno", None), "is not the record of a study, or is damaged") from None
     if newer:
         raise InputError(f"{path}: has format {record['format']} and this release reads up to {FORMAT}: upgrade agavrp")
     return record

@@ -48,12 +48,6 @@ def write_report(findings: Findings, folder: str | os.PathLike[str]) -> Path:
     return folder / DOCUMENTS[-1]
 
 
-def clear_report(folder: Path) -> None:
-    """Remove from a study's own folder the tables of an earlier analysis, which its runs no longer support."""
-    for name in FILES:
-        (folder / name).unlink(missing_ok=True)
-
-
 def as_terminal_text(findings: Findings) -> str:
     def wrapped(text: str) -> str:
         return textwrap.fill(printable(text), 120, break_on_hyphens=False, break_long_words=False)

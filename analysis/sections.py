@@ -13,7 +13,7 @@ from analysis.ranking import last_rounds
 from analysis.runs import FAILURES
 from analysis.uncertainty import TOP
 
-# Every table that a folder may hold, so that one left by an earlier analysis can be told from the user's files.
+# Every table that a report may write.
 NAMES = (
     "best_per_problem", "ranking", "published_top", "best_runs", "gains", "race", "anova", "lenth", "level_means",
     "tukey", "nac", "diagnostics", "failures",
@@ -39,8 +39,8 @@ def _rankings(findings: Findings) -> Iterator[Section]:
     if theirs.get("best_runs"):
         table = published.published_best_runs(runs, theirs)
         caption = (
-            f"The mean deviation from the published costs is {table['deviation_pct'].mean():+.2f}%. The relative columns "
-            f"compare each side with the earlier best results or, where none are given, with its setting above.{source}"
+            f"The mean deviation from the published costs is {table['deviation_pct'].mean():+.2f}%. The relative "
+            f"columns compare each side with earlier best results or, without those, with the setting above.{source}"
         )
         yield Section("best_runs", "Best run on each problem (Table 4)", caption, table, headline=True)
 

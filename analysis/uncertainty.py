@@ -145,5 +145,5 @@ def repeatability(runs: Runs, cells: Cells) -> Repeatability | None:
         first, second = (stats.rankdata(cells_of(bare.only(rows)).anac.round(11)) for rows in (half, ~half))
         if np.ptp(first) and np.ptp(second):
             leaders = [np.argsort(ranks, kind="stable")[:TOP] for ranks in (first, second)]
-            found.append((np.corrcoef(first, second)[0, 1], len(np.intersect1d(*leaders))))
+            found.append((np.corrcoef(first, second)[0, 1], len(np.intersect1d(leaders[0], leaders[1]))))
     return Repeatability(*np.mean(found, axis=0).tolist()) if found else None

@@ -132,7 +132,7 @@ def anova_table(model: Model, ss_type: int, with_blocks: bool = True) -> pd.Data
     squares[-1] = result.residual_ss * (result.residual_ss > 1e-22 * total)
     ratio, p = f_test(squares, free, squares[-1], free[-1] or np.nan)
     ratio[-1] = p[-1] = np.nan
-    notes = [note or ("no residual degrees of freedom to test it" if not free[-1] else "") for note in notes.tolist()]
+    notes = np.where((notes == "") & (free[-1] == 0), "no residual degrees of freedom to test it", notes)
     columns = {"df": free, "sum_sq": squares, "F": ratio, "p": p, "share": squares / (total or np.nan), "note": notes}
     return pd.DataFrame(columns, pd.Index(labels.tolist(), name="term"))
 

@@ -51,7 +51,7 @@ def _what_matters(findings: "Findings") -> Iterator[str]:
     if weak:
         yield f"The evidence is weak for {listed(weak)}."
     if rest := [name for name in shares if name not in matter + weak]:
-        yield f"There is no evidence that {listed(rest)} {'matters on its' if len(rest) == 1 else 'matter on their'} own."
+        yield f"There is no evidence that {listed(rest)} matter{'s' * (len(rest) == 1)}{' alone' * bool(interactions)}."
     if interactions:
         yield f"These factors interact: {listed(interactions, 5)}."
     if aliased := [name for name, row in tests.iterrows() if row["p_holm"] < ALPHA and "aliased" in row["note"]]:
@@ -83,7 +83,7 @@ def _what_to_set(findings: "Findings") -> Iterator[str]:
     elif np.ptp(findings.cells.anac):
         yield f"The setting that ranks first is {setting_text(leader)}, but no effect supports it."
     if (fit := findings.lack_of_fit) and fit.p < ALPHA:
-        yield f"The quadratic surface misses {fit.share:.0%} of the variation between settings, so its best point is rough."
+        yield f"The quadratic surface misses {fit.share:.0%} of how settings differ, so its best point is rough."
 
 
 def _how_sure(findings: "Findings") -> Iterator[str]:
@@ -146,7 +146,7 @@ def _gaps(findings: "Findings") -> Iterator[str]:
     given, runs, count = findings.experiment, findings.runs, findings.cells.count
     yield from given.warnings
     if failed := int(runs.failed.sum()):
-        yield f"{failed:,} of {plural(len(runs.cost), 'run')} failed or were infeasible; each counts as its problem's worst."
+        yield f"{failed:,} of {plural(len(runs.cost), 'run')} failed or were infeasible, and count as the worst."
     if left_out := len(given.table) - len(runs.cost):
         status = given.table["status"].isin(FAILURES).sum() - failed if "status" in given.table else 0
         why = "failed or had no result" if status else f"had no {given.response}"

@@ -41,7 +41,8 @@ def main() -> None:
                 print(f"{runs:6} runs, {what:14} {usage.seconds:5.1f} s {usage.megabytes:5.0f} MB  {each:.3f} ms a run")
         for what, small, large in zip(("whole command", "analysis alone"), *found.values(), strict=True):
             print(
-                f"Ten times the runs, {what}: {large.seconds / small.seconds:.1f}× the time, {large.megabytes / small.megabytes:.1f}× the memory"
+                f"Ten times the runs, {what}: {large.seconds / small.seconds:.1f}× the time, "
+                f"{large.megabytes / small.megabytes:.1f}× the memory"
             )
         theirs = optuna_seconds(folder)
         print(f"Optuna: {1e3 * theirs:.1f} ms a run, {theirs / (found[8505][0].seconds / 8505):.0f}× our whole command")

@@ -6,7 +6,7 @@ from solver import Problem, Route
 
 
 def _scale(problem: Problem) -> int:
-    """Both peers want whole distances. Loads are scaled alike for PyVRP, whose penalties weigh one against the other."""
+    """Both peers want whole distances. PyVRP's penalties weigh them against loads, so those are scaled too."""
     return 1 if (problem.distances % 1 == 0).all() else 1000
 
 
@@ -33,7 +33,7 @@ def pyvrp_routes(problem: Problem, seconds: float, seed: int, target: float | No
         [
             pyvrp.VehicleType(
                 len(own), [int(size * scale)], fixed_cost=int(fixed * scale), unit_distance_cost=int(unit), **limit
-            )  # type: ignore[arg-type]
+            )
             for (size, fixed, unit), own in kinds.items()
         ],
         [matrix],
@@ -41,7 +41,7 @@ def pyvrp_routes(problem: Problem, seconds: float, seed: int, target: float | No
     )
     clock = MaxRuntime(seconds)
     enough = -1 if target is None else (target - problem.stop_cost * problem.customers + 0.01) * scale
-    best = pyvrp.solve(data, lambda cost: clock(cost) or cost <= enough, seed, collect_stats=False).best  # type: ignore[arg-type]
+    best = pyvrp.solve(data, lambda cost: clock(cost) or cost <= enough, seed, collect_stats=False).best
     free = list(kinds.values())
     routes = []
     for route in best.routes():

@@ -74,9 +74,7 @@ def starts() -> None:
 def whole_study() -> None:
     with tempfile.TemporaryDirectory() as out:
         one, two = (measured("-m", "doe.run", STUDY, "--jobs", jobs, "--out", f"{out}/{jobs}") for jobs in (1, 2))
-    print(
-        f"\n{STUDY}: {one.seconds:.0f} s with one worker, {two.seconds:.0f} s with two: {one.seconds / two.seconds:.2f}×"
-    )
+    print(f"\n{STUDY}: one worker {one.seconds:.0f} s, two {two.seconds:.0f} s: {one.seconds / two.seconds:.2f}×")
     print(f"Peak memory: {two.worker_megabytes:.0f} MB a worker, {two.megabytes:.0f} MB the command")
 
 

@@ -33,6 +33,8 @@ def _arrivals(calls: Iterable[Any], **options: Any) -> Generator[tuple[int, Outc
 def local(job: Job, jobs: int) -> Iterator[Backend]:
     """joblib's threads only hand out runs; each waits on a worker process of its own."""
     with closing(Pool(job)) as pool:
+        if job.folder:  # the user's own code, which may fail to load
+            pool.idle.put(pool.worker())
         yield lambda tasks: _arrivals(map(delayed(pool.run), tasks), n_jobs=jobs, backend="threading")
         pool.close(patience=2)
 

@@ -81,7 +81,7 @@ def serve() -> None:
 
     try:
         target = pickle.loads(pickle.load(requests))
-        runner, payloads = _load(target), {}
+        runner, payloads = _load(target), dict[str, Any]()
         reply(None)
         while requests.peek():
             problem, settings, seed = pickle.load(requests)

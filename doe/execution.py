@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from analysis.confirmation import ROLE
+from analysis.levels import setting_text
 from doe import backends, progress
 from doe.plan import Run
 from doe.results import RunTable
@@ -40,7 +41,8 @@ def usable(store: Store, retry_failed: bool) -> dict[str, Outcome]:
 
 
 def failure_text(run: Run, outcome: Outcome) -> str:
-    return f"On {run.problem.name} with {run.setting} and seed {run.seed}: {outcome.reason}\n{outcome.error_output}".strip()
+    where = f"On {run.problem.name} with {setting_text(run.setting)} and seed {run.seed}"
+    return f"{where}: {outcome.reason}\n{outcome.error_output}".strip()
 
 
 class Executor(ExitStack):
@@ -62,6 +64,11 @@ class Executor(ExitStack):
             return self.enter_context(backends.cluster(job, options.scheduler, options.say))
         target.prepare(options.say)
         return self.enter_context(backends.local(job, options.jobs))
+
+    def start_if_needed(self, runs: list[Run]) -> None:
+        """So that a target or a cluster that cannot be reached is found out before the folder is changed."""
+        if any(run.key not in self.outcomes for run in runs):
+            _ = self.backend
 
     def complete(self, runs: list[Run], table: RunTable, title: str) -> None:
         """Add the runs to the table, making in a seeded random order those that are new."""
@@ -92,7 +99,7 @@ class Executor(ExitStack):
                         and all(early.key in self.outcomes for early in new[:FIRST_RUNS])
                     ):
                         raise StudyError(
-                            f"The first {FIRST_RUNS} runs all failed, so the study stopped. {failure_text(run, outcome)}\n"
+                            f"Stopped: the first {FIRST_RUNS} runs all failed. {failure_text(run, outcome)}\n"
                             "Once that is mended, add --retry-failed to run them again."
                         )
         finally:

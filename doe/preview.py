@@ -61,7 +61,7 @@ def _time_left(new: list[Run], unplanned: int, seconds: dict[str, list[float]], 
 def outline(study: Study, store: Store, options: Options) -> Iterator[str]:
     settings, problems = plural(len(study.design.settings), "setting"), plural(len(study.problems), "problem")
     if study.race:
-        yield f"{study.document.name}: a race of at most {study.most_runs:,} runs among {settings} on {problems}, with common seeds."
+        yield f"{study.document.name}: a race of {settings} on {problems}, in {study.most_runs:,} runs at most."
     else:
         sizes = f"{settings} × {problems} × {plural(study.spec.replications, 'replication')}"
         yield f"{study.document.name}: {sizes} = {plural(study.most_runs, 'run')}."

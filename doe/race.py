@@ -135,7 +135,7 @@ class _Race:
     def affordable(self, ranked: list[int], blocks: int, allowance: float, left: int) -> list[int]:
         """The first of ``ranked`` that the allowance pays for; and at least the finalists, if the budget does."""
         costs = np.cumsum([blocks - len(self.keys.get(setting, ())) for setting in ranked])
-        return ranked[: max(np.sum(costs <= allowance), min(FINALISTS, np.sum(costs <= left)))]
+        return ranked[: max(int(np.sum(costs <= allowance)), min(FINALISTS, int(np.sum(costs <= left))))]
 
 
 def rounds(study: Study, outcomes: Mapping[str, Outcome]) -> Iterator[list[Run]]:

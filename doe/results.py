@@ -22,6 +22,7 @@ from agavrp.sheets import as_text_cell
 from agavrp.text import write_text
 from analysis.experiment import FORMAT
 from analysis.reading import read_record
+from analysis.report import FILES as REPORT_FILES
 from doe.factors import RESERVED, label
 from doe.plan import Run
 from doe.study import Study
@@ -55,6 +56,8 @@ def claimed(folder: Path, say: Callable[[str], None]) -> Iterator[None]:
     except OSError as error:
         raise InputError(f"{folder}: cannot be written to: {error.strerror}") from None
     with lock:
+        if (folder / "study.json").exists() and not (folder / STORE).exists():
+            read_record(folder)  # refuses one that is the user's own, or a newer release's
         for table in (folder / "runs.csv", folder / "confirmation.csv"):
             if table.exists() and not (folder / STORE).exists():
                 kept = next(
@@ -92,6 +95,14 @@ def write_record(study: Study, folder: Path, finished: bool) -> None:
         "versions": {"agavrp": agavrp.__version__, "python": platform.python_version(), **versions},
     }
     write_text(folder / "study.json", json.dumps(record, indent=1, ensure_ascii=False) + "\n")
+
+
+def begin_results(study: Study, folder: Path) -> None:
+    """What an earlier study left here would not match the new table of runs. Its runs stay in the store."""
+    if (folder / "study.json").exists():
+        for name in (*REPORT_FILES, "runs.csv", "confirmation.csv"):
+            (folder / name).unlink(missing_ok=True)
+    write_record(study, folder, finished=False)
 
 
 def _csv_text(rows: Iterable[list[Any]]) -> str:

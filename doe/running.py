@@ -15,12 +15,12 @@ from agavrp.errors import InputError
 from agavrp.text import plural
 from analysis.findings import Findings
 from analysis.reading import read_folder
-from analysis.report import clear_report, write_report
+from analysis.report import write_report
 from doe import store
 from doe.execution import Executor, Options, failure_text
 from doe.phases import batches, confirmation_runs
 from doe.preview import outline
-from doe.results import STORE, RunTable, claimed, folder_for, write_record
+from doe.results import STORE, RunTable, begin_results, claimed, folder_for, write_record
 from doe.study import Study, read_study
 
 MAX_JOBS = 1024
@@ -69,11 +69,11 @@ def conduct(study: Study, folder: Path, options: Options, report: bool) -> Compl
             tuning, confirming = (
                 RunTable(folder / name, study.factors, executor.outcomes) for name in ("runs.csv", "confirmation.csv")
             )
-            stored.begin(study)
-            clear_report(folder)
-            confirming.path.unlink(missing_ok=True)
-            write_record(study, folder, finished=False)
             for number, runs in enumerate(batches(study, executor.outcomes), 1):
+                if number == 1:
+                    executor.start_if_needed(runs)
+                    stored.begin(study)
+                    begin_results(study, folder)
                 executor.complete(runs, tuning, f"Round {number}" if study.race else "Runs")
             has_results = any(outcome.status == "ok" for _, outcome in tuning.finished())
             if study.confirm and has_results:
@@ -85,9 +85,7 @@ def conduct(study: Study, folder: Path, options: Options, report: bool) -> Compl
 
     finished = tuning.finished() + confirming.finished()
     if broken := [pair for pair in finished if pair[1].broke]:
-        say(
-            f"{plural(len(broken), 'run')} failed or timed out; --retry-failed runs them again. {failure_text(*broken[0])}"
-        )
+        say(f"{plural(len(broken), 'run')} failed; --retry-failed runs them again. {failure_text(*broken[0])}")
     elif not has_results:
         say(f"No run was feasible. {failure_text(*finished[0])}")
     frame = tuning.frame()

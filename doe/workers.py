@@ -140,7 +140,7 @@ class Pool:
             [sys.executable, "-P", guard.__file__, self.mark], stdin=subprocess.PIPE, start_new_session=True
         )
 
-    def _worker(self) -> _Worker:
+    def worker(self) -> _Worker:
         with suppress(queue.Empty):
             while (worker := self.idle.get_nowait()).process.poll() is not None:
                 worker.bury()
@@ -153,7 +153,7 @@ class Pool:
         return worker
 
     def run(self, task: Task) -> tuple[int, Outcome]:
-        worker = self._worker()
+        worker = self.worker()
         outcome = worker.run(task)
         # Whoever stops a study may signal its workers first. Waiting lets the study end before that is recorded.
         if outcome.reason.endswith(("SIGKILL", "SIGTERM", "SIGINT", "SIGHUP")):

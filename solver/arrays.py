@@ -21,7 +21,14 @@ Visit = tuple[int, int, int]  # vehicle, customer and quantity, as the kernels c
 
 
 def integers(*shape: int) -> np.ndarray:
-    return np.zeros(shape, np.int64)
+    """Zeros that start on a cache line, so that lanes do not straddle two."""
+    raw = np.zeros(math.prod(shape) + LANES, np.int64)
+    start = -raw.ctypes.data // 8 % LANES
+    return raw[start : start + len(raw) - LANES].reshape(shape)
+
+
+def reals(*shape: int) -> np.ndarray:
+    return integers(*shape).view(float)
 
 
 def words_for(members: int) -> int:
@@ -84,7 +91,7 @@ def _prices(network: Network, fleet: Fleet, params: Params) -> Prices:
     size, distance = fleet.customers, network.distance
     units = np.where(fleet.demand > 0, fleet.demand, max(fleet.demand.max(), 1))  # any will do for no demand
     home, away = distance[:, size], distance[size, :size]
-    detour = np.zeros((size + 1, padded(size)))
+    detour = reals(size + 1, padded(size))
     detour[:, :size] = (distance[:, :size] + home[:size] - home[:, None]) / units  # eq. 25
     extra_trip = (away + home[:size]) * fleet.unit_cost.max() + fleet.fixed_cost.max()
     dearest_path = 2 * (fleet.vehicles + 1) * np.abs(detour).max() * fleet.unit_cost.max()
@@ -142,12 +149,12 @@ def decoder_of(problem: Problem, params: Params) -> Decoder:
         first_choice=integers(padded(size)),
     )
     paths = Paths(
-        price=np.zeros(width),
-        toll=np.zeros(width),
-        tentative=np.zeros(width),
+        price=reals(width),
+        toll=reals(width),
+        tentative=reals(width),
         step=integers(width + 1),
         settled=np.zeros(width, np.uint32),
-        reached=np.zeros(width),
+        reached=reals(width),
     )
     return Decoder(network, fleet, _prices(network, fleet, params), flows, paths, _tour(network), _memo(problem))
 

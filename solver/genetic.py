@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from agavrp.errors import InputError
-from solver.arrays import Visit, integers, words_for
+from solver.arrays import Visit, integers, reals, words_for
 from solver.kernels.chance import NEVER, generator
 from solver.kernels.data import BEST_FEASIBLE, GENERATION, Decoder, Fleet, Population, Rates
 from solver.kernels.evolution import evolve
@@ -37,7 +37,8 @@ def empty_population(fleet: Fleet, rates: Rates) -> Population:
     size, shape = rates.population, (words_for(fleet.customers), padded(fleet.vehicles))
     if size * 64 * shape[0] * shape[1] > MAX_GENES:
         raise InputError(f"population × customers × vehicles is over the limit of {MAX_GENES:,}: lower the population")
-    cost = np.full((2, padded(size) + LANES), np.inf)
+    cost = reals(2, padded(size) + LANES)
+    cost[:] = np.inf
     cost[0, :size] = np.nan
     return Population(
         genes=integers(2, size + 1, *shape),

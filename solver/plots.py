@@ -33,8 +33,8 @@ def plot_routes(problem: Problem, result: Result, ax: Axes | None = None) -> Axe
         ax.plot(*tour.T, "-o", color=colour, markersize=dot, linewidth=dot / 3 + 0.3, label=label)
         ax.plot(*np.array([tour[0], points[0], tour[-1]]).T, "--", color=colour, linewidth=0.7)
     if shared := sorted(shared_customers(result)):
-        ax.scatter(*points[shared].T, s=130, facecolors="none", edgecolors="black", zorder=3, label="split delivery")
-    ax.scatter(*points[0], marker="s", s=60, color="black", zorder=4, label="depot")
+        ax.plot(*points[shared].T, "o", markersize=11, fillstyle="none", color="black", label="split delivery")
+    ax.plot(*points[0], "s", markersize=8, color="black", label="depot")
     if problem.customers <= MOST_LABELS:
         for customer in range(1, problem.customers + 1):
             name = literal(problem.labels[customer]) if problem.labels else str(customer)

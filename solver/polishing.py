@@ -64,7 +64,7 @@ def _plan(network: Network, fleet: Fleet, visits: list[Visit]) -> Plan:
         nodes = np.append(depot, routes.customer[vehicle, : size + 1])
         routes.leg[vehicle, : size + 1] = legs = network.distance[nodes[:-1], nodes[1:]]
         routes.length[vehicle] = legs.sum()
-    waiting, touched = ~served_by.any(axis=1), np.zeros(fleet.vehicles, bool)
+    waiting, touched = served_by.max(axis=1) == 0, np.zeros(fleet.vehicles, bool)
     return Plan(routes, _empty_routes(fleet), touched, served_by.view(np.int64), waiting, waiting.copy())
 
 

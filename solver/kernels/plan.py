@@ -92,7 +92,7 @@ def drop_waiting(distance: np.ndarray, plan: Plan, vehicle: int) -> None:
     routes, depot = plan.routes, len(plan.waiting)
     kept, here, load, length = 0, depot, 0, 0.0
     for place in range(routes.size[vehicle] + 1):
-        customer = np.int64(routes.customer[vehicle, place])
+        customer = routes.customer[vehicle, place]
         if customer != depot and plan.waiting[customer]:
             plan.served_by[customer, word_of(vehicle)] &= ~bit_of(vehicle)
             continue
@@ -112,7 +112,7 @@ def insert(distance: np.ndarray, plan: Plan, vehicle: int, place: int, customer:
         routes.customer[vehicle, later + 1] = routes.customer[vehicle, later]
         routes.quantity[vehicle, later + 1] = routes.quantity[vehicle, later]
         routes.leg[vehicle, later + 1] = routes.leg[vehicle, later]
-    before = np.int64(routes.customer[vehicle, place - 1]) if place else len(plan.waiting)
+    before = routes.customer[vehicle, place - 1] if place else len(plan.waiting)
     there, onward = distance[before, customer], distance[customer, routes.customer[vehicle, place]]
     routes.length[vehicle] += there + onward - routes.leg[vehicle, place]
     routes.customer[vehicle, place], routes.quantity[vehicle, place] = customer, quantity

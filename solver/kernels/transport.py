@@ -72,7 +72,7 @@ def _settle(
             while members:
                 customer, members = take(members, word)
                 there = gather(prices.detour, (0, customer), rows) * load(fleet.unit_cost, block)
-                cost = there + toll + (base - unit_cost * prices.detour[seed, customer])
+                cost = (there - unit_cost * prices.detour[seed, customer]) + (toll + base)
                 better = (cost < tentative) & ((load(genome, (word, block)) & bit_of(customer)) != 0)
                 tentative, step = where(better, cost, tentative), where(better, (vehicle << 32) + customer, step)
         store(paths.toll, block, toll)

@@ -119,7 +119,8 @@ def read_customers(path: Path, rounding: str | None, decimal: str | None) -> dic
 
     order = np.argsort(~is_depot, kind="stable")
     distances, drawn = _on_the_globe(points[order]) if geographic else (euclidean(points[order]), points[order])
-    found = from_matrix(distances, rounding) | {"demands": np.nan_to_num(demands[order]), "coordinates": drawn}
+    found = from_matrix(distances, rounding)
+    found |= {"demands": np.nan_to_num(demands[order]), "coordinates": drawn}
     if "name" in columns:
         found["labels"] = [names[row] for row in order]
     if "service" in columns:

@@ -38,8 +38,8 @@ def strength(settings):
 
 @pytest.mark.parametrize(
     ("factors", "levels", "resolution", "size"),
-    [(3, 2, 3, 4), (7, 2, 3, 8), (4, 2, 4, 8), (7, 2, 4, 16), (5, 2, 5, 16), (7, 2, 5, 64), (8, 2, 5, 64), (11, 2, 5, 128),
-     (15, 2, 3, 16), (4, 3, 3, 9), (4, 3, 4, 27), (5, 3, 5, 81), (10, 3, 4, 81), (13, 3, 3, 27)],
+    [(3, 2, 3, 4), (7, 2, 3, 8), (4, 2, 4, 8), (7, 2, 4, 16), (5, 2, 5, 16), (7, 2, 5, 64), (8, 2, 5, 64),
+     (11, 2, 5, 128), (15, 2, 3, 16), (4, 3, 3, 9), (4, 3, 4, 27), (5, 3, 5, 81), (10, 3, 4, 81), (13, 3, 3, 27)],
 )  # fmt: skip
 def test_fractions_have_the_resolution_asked_at_the_textbook_size(design, factors, levels, resolution, size):
     settings = design({"type": "fraction", "resolution": resolution}, same(factors, range(levels)))

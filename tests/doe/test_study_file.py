@@ -86,7 +86,8 @@ def test_ordinary_variants_read_the_same(read, text, encoding):
 
 def test_levels_stay_what_they_are(read):
     study = read(
-        "target: {command: 'echo {x}'}\nproblems: p\nfactors:\n  x: [007, no, 2024-01-01, '1', 2, 1e-3, true, null, [1, a]]"
+        "target: {command: 'echo {x}'}\nproblems: p\nfactors:\n  x: "
+        "[007, no, 2024-01-01, '1', 2, 1e-3, true, null, [1, a]]"
     )
     assert [setting["x"] for setting in study.design.settings] == [
         "007",

@@ -114,7 +114,8 @@ def test_each_value_of_a_command_stays_one_argument(lab):
 def test_a_command_is_read_by_a_pattern_and_fails_with_its_reason(lab):
     lab.write(
         "say",
-        '#!/bin/sh\ncase $1 in\n1) printf "best 9\\nbest 4.5\\nbye\\n";;\n2) echo what;;\n3) echo sorry >&2; exit 7;;\nesac',
+        '#!/bin/sh\ncase $1 in\n1) printf "best 9\\nbest 4.5\\nbye\\n";;\n2) echo what;;\n'
+        "3) echo sorry >&2; exit 7;;\nesac",
     )
     runs = lab.run(
         target={"command": "./say {a}", "pattern": r"best (\S+)"},

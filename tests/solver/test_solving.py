@@ -190,7 +190,15 @@ def test_problems_are_checked_when_built(changes, message):
         line_problem(**changes)
 
 
-@pytest.mark.parametrize(("name", "split", "published"), [("eilon-2", False, 290), ("eilon-2", True, 282), ("eilon-3", False, 585),
-     ("eilon-4", False, 949), ("eilon-7", False, 810)])  # fmt: skip
+@pytest.mark.parametrize(
+    ("name", "split", "published"),
+    [
+        ("eilon-2", False, 290),
+        ("eilon-2", True, 282),
+        ("eilon-3", False, 585),
+        ("eilon-4", False, 949),
+        ("eilon-7", False, 810),
+    ],
+)
 def test_the_catalogue_gives_the_papers_problems(reference, name, split, published):
     assert round(solve(load(name), Params(split=split)).cost) == published
