@@ -17,6 +17,7 @@ from agavrp.text import decode, read_bytes
 HEADER_WITHIN = 50  # rows
 MAX_UNPACKED_BYTES = 1_000_000_000
 _FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r\n])")
+_TOTAL = re.compile(r"(grand )?totals?:?|summe|gesamt", re.IGNORECASE)
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 Row = tuple[int, list[str]]  # line number and cells
@@ -109,6 +110,12 @@ def _find_header(rows: Iterable[Row], is_header: Callable[[list[str]], bool]) ->
     return top[place], chain(top[place + 1 :], filled)
 
 
+def _is_total(rows: list[list[str]]) -> bool:
+    """Whether the last row is labelled as a total, in a word that no other row has there."""
+    labelled = [place for place, cell in enumerate(rows[-1]) if _TOTAL.fullmatch(cell)]
+    return any(all(row[place] != rows[-1][place] for row in rows[:-1]) for place in labelled)
+
+
 def read_sheet(
     path: Path, is_header: Callable[[list[str]], bool], wanted: str, most_rows: int, encoding: str | None = None
 ) -> Sheet:
@@ -143,6 +150,9 @@ def read_sheet(
             rows.append(cells[: len(header)] + [""] * (len(header) - len(cells)))
         if len(rows) > most_rows:
             raise located(path, line, f"there are more rows than the limit of {most_rows:,}")
+    if rows and _is_total(rows):
+        rows.pop()
+        notes.append(f"Line {lines.pop()} of {path} is a total and was left out.")
     if not rows:
         raise located(path, header_line, "there are no rows under the header")
     return Sheet(path, header, header_line, lines, rows, separator, notes)

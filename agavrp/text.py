@@ -40,6 +40,21 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
+def _western(data: bytes) -> str:
+    try:
+        return data.decode("cp1252")
+    except UnicodeDecodeError:
+        return data.decode("latin-1")
+
+
+def _mixed_or_western(data: bytes) -> str:
+    """UTF-8 with a few stray bytes stays UTF-8 around them."""
+    text, stray = data.decode("utf-8", "surrogateescape"), re.compile("[\udc80-\udcff]")
+    if 2 * len(stray.findall(text)) > len(re.findall(r"[^\x00-\x7f]", text)):
+        return _western(data)
+    return stray.sub(lambda found: _western(found[0].encode("utf-8", "surrogateescape")), text)
+
+
 def decode(data: bytes, source: object, encoding: str | None = None) -> tuple[str, list[str]]:
     """The text, with plain newlines, and a note if its encoding had to be assumed."""
     notes: list[str] = []
@@ -51,19 +66,18 @@ def decode(data: bytes, source: object, encoding: str | None = None) -> tuple[st
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(f"{source}: byte {error.start} is not {encoding} text") from None
-        try:
-            text = data.decode("cp1252")
-        except UnicodeDecodeError:
-            text = data.decode("latin-1")
-        notes.append(f"{source} is not UTF-8 and was read as Windows-1252. If names look wrong, save it as UTF-8.")
+        text = _mixed_or_western(data)
+        notes.append(
+            f"{source} has bytes that are not UTF-8, read as Windows-1252. If names look wrong, save it as UTF-8."
+        )
     text = re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise located(source, text.count("\n", 0, text.index("\0")) + 1, "this is not a text file")
     return unicodedata.normalize("NFC", text), notes
 
 
-def read_text(path: Path, limit: int = MAX_BYTES) -> str:
-    return decode(read_bytes(path, limit), path)[0]
+def read_text(path: Path) -> str:
+    return decode(read_bytes(path), path)[0]
 
 
 def write_text(path: Path, text: str) -> None:

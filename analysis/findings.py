@@ -46,8 +46,9 @@ class Findings:
         runs = checked(given.table, given.factors, given.response, given.problem, blocks, given.goal, given.failures)
         self.runs, self.ss_type = with_shared_seed(runs), ss_type
         self.cells = ranking.cells_of(self.runs)
+        rounds = runs.race_round
         # Later rounds of a race hold only good settings, which would bias the effects.
-        self.sample = self.runs if runs.race_round is None else self.runs.only(runs.race_round == runs.race_round.min())
+        self.sample = self.runs if rounds is None else with_shared_seed(runs.only(rounds == rounds.min()))
         if unknown := set(given.continuous) - set(given.factors):
             raise InputError(f"{min(unknown)!r} is to be continuous but is not a factor")
         guessed = [name for name in given.factors if _looks_continuous(runs.settings, name)]

@@ -99,7 +99,7 @@ def _ranking_pictures(findings: Findings) -> Iterator[Picture]:
 
 
 def _table(section: Section, factors: Sequence[str]) -> dict[str, Any]:
-    shown = section.table.head(section.rows)
+    shown = section.shown
     heading, *rows = cells(shown, factors)
     return section._asdict() | {
         "heading": heading,
@@ -128,7 +128,7 @@ def as_html(findings: Findings, found: list[Section]) -> str:
         verdict=findings.verdict,
         warned=bool(given.warnings),
         notes=given.notes,
-        tables={section.name: _table(section, given.factors) for section in found if section.rows},
+        tables={section.name: _table(section, given.factors) for section in found},
         pictures=pictures,
         residuals=residuals,
         errors=[text for text in dict.fromkeys(errors) if text][:3],

@@ -99,7 +99,7 @@ def plot_effect_sizes(findings: Findings, ax: Axes | None = None, n: int = 15) -
 
 def _label_settings(findings: Findings, ax: Axes, rows: np.ndarray) -> None:
     levels = [" · ".join(map(str, setting_at(findings.runs.settings, row).values())) for row in rows]
-    ax.set_yticks(range(len(rows)), [f"{literal(text, 48)}   {rank:>2}" for rank, text in enumerate(levels, 1)])
+    ax.set_yticks(range(len(rows)), [f"{literal(text, 48)}  (#{rank})" for rank, text in enumerate(levels, 1)])
     ax.set_ylim(len(rows) - 0.5, -0.5)
 
 

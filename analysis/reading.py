@@ -94,7 +94,7 @@ def read_folder(folder: Path) -> Experiment:
         warnings.append("This study is partial: its confirmation runs are not all done.")
     provenance = {
         "command": record["command"],
-        "target": json.dumps(record["target"], ensure_ascii=False),
+        "target": "; ".join(f"{key}: {value}" for key, value in record["target"].items() if value),
         "design": f"{record['design']}, {plural(record['settings'], 'setting')}",
         "fixed": json.dumps(record["fixed"], ensure_ascii=False),
         "seeds": f"{record['seeds']}, from seed {record['seed']}",

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from analysis.levels import as_numbers
-from analysis.terms import Continuous, Factor
+from analysis.terms import Continuous
 from analysis.uncertainty import ALPHA
 from analysis.variance import Model
 
@@ -15,9 +15,8 @@ STARTS = 10
 class Recommendation(NamedTuple):
     setting: dict[str, Any]
     position: np.ndarray
-    predicted: float
     was_run: bool
-    edges: list[str]  # the factors whose recommended level is their lowest or highest
+    edges: list[str]  # the factors that may be better still beyond their range
 
 
 def _descend(model: Model, sign: int, position: np.ndarray) -> np.ndarray:
@@ -39,21 +38,27 @@ def _descend(model: Model, sign: int, position: np.ndarray) -> np.ndarray:
     return position
 
 
-def _is_edge(factor: Factor, position: float) -> bool:
+def _is_edge(model: Model, position: np.ndarray, place: int) -> bool:
+    """At the end of a range; or the first or last of numeric levels, and clearly better than the one next to it."""
+    factor, level = model.space.factors[place], int(position[place])
     if isinstance(factor, Continuous):
-        return abs(position) > 0.99
-    numbers = [as_numbers(level) for level in factor.levels]
-    is_ordered = None not in numbers and len(numbers) > 1
-    return is_ordered and numbers[int(position)] in (min(filter(None, numbers)), max(filter(None, numbers)))
+        return abs(position[place]) > 0.99
+    if not factor.width or level not in (0, factor.width) or None in map(as_numbers, factor.levels):
+        return False
+    inward = position.copy()
+    inward[place] += -1 if level else 1
+    (step,) = np.diff(model.rows(np.array([position, inward])), axis=0)
+    noise = np.nan_to_num(model.residual_variance) * (step @ model.fit.covariance @ step)
+    return bool((step @ model.fit.coefficients) ** 2 > 4 * noise)
 
 
 def recommend(model: Model, p_holm: np.ndarray, sign: int) -> Recommendation:
-    """From the main effects, the whole surface of continuous factors, and the interactions that are significant."""
-    space = model.space
+    """From the main effects, the surface of continuous factors, and the significant interactions without aliases."""
+    space, aliased = model.space, {other for others in model.confounded().values() for other in others}
     terms = [
         term
-        for term, p in zip(model.terms, p_holm, strict=True)
-        if len(term) == 1 or set(term) <= set(space.curved) or p < ALPHA
+        for place, term in enumerate(model.terms)
+        if len(term) == 1 or set(term) <= set(space.curved) or (p_holm[place] < ALPHA and place not in aliased)
     ]
     reduced = Model(space, terms, model.setting, model.blocks, model.response)
     starts = space.positions[np.argsort(sign * reduced.predict(space.positions), kind="stable")[:STARTS]]
@@ -63,7 +68,6 @@ def recommend(model: Model, p_holm: np.ndarray, sign: int) -> Recommendation:
     return Recommendation(
         setting={factor.name: factor.level(position) for factor, position in pairs},
         position=best,
-        predicted=float(reduced.predict(best[None])[0]),
         was_run=bool(np.isclose(space.positions, best, atol=1e-4).all(axis=1).any()),
-        edges=[factor.name for factor, position in pairs if _is_edge(factor, position)],
+        edges=[factor.name for place, factor in enumerate(space.factors) if _is_edge(reduced, best, place)],
     )

@@ -4,22 +4,25 @@ import os
 import textwrap
 from pathlib import Path
 
-import pandas as pd
-
 from agavrp.text import printable, write_text
 from analysis.exporting import as_csv, as_latex, as_markdown, as_plain, markdown_text
 from analysis.findings import Findings
 from analysis.page import as_html, summary
 from analysis.sections import NAMES, Section, sections
 
-DOCUMENTS = ("tables.md", "tables.tex", "report.html")
-FILES = (*DOCUMENTS, *(f"{name}.csv" for name in NAMES))
+FILES = ("tables.md", "tables.tex", "report.html", *(f"{name}.csv" for name in NAMES))
 
 
-def _shown(section: Section) -> pd.DataFrame:
-    """The first rows, without a column of notes that has none."""
-    table = section.table.head(section.rows)
-    return table.drop(columns="note") if section.name == "anova" and not table["note"].any() else table
+def _as_markdown(findings: Findings, found: list[Section]) -> str:
+    given = findings.experiment
+    parts = [
+        f"# {markdown_text(given.name)}",
+        *map(markdown_text, [summary(findings), *findings.verdict, *given.notes]),
+    ]
+    for section in found:
+        table = as_markdown(section.shown, given.factors).rstrip()
+        parts += [f"## {section.title}", markdown_text(section.caption), table]
+    return "\n\n".join(parts) + "\n"
 
 
 def write_report(findings: Findings, folder: str | os.PathLike[str]) -> Path:
@@ -28,24 +31,11 @@ def write_report(findings: Findings, folder: str | os.PathLike[str]) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
     for section in found:
         write_text(folder / f"{section.name}.csv", as_csv(section.table))
-    found = [
-        section._replace(table=section.table if len(section.table) > section.rows else _shown(section))
-        for section in found
-    ]
-    markdown = [
-        f"# {markdown_text(findings.experiment.name)}",
-        *map(markdown_text, [summary(findings), *findings.verdict]),
-    ]
-    latex = []
-    for section in filter(lambda section: section.rows, found):
-        table = section.table.head(section.rows)
-        markdown += [f"## {section.title}", markdown_text(section.caption), as_markdown(table, factors).rstrip()]
-        latex.append(f"% {section.title}\n{as_latex(table, factors)}")
-    for name, text in zip(
-        DOCUMENTS, ("\n\n".join(markdown) + "\n", "\n".join(latex), as_html(findings, found)), strict=True
-    ):
-        write_text(folder / name, text)
-    return folder / DOCUMENTS[-1]
+    found = [section for section in found if section.rows]
+    write_text(folder / "tables.md", _as_markdown(findings, found))
+    write_text(folder / "tables.tex", "\n".join(f"% {each.title}\n{as_latex(each.shown, factors)}" for each in found))
+    write_text(folder / "report.html", as_html(findings, found))
+    return folder / "report.html"
 
 
 def as_terminal_text(findings: Findings) -> str:
@@ -55,5 +45,5 @@ def as_terminal_text(findings: Findings) -> str:
     given = findings.experiment
     parts = [*map(wrapped, given.warnings), wrapped(f"{given.name}: {summary(findings)}"), *map(wrapped, given.notes)]
     for section in filter(lambda section: section.headline, sections(findings)):
-        parts.append(f"{section.title}\n{wrapped(section.caption)}\n\n{as_plain(_shown(section), given.factors)}")
+        parts.append(f"{section.title}\n{wrapped(section.caption)}\n\n{as_plain(section.shown, given.factors)}")
     return "\n\n".join([*parts, "Verdict", *map(wrapped, findings.verdict)])

@@ -27,6 +27,11 @@ class Section(NamedTuple):
     table: pd.DataFrame
     rows: int = 60  # how many to show; the CSV file has them all
     headline: bool = False  # whether the command prints it
+    idle: tuple[str, ...] = ()  # columns that say nothing here, and are not shown
+
+    @property
+    def shown(self) -> pd.DataFrame:
+        return self.table.head(self.rows).drop(columns=list(self.idle))
 
 
 def response_name(findings: Findings) -> str:
@@ -52,12 +57,14 @@ def _rankings(findings: Findings) -> Iterator[Section]:
 
     caption = "ANAC is a setting's mean standardised result over the problems; lower is better."
     if findings.uncertainty:
-        caption += (
-            " Beside it: its 95% interval, the chance of truly being in the top five, and whether it may be the best."
-        )
+        caption += " Beside it are its 95% interval and whether it may be the best."
+    if "p_top5" in findings.uncertainty:
+        caption += " p_top5 is its chance of truly being in the top five."
     if runs.race_round is not None:
         caption += " Settings are ranked by how long they lasted; ANAC compares only those with the same last round."
-    yield Section("ranking", "Top five settings (Table 3)", caption, findings.ranking, rows=TOP, headline=True)
+    idle = tuple(name for name in ("problems", "runs") if findings.ranking[name].nunique() == 1)
+    idle += ("failed",) * (not runs.failed.any())
+    yield Section("ranking", "Top five settings (Table 3)", caption, findings.ranking, TOP, True, idle)
     if theirs.get("top"):
         table = published.published_top(runs, findings.cells, theirs)
         yield Section("published_top", "The published top five", f"How they rank here.{source}", table, headline=True)
@@ -106,6 +113,7 @@ def _failures(findings: Findings) -> pd.DataFrame:
 
 def sections(findings: Findings) -> list[Section]:
     found, unit = list(_rankings(findings)), response_name(findings)
+    no_notes = () if findings.anova["note"].any() else ("note",)
     if findings.confirmed:
         rival = "the baseline" if findings.confirmed.reference == BASELINE else "the first leader"
         caption = (
@@ -118,7 +126,9 @@ def sections(findings: Findings) -> list[Section]:
         )
         found.append(Section("race", "The race", caption, _race(findings), headline=True))
     found.append(
-        Section("anova", "Analysis of variance", _anova_caption(findings), findings.anova.reset_index(), 80, True)
+        Section(
+            "anova", "Analysis of variance", _anova_caption(findings), findings.anova.reset_index(), 80, True, no_notes
+        )
     )
     if findings.lenth is not None:
         caption = "Nothing is left for error, so each effect is judged against the small ones, alone and jointly."

@@ -125,6 +125,8 @@ def ranking_uncertainty(runs: Runs, cells: Cells) -> dict[str, np.ndarray]:
         "p_top5": _chance_of_top(scores, variance),
         "could_be_best": scores - scores[best] <= allowance + 1e-9,  # Hsu's comparison with the best
     }
+    if runs.race_round is not None:  # among a handful of finalists it would say nothing
+        del columns["p_top5"]
     spread_out = {name: np.full(len(final), False if name == "could_be_best" else np.nan) for name in columns}
     for name, values in columns.items():
         spread_out[name][final] = values

@@ -9,7 +9,6 @@ import pandas as pd
 from agavrp.text import plural
 from analysis.confirmation import BASELINE, HOLDOUT, STUDY
 from analysis.levels import listed, setting_at, setting_text
-from analysis.ranking import last_rounds
 from analysis.runs import FAILURES
 from analysis.uncertainty import ALPHA, TOP
 
@@ -45,7 +44,7 @@ def _what_matters(findings: "Findings") -> Iterator[str]:
         if len(set(term)) == 1 and share == share:
             name = model.space.label(term[:1])
             shares[name] = shares.get(name, 0) + share
-    if matter:
+    if matter := sorted(matter, key=lambda name: -shares[name]):
         parts = [f"{name} ({shares[name]:.1%}{' of the variance' * (name == matter[0])})" for name in matter]
         yield f"{listed(parts, 10)} matter{'s' * (len(matter) == 1)}."
     if weak:
@@ -71,16 +70,15 @@ def _what_matters(findings: "Findings") -> Iterator[str]:
 
 
 def _what_to_set(findings: "Findings") -> Iterator[str]:
-    leader = setting_at(findings.runs.settings, findings.order[0])
+    leader, advice = setting_at(findings.runs.settings, findings.order[0]), findings.recommended
+    has_effects = _significant(findings, "p_holm") or _significant(findings, "p_holm", own_terms=False)
+    differences = setting_text({name: level for name, level in leader.items() if str(level) != str(advice[name])})
     if findings.runs.race_round is not None:
         yield f"The race was won by {setting_text(leader)}."
-    elif _significant(findings, "p_holm") or _significant(findings, "p_holm", own_terms=False):
-        yield f"The fitted effects recommend {setting_text(findings.recommended)}."
-        if leader == findings.recommended:
-            yield "That setting also ranks first."
-        else:
-            yield f"The setting that ranks first is {setting_text(leader)}."
-    elif np.ptp(findings.cells.anac):
+    elif has_effects:
+        yield f"The fitted effects recommend {setting_text(advice)}."
+        yield f"The setting that ranks first has {differences} instead." if differences else "It also ranks first."
+    elif np.ptp(findings.cells.anac) or findings.runs.failed.any():
         yield f"The setting that ranks first is {setting_text(leader)}, but no effect supports it."
     if (fit := findings.lack_of_fit) and fit.p < ALPHA:
         yield f"The quadratic surface misses {fit.share:.0%} of how settings differ, so its best point is rough."
@@ -93,16 +91,17 @@ def _how_sure(findings: "Findings") -> Iterator[str]:
     if not columns:
         yield "Without replications, nothing can be said of how sure the ranking is."
         return
-    rivals, rounds = int(columns["could_be_best"].sum()) - 1, last_rounds(findings.runs)
-    size, noun = (
-        (size, "setting") if findings.runs.race_round is None else (int(np.sum(rounds == rounds.max())), "finalist")
-    )
-    if rivals:
-        yield f"{rivals:,} of the {plural(size - 1, 'other ' + noun)} cannot be told from the first."
-    else:
+    rivals, others = int(columns["could_be_best"].sum()) - 1, int(np.isfinite(columns["anac_low"]).sum()) - 1
+    noun = "setting" if findings.runs.race_round is None else "finalist"
+    if not rivals:
         yield f"The first is better than every other {noun}, allowing for their number."
-    if size > 2 * TOP and rivals:
-        yield f"Its chance of truly being in the top five is about {columns['p_top5'][findings.order[0]]:.0%}."
+    elif rivals == others:
+        yield f"No other {noun} can be told from the first."
+    else:
+        yield f"Of the other {others:,} {noun}s, {rivals:,} cannot be told from the first."
+    if size > 2 * TOP and rivals and "p_top5" in columns:
+        chance = columns["p_top5"][findings.order[0]]
+        yield f"Its chance of truly being in the top five is {'over 99%' if chance > 0.99 else f'about {chance:.0%}'}."
     if repeat := findings.repeatability:
         common = f" and share {repeat.top_in_common:.1f} of their top five" * (size > 2 * TOP)
         yield f"Rankings from two halves of the replications correlate at {repeat.correlation:.2f}{common}."

@@ -2,9 +2,9 @@
 
 python -m benchmarks.racing [--seeds 10]
 
-The paper's grid is run once with 30 common seeds (results/racing; about a quarter of an hour on two cores), and
+The paper's grid is run once with 16 common seeds (results/racing; about 20 minutes on two cores in all), and
 the tuners replay those stored runs, each seed drawing them in another order. Every pick, and the winner in
-results/paper, is then judged on 60 other seeds.
+results/paper, is then judged on 100 other seeds.
 """
 
 import argparse
@@ -25,7 +25,7 @@ from doe.factors import label
 from doe.study import read_study
 from doe.targets.base import Outcome
 
-BUDGET, STORED, FRESH, MARGIN = 1700, 30, 60, 0.1
+BUDGET, STORED, FRESH, MARGIN = 1700, 16, 100, 0.1
 OUT = Path("results/racing")
 PAPER = read_study("configs/factorial.yaml").spec
 BASE = {"problems": PAPER.problems, "factors": PAPER.factors, "fixed": PAPER.fixed}

@@ -10,7 +10,7 @@ from ruamel.yaml import YAML, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, SequenceNode
 
 from agavrp.errors import InputError, located
-from agavrp.text import read_text
+from agavrp.text import decode, read_bytes
 
 MAX_BYTES = 1_000_000
 MAX_VALUES = 300_000
@@ -27,6 +27,7 @@ class Document:
     source: str
     folder: Path  # what its paths are relative to
     name: str
+    notes: list[str] = field(default_factory=list)
     values: dict[str, Any] = field(default_factory=dict)
     lines: dict[Place, int] = field(default_factory=dict)
 
@@ -79,7 +80,8 @@ def _convert(node: Node, place: Place, document: Document) -> Any:
 
 
 def from_file(path: Path) -> Document:
-    text, document = read_text(path, MAX_BYTES), Document(str(path), path.resolve().parent, path.stem)
+    text, notes = decode(read_bytes(path, MAX_BYTES), path)
+    document = Document(str(path), path.resolve().parent, path.stem, notes)
     try:
         root = YAML(typ="safe", pure=True).compose(re.sub(r"[ \t]+$", "", text, flags=re.MULTILINE))
     except (YAMLError, RecursionError) as error:
@@ -107,4 +109,4 @@ def _plain(value: Any) -> Any:
 
 
 def from_mapping(values: Mapping[str, Any]) -> Document:
-    return Document("study", Path.cwd(), "study", _plain(values))
+    return Document("study", Path.cwd(), "study", values=_plain(values))

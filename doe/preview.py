@@ -65,7 +65,7 @@ def outline(study: Study, store: Store, options: Options) -> Iterator[str]:
     else:
         sizes = f"{settings} × {problems} × {plural(study.spec.replications, 'replication')}"
         yield f"{study.document.name}: {sizes} = {plural(study.most_runs, 'run')}."
-    yield from study.design.notes
+    yield from study.document.notes + study.design.notes
 
     outcomes, runs, unplanned = usable(store, options.retry_failed), list[Run](), 0
     for batch in batches(study, outcomes):  # a race can be followed only as far as it has been run

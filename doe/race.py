@@ -82,7 +82,7 @@ class _Race:
             )
             keys += [run.key for run in own]
             runs += own
-        return runs
+        return sorted(runs, key=lambda run: (run.problem.name, run.replication))
 
     def scores(self, outcomes: Mapping[str, Outcome]) -> pd.DataFrame:
         """A row for each run, with its cost in standard deviations of its problem's first block; lower is better."""

@@ -27,7 +27,7 @@ def _run(problem: solver.Problem, settings: dict[str, Any], seed: int) -> dict[s
 
 class RoutingTarget(Target):
     def __init__(self, folder: Path, fixed: dict[str, Any]) -> None:
-        super().__init__(None, {"agavrp": REVISION})
+        super().__init__(None, {"routing solver, revision": REVISION})
         self.home, self.polish = folder, bool(fixed.get("polish", True))
         self.reading = {name: value for name, value in fixed.items() if name in READING}
 

@@ -141,6 +141,7 @@ def test_a_dimacs_file(read):
     ("text", "encoding"),
     [
         (SHEET, "utf-8-sig"),
+        (SHEET + "Total,20,65.5,15\n", "utf-8"),
         (SHEET.replace(",", "\t"), "utf-16"),
         (SHEET.replace(",", ";").replace(".", ","), "cp1252"),
         ("Monday's round,,,\n\n" + SHEET.replace("\nB", "\n,,,\nB"), "utf-8"),
