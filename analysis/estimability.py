@@ -1,6 +1,7 @@
 """What a set of settings can and cannot estimate, worked out from the settings themselves."""
 
 import math
+from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
@@ -11,29 +12,25 @@ from analysis.levels import combined, listed
 from analysis.terms import Ranges, Space, Term
 from analysis.variance import Model, anova_table
 
+LEFT_OUT = "The two-way interactions are too many to estimate from these settings, so the model leaves them out."
 _ROMAN = {3: "III", 4: "IV", 5: "V", 6: "VI", 7: "VII", 8: "VIII"}
 
 
-def _skeleton(space: Space, terms: list[Term]) -> Model:
+def _skeleton(space: Space, terms: list[Term], left_out: Sequence[Term] = ()) -> Model:
     size = len(space.positions)
-    return Model(space, terms, np.arange(size), {}, np.zeros(size))
+    return Model(space, terms, np.arange(size), {}, np.zeros(size), left_out)
 
 
-def chosen_terms(space: Space) -> tuple[list[Term], list[str]]:
-    """Two-way interactions, unless fitting an arbitrary few of them would blur the main effects; and why not."""
+def chosen_terms(space: Space) -> tuple[list[Term], list[Term]]:
+    """The terms to fit and those left out: two-way interactions, if an arbitrary few would blur the main effects."""
     simple, full = space.terms(1), space.terms(2)
-    if simple == full:
-        return simple, []
-    if not space.fits(full):
-        return simple, ["There are too many two-way interactions to fit, so the model has main effects only."]
+    if simple == full or not space.fits(full):
+        return simple, full[len(simple) :]
     small, large = _skeleton(space, simple), _skeleton(space, full)
     own = len(small.fit.kept)
     lost = 1 - (len(large.fit.kept) - own) / (len(large.owners) - len(small.owners))
     blurred = not np.allclose(np.diag(large.fit.covariance)[:own], np.diag(small.fit.covariance), rtol=0.05)
-    if blurred and lost > 0.25:
-        note = "These settings cannot separate the two-way interactions, so the model leaves them out."
-        return simple, [f"{note} Any that are real are partly aliased with the main effects."]
-    return full, []
+    return (simple, full[len(simple) :]) if blurred and lost > 0.25 else (full, [])
 
 
 def resolution(space: Space) -> int:
@@ -53,11 +50,12 @@ def describe(settings: pd.DataFrame, continuous: Ranges) -> list[str]:
     space = Space(settings, continuous)
     if not space.curved and len(settings) == math.prod(factor.width + 1 for factor in space.factors):
         return ["Every combination of levels is run, so every effect and interaction can be estimated."]
-    terms, lines = chosen_terms(space)
+    terms, left_out = chosen_terms(space)
+    lines = [LEFT_OUT] if left_out else []
     if not space.curved:
         found = resolution(space)
         lines.insert(0, f"Resolution {_ROMAN.get(found, found)}." if found > 2 else "The factors are not orthogonal.")
-    table = anova_table(_skeleton(space, terms), 1).iloc[:-1]
+    table = anova_table(_skeleton(space, terms, left_out), 1).iloc[:-1]
     notes = table["note"][table["note"].str.contains("estimable|aliased")]
     clear = [term for term, note in zip(terms, table.index.isin(notes.index), strict=True) if not note]
     for kind, size, distinct in (("main effect", 1, 1), ("square", 2, 1), ("two-way interaction", 2, 2)):

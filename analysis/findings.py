@@ -53,8 +53,8 @@ class Findings:
             raise InputError(f"{min(unknown)!r} is to be continuous but is not a factor")
         guessed = [name for name in given.factors if _looks_continuous(runs.settings, name)]
         space = Space(self.sample.settings, {name: {} for name in guessed} | dict(given.continuous))
-        terms, self.model_notes = (space.terms(order), []) if order else chosen_terms(space)
-        self.model = inference.model_of(self.sample, space, terms)
+        terms, left_out = (space.terms(order), []) if order else chosen_terms(space)
+        self.model = inference.model_of(self.sample, space, terms, left_out)
 
     @cached_property
     def anova(self) -> pd.DataFrame:

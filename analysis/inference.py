@@ -21,12 +21,16 @@ class LackOfFit(NamedTuple):
     share: float  # of the variation between settings that the model misses
 
 
-def model_of(runs: Runs, space: Space, terms: list[Term]) -> Model:
+def model_of(runs: Runs, space: Space, terms: list[Term], left_out: list[Term]) -> Model:
     """Several problems are blocks, and their costs are standardised; one problem's are left in their own units."""
     if len(runs.problems) > 1:
-        return Model(space, terms, runs.setting, {"problem": runs.problem} | runs.blocks, standard_costs(runs))
+        return Model(
+            space, terms, runs.setting, {"problem": runs.problem} | runs.blocks, standard_costs(runs), left_out
+        )
     flat = np.ptp(runs.cost) <= 100 * np.spacing(np.abs(runs.cost).max())
-    return Model(space, terms, runs.setting, runs.blocks, np.full_like(runs.cost, runs.cost[0]) if flat else runs.cost)
+    return Model(
+        space, terms, runs.setting, runs.blocks, np.full_like(runs.cost, runs.cost[0]) if flat else runs.cost, left_out
+    )
 
 
 def _across_problems(model: Model, runs: Runs) -> np.ndarray:

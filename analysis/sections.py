@@ -3,16 +3,19 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from analysis import published
 from analysis.confirmation import BASELINE
+from analysis.estimability import LEFT_OUT
 from analysis.findings import Findings
 from analysis.levels import beside
 from analysis.ranking import last_rounds
 from analysis.runs import FAILURES
 from analysis.uncertainty import TOP
 
+MOST_INTERACTIONS = 15
 # Every table that a report may write.
 NAMES = (
     "best_per_problem", "ranking", "published_top", "best_runs", "gains", "race", "anova", "lenth", "level_means",
@@ -27,11 +30,11 @@ class Section(NamedTuple):
     table: pd.DataFrame
     rows: int = 60  # how many to show; the CSV file has them all
     headline: bool = False  # whether the command prints it
-    idle: tuple[str, ...] = ()  # columns that say nothing here, and are not shown
+    digest: pd.DataFrame | None = None  # what to show, where that is not the whole table
 
     @property
     def shown(self) -> pd.DataFrame:
-        return self.table.head(self.rows).drop(columns=list(self.idle))
+        return (self.table if self.digest is None else self.digest).head(self.rows)
 
 
 def response_name(findings: Findings) -> str:
@@ -62,9 +65,11 @@ def _rankings(findings: Findings) -> Iterator[Section]:
         caption += " p_top5 is its chance of truly being in the top five."
     if runs.race_round is not None:
         caption += " Settings are ranked by how long they lasted; ANAC compares only those with the same last round."
-    idle = tuple(name for name in ("problems", "runs") if findings.ranking[name].nunique() == 1)
-    idle += ("failed",) * (not runs.failed.any())
-    yield Section("ranking", "Top five settings (Table 3)", caption, findings.ranking, TOP, True, idle)
+    ranking = findings.ranking
+    idle = [name for name in ("problems", "runs") if ranking[name].nunique() == 1] + ["failed"] * (
+        not runs.failed.any()
+    )
+    yield Section("ranking", "Top five settings (Table 3)", caption, ranking, TOP, True, ranking.drop(columns=idle))
     if theirs.get("top"):
         table = published.published_top(runs, findings.cells, theirs)
         yield Section("published_top", "The published top five", f"How they rank here.{source}", table, headline=True)
@@ -98,7 +103,20 @@ def _anova_caption(findings: Findings) -> str:
         parts.append(f"Lack of fit of the surface: F = {fit.F:.3g}, p = {fit.p:.2g}.")
     elif findings.model.space.curved:
         parts.append("The surface's lack of fit cannot be tested without replications and settings to spare.")
-    return " ".join(parts + findings.model_notes)
+    return " ".join(parts + [LEFT_OUT] * bool(findings.model.left_out))
+
+
+def _anova(findings: Findings) -> Section:
+    """Of very many interactions, only the largest that can be estimated are shown."""
+    table, caption = findings.anova.reset_index(), _anova_caption(findings)
+    first = len(findings.model.blocks)
+    rows = [first + place for place, term in enumerate(findings.model.terms) if len(set(term)) > 1]
+    digest = table
+    if len(rows) > MOST_INTERACTIONS:
+        digest = table.drop(set(rows) - set(table.loc[rows, "share"].dropna().nlargest(MOST_INTERACTIONS).index))
+        caption += f" Of {len(rows)} interactions, {np.sum(table.loc[rows, 'df'] == 0)} cannot be estimated; the largest are shown."
+    digest = digest if digest["note"].any() else digest.drop(columns="note")
+    return Section("anova", "Analysis of variance", caption, table, len(table), True, digest)
 
 
 def _failures(findings: Findings) -> pd.DataFrame:
@@ -113,7 +131,6 @@ def _failures(findings: Findings) -> pd.DataFrame:
 
 def sections(findings: Findings) -> list[Section]:
     found, unit = list(_rankings(findings)), response_name(findings)
-    no_notes = () if findings.anova["note"].any() else ("note",)
     if findings.confirmed:
         rival = "the baseline" if findings.confirmed.reference == BASELINE else "the first leader"
         caption = (
@@ -125,11 +142,7 @@ def sections(findings: Findings) -> list[Section]:
             "In a round, all settings have run the same problems on the same seeds. The ranking gives each one's last."
         )
         found.append(Section("race", "The race", caption, _race(findings), headline=True))
-    found.append(
-        Section(
-            "anova", "Analysis of variance", _anova_caption(findings), findings.anova.reset_index(), 80, True, no_notes
-        )
-    )
+    found.append(_anova(findings))
     if findings.lenth is not None:
         caption = "Nothing is left for error, so each effect is judged against the small ones, alone and jointly."
         found.append(Section("lenth", "Lenth's method", caption, findings.lenth, headline=True))

@@ -17,7 +17,7 @@ RESIDUAL = "Residual"
 
 
 class Model:
-    """Terms fitted to a response, after blocks."""
+    """Terms fitted to a response, after blocks. Those ``left_out`` are only looked at as aliases."""
 
     def __init__(
         self,
@@ -26,7 +26,9 @@ class Model:
         setting: np.ndarray,
         blocks: Mapping[str, np.ndarray],
         response: np.ndarray,
+        left_out: Sequence[Term] = (),
     ) -> None:
+        self.left_out = left_out
         self.space, self.terms, self.setting, self.blocks, self.response = space, terms, setting, blocks, response
         self.matrix, self.owners = space.matrix(terms), space.owners(terms)
         self.fit = fit(self.matrix, setting, list(blocks.values()), response)
@@ -57,6 +59,20 @@ class Model:
         return found
 
 
+def _hidden_aliases(model: Model) -> dict[int, list[str]]:
+    """For each term, those left out that would shift its estimate by a twentieth of their own size or more."""
+    if not model.left_out or not model.space.fits(model.left_out):
+        return {}
+    kept, owners = model.matrix[:, model.fit.kept], model.space.owners(model.left_out)
+    leaks = np.abs(np.linalg.lstsq(kept - kept.mean(axis=0), model.space.matrix(model.left_out))[0]) > 0.05
+    found = {term: np.unique(owners[leaks[model.kept_owners == term].any(axis=0)]) for term in range(len(model.terms))}
+    return {
+        term: [model.space.label(model.left_out[other]) for other in others]
+        for term, others in found.items()
+        if len(others)
+    }
+
+
 def _alias_notes(model: Model) -> list[str]:
     terms, labels = model.terms, [model.space.label(term) for term in model.terms]
     notes = ["" if model.space.width(term) else "not estimable: only one level" for term in terms]
@@ -72,8 +88,9 @@ def _alias_notes(model: Model) -> list[str]:
         notes[term] = f"{'partly' if term in model.kept_owners else 'not'} estimable: {cause}"
         for other in rivals:
             stands_for.setdefault(other, []).append(labels[term])
-    for term, aliases in stands_for.items():
-        notes[term] = "; ".join(filter(None, [notes[term], f"aliased with {listed(aliases)}"]))
+    for kind, found in (("aliased", stands_for), ("partly aliased", _hidden_aliases(model))):
+        for term, aliases in found.items():
+            notes[term] = "; ".join(filter(None, [notes[term], f"{kind} with {listed(aliases, 5)}"]))
     return notes
 
 

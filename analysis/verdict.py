@@ -89,7 +89,7 @@ def _how_sure(findings: "Findings") -> Iterator[str]:
     if not np.ptp(findings.cells.anac):
         return
     if not columns:
-        yield "Without replications, nothing can be said of how sure the ranking is."
+        yield "How sure the ranking is cannot be measured without replications and two or more settings."
         return
     rivals, others = int(columns["could_be_best"].sum()) - 1, int(np.isfinite(columns["anac_low"]).sum()) - 1
     noun = "setting" if findings.runs.race_round is None else "finalist"

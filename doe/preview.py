@@ -9,7 +9,7 @@ import pandas as pd
 
 from agavrp.text import plural
 from analysis.estimability import describe
-from analysis.levels import listed
+from analysis.levels import coded, listed
 from doe.execution import Options, usable
 from doe.factors import label
 from doe.phases import batches
@@ -104,7 +104,7 @@ def design_details(study: Study) -> Iterator[str]:
     for name, levels in settings.items():
         span = study.design.continuous.get(str(name))
         yield f"  {name}: " + (
-            f"from {span['low']:g} to {span['high']:g}" if span else listed(list(levels.unique()), 12)
+            f"from {span['low']:g} to {span['high']:g}" if span else listed(list(map(str, coded(levels)[1])), 12)
         )
     if study.spec.fixed:
         yield f"Fixed: {json.dumps(study.spec.fixed, ensure_ascii=False)}"

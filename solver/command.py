@@ -120,7 +120,9 @@ def run(options: Namespace) -> int:
             _say(note)
         if not result.feasible:
             _say(f"Not feasible: {result.reason}.")
-    print(json.dumps(as_json(result)) if options.json else as_text(problem, result))
-    if result.feasible:
-        _write_files(options, problem, result)
+    try:
+        print(json.dumps(as_json(result)) if options.json else as_text(problem, result))
+    finally:  # also when the output goes to a reader that has stopped listening
+        if result.feasible:
+            _write_files(options, problem, result)
     return 0 if result.feasible else 1

@@ -21,13 +21,17 @@ def grid(sizes: list[int]) -> np.ndarray:
 
 
 def _search(factors: int, levels: int, base: int, resolution: int) -> np.ndarray | None:
-    """Add combinations that too few of those chosen can make: first in order, then in seeded random tries."""
+    """Add combinations that it takes enough of those chosen to make.
+
+    The first try takes the hardest to make, which keeps aliases few; the second goes in order; the rest are random.
+    """
     vectors, places = grid([levels] * base), levels ** np.arange(base)[::-1]
     draw = random.Random(0).random
     for attempt in range(TRIES if len(vectors) < 1000 else TRIES // 20):
         chosen, fewest = list(places), np.count_nonzero(vectors, axis=1)
         while len(chosen) < factors and len(free := np.flatnonzero(fewest >= resolution - 1)):
-            chosen.append(free[int(draw() * len(free))] if attempt else free[0])
+            picks = (int(np.argmax(fewest[free])), 0, int(draw() * len(free)))
+            chosen.append(free[picks[min(attempt, 2)]])
             shifted = [fewest[(vectors + times * vectors[chosen[-1]]) % levels @ places] for times in range(1, levels)]
             fewest = np.minimum(fewest, 1 + np.min(shifted, axis=0))
         if len(chosen) == factors:

@@ -118,7 +118,10 @@ def test_what_a_design_can_estimate_comes_from_its_settings(design):
     lines = describe(design({"type": "fraction", "resolution": 4}, dict.fromkeys("abcd", (0, 1))), {})
     assert lines[:2] == ["Resolution IV.", "4 of 4 main effects can be estimated free of aliases."]
     assert "a:b: aliased with c:d" in lines
-    assert "partly aliased" in describe(design("plackett-burman", same(8, (0, 1))), {})[1]
+    lines = describe(design("plackett-burman", same(8, (0, 1))), {})
+    assert lines[2] == "0 of 8 main effects can be estimated free of aliases."
+    assert lines[3].startswith("f00: partly aliased with f01:f02, ")
+    assert lines[3].endswith("and 17 more")  # in 12 runs, with all 21 interactions of the other seven
 
 
 @pytest.mark.parametrize("kind", ["central-composite", "box-behnken", "sobol"])
