@@ -114,7 +114,8 @@ def _anova(findings: Findings) -> Section:
     digest = table
     if len(rows) > MOST_INTERACTIONS:
         digest = table.drop(set(rows) - set(table.loc[rows, "share"].dropna().nlargest(MOST_INTERACTIONS).index))
-        caption += f" Of {len(rows)} interactions, {np.sum(table.loc[rows, 'df'] == 0)} cannot be estimated; the largest are shown."
+        lost = np.sum(table.loc[rows, "df"] == 0)
+        caption += f" Of {len(rows)} interactions, {lost} cannot be estimated; the largest are shown."
     digest = digest if digest["note"].any() else digest.drop(columns="note")
     return Section("anova", "Analysis of variance", caption, table, len(table), True, digest)
 

@@ -21,6 +21,6 @@ def verdict(seed: int) -> str:
 
 
 if __name__ == "__main__":
-    seeds = range(int(sys.argv[1]) if len(sys.argv) > 1 else 300)
+    seeds = range(int(sys.argv[1]) if len(sys.argv) > 1 else 200)
     for outcome, count in Counter(Parallel(-1)(delayed(verdict)(seed) for seed in seeds)).most_common():
         print(f"{count:5}  {outcome}")

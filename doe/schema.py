@@ -16,6 +16,11 @@ def _word(value: Any) -> Any:
     return value.lower().replace("_", "-").replace(" ", "-").replace("imise", "imize")
 
 
+def _whole(value: Any) -> Any:
+    """So that a budget may be written 1e4."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
 def _names(value: Any) -> Any:
     items = value if isinstance(value, list) else [value]
     return [str(item) if isinstance(item, int | float) else item for item in items]
@@ -23,7 +28,7 @@ def _names(value: Any) -> Any:
 
 Word = BeforeValidator(_word)
 Names = Annotated[list[Annotated[str, Field(min_length=1)]], BeforeValidator(_names)]
-Count = Annotated[int, Field(ge=1)]
+Count = Annotated[int, Field(ge=1), BeforeValidator(_whole)]
 Finite = Annotated[float, Field(allow_inf_nan=False)]
 
 
