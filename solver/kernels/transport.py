@@ -18,7 +18,7 @@ from solver.kernels.lanes import LANES, gather, lane_numbers, load, smallest, sp
 
 @inline
 def choose_seeds(prices: Prices, genome: np.ndarray, seed: np.ndarray) -> None:
-    """Seed(k): the customer among vehicle k's genes that is farthest from the depot."""
+    """Seed(k): the customer among vehicle k's genes that is farthest from the depot; of equals, the first."""
     for block in range(0, genome.shape[1], LANES):
         farthest = spread(0)
         for place in range(len(prices.nearest_first)):
