@@ -67,7 +67,7 @@ def one_study(seed: int, planted: bool, noise: str) -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    studies = int(sys.argv[1]) if len(sys.argv) > 1 else 1000
+    studies = int(sys.argv[1]) if len(sys.argv) > 1 else 500
     for planted in (False, True):
         rates = {
             noise: pd.DataFrame(

@@ -69,8 +69,8 @@ def test_failures_are_recorded_and_leave_no_process(lab):
 def test_a_broken_target_stops_early_and_failed_runs_can_be_retried(lab):
     lab.write("target.py", "def run(problem, settings, seed):\n    return float(open('ready').read())")
     with pytest.raises(doe.StudyError, match="FileNotFoundError"):
-        lab.run(replications=50)
-    assert 10 <= len(failed := pd.read_csv("out/runs.csv")) < 100
+        lab.run(replications=50, jobs=1)
+    assert len(failed := pd.read_csv("out/runs.csv")) == 10
     lab.write("ready", "1")
     assert lab.run(replications=50)["status"].eq("failed").sum() == len(failed)
     assert lab.run(replications=50, retry_failed=True)["status"].eq("ok").all()
