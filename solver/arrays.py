@@ -101,7 +101,7 @@ def _prices(network: Network, fleet: Fleet, params: Params) -> Prices:
         dummy=dummy,
         hop=4e-15 * dummy.max() or 1.0,
         extra_trip=extra_trip,
-        nearest_first=np.argsort(-away, kind="stable")[::-1].astype(np.uint32),
+        nearest_first=np.lexsort((distance[:size, :size].sum(axis=1), away)).astype(np.uint32),
         has_demand=bit_set(fleet.demand > 0),
         oversized=np.flatnonzero(fleet.fewest_visits > 1).astype(np.int64),
         largest_capacity=int(fleet.capacity[:-1].max()),

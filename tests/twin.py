@@ -42,7 +42,7 @@ def marginal_costs(problem, genes):
     d, costs = problem.distances, np.zeros(genes.shape)
     for k, row in enumerate(genes):
         if row.any():
-            seed = max(np.flatnonzero(row) + 1, key=lambda node: d[0, node])
+            seed = max(np.flatnonzero(row) + 1, key=lambda node: (d[0, node], d[node, 1:].sum()))
             costs[k] = problem.unit_cost[k] * (d[seed, 1:] + d[1:, 0] - d[seed, 0])
     return costs
 

@@ -39,7 +39,7 @@ class Prices(NamedTuple):
     detour: np.ndarray  # [N + 1, N8] eq. 25 by seed and customer, for a unit cost of 1
     dummy: np.ndarray  # [N] cost of leaving one unit undelivered: dearer than any way to deliver it
     extra_trip: np.ndarray  # [N] the dearest round trip, for eq. 26d
-    nearest_first: np.ndarray  # [N] customers by distance from the depot; of equals, the last comes first
+    nearest_first: np.ndarray  # [N] customers by distance from the depot, then by total distance to the others
     has_demand: np.ndarray  # [words] the customers with D_i > 0
     oversized: np.ndarray  # the customers with ρ_i > 1
     hop: float  # added to each transfer between vehicles: just above rounding noise, to break ties

@@ -18,7 +18,10 @@ from solver.kernels.lanes import LANES, gather, lane_numbers, load, smallest, sp
 
 @inline
 def choose_seeds(prices: Prices, genome: np.ndarray, seed: np.ndarray) -> None:
-    """Seed(k): the customer among vehicle k's genes that is farthest from the depot; of equals, the first."""
+    """Seed(k): the customer among vehicle k's genes that is farthest from the depot.
+
+    Of equally far ones it is the most outlying, so that the numbering of the customers does not steer the search.
+    """
     for block in range(0, genome.shape[1], LANES):
         farthest = spread(0)
         for place in range(len(prices.nearest_first)):

@@ -51,6 +51,13 @@ def test_transport_delivers_as_much_and_as_cheaply_as_linear_programming():
     assert overloaded > 70
 
 
+@pytest.mark.parametrize(("points", "seed"), [([(-5, 0), (5, 0), (4, 0)], 0), ([(5, 0), (-5, 0), (4, 0)], 1)])
+def test_of_equally_far_customers_the_most_outlying_is_the_seed_whatever_its_number(points, seed):
+    problem = Problem(demands=[0, 1, 1, 1], capacity=3, vehicles=1, coordinates=[(0, 0), *points])
+    phenotype(problem, decoder := decoder_of(problem, Params()), np.ones((1, 3), bool))
+    assert decoder.flows.seed[0] == seed
+
+
 def test_total_cost_is_equation_26_and_leaves_the_genes_alone():
     for problem, genes in cases(70):
         decoder, genome = decoder_of(problem, Params(split_penalty=17, length_penalty=3)), packed(genes)
