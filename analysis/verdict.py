@@ -103,7 +103,7 @@ def _how_sure(findings: "Findings") -> Iterator[str]:
         chance = columns["p_top5"][findings.order[0]]
         yield f"Its chance of truly being in the top five is {'over 99%' if chance > 0.99 else f'about {chance:.0%}'}."
     if repeat := findings.repeatability:
-        common = f" and share {repeat.top_in_common:.1f} of their top five" * (size > 2 * TOP)
+        common = f" and on average share {repeat.top_in_common:.1f} of their top five" * (size > 2 * TOP)
         yield f"Rankings from two halves of the replications correlate at {repeat.correlation:.2f}{common}."
 
 
