@@ -8,10 +8,12 @@ import pandas as pd
 import pytest
 
 import doe
+import solver
 from doe.document import from_file
 from doe.study import read_study
 
 ROOT = Path(__file__).parents[1]
+RESULTS = ROOT / "results/paper"
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
@@ -36,12 +38,8 @@ def test_an_example_study_runs(command, examples, name):
 
 def shortened(name):
     values = from_file(ROOT / f"configs/{name}.yaml").values
-    return values | {
-        "fixed": values["fixed"] | {"generations": 2, "heuristic_rate": 0.5}
-        if name == "comparison"
-        else {"generations": 0, "polish": 0},
-        "replications": 1,
-    }
+    brief = {"generations": 2, "heuristic_rate": 0.5} if name == "comparison" else {"generations": 0}
+    return values | {"fixed": values["fixed"] | brief, "replications": 1}
 
 
 def test_without_the_published_files_the_papers_study_falls_back_and_says_so(examples, capsys):
@@ -69,13 +67,32 @@ def test_with_them_our_figures_stand_beside_the_published(examples, reference, c
     assert relative[[4, 5, 9, 11, 19]].tolist() == [0.23, -10.54, 7.13, -2.76, -2.82]  # as the paper prints them
 
 
+def test_the_docs_quote_the_committed_results():
+    readme, paper = ((ROOT / name).read_text(encoding="utf-8") for name in ("README.md", "docs/paper.md"))
+    best, top, ranking, table4 = (
+        pd.read_csv(RESULTS / f"{name}.csv")
+        for name in ("best_per_problem", "published_top", "ranking", "comparison/best_runs")
+    )
+    for column, form in (("published", "{:.1f}"), ("mean_cost", "{:.1f}"), ("tied", "{}")):
+        assert " | ".join(best[column].map(form.format)) in readme
+    assert "{}, {}, {}, {} and {} of 243".format(*top["our_rank"]) in paper
+    for page in (readme, paper):
+        assert f"{ranking['could_be_best'].sum() - 1} of the other 242" in page
+        assert f"{-table4['deviation_pct'].mean():.2f}% below" in page
+
+
+def test_the_committed_results_are_this_solvers(reference):
+    for _, run in pd.read_csv(RESULTS / "runs.csv").groupby("problem").sample(2, random_state=0).iterrows():
+        params = solver.Params(**run[:"heuristic_rate"], polish=0)
+        assert solver.solve(solver.load(run["problem"]), params, run["seed"]).cost == pytest.approx(run["cost"])
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_examples_in_a_page_run(page, examples, command):
     """Blocks marked bash, python and yaml are run. Those marked sh take minutes, or need files of the reader's own."""
     for text in blocks(page, "csv"):
-        Path(re.search(r"`(\S+\.csv)`:\s+```csv\n" + re.escape(text), page.read_text(encoding="utf-8"))[1]).write_text(
-            text
-        )
+        name = re.search(r"`(\S+\.csv)`:\s+```csv\n" + re.escape(text), page.read_text(encoding="utf-8"))[1]
+        Path(name).write_text(text, encoding="utf-8")
     for text in blocks(page, "yaml"):
         (examples / "page.yaml").write_text(text, encoding="utf-8")
         assert read_study(examples / "page.yaml").most_runs
