@@ -44,6 +44,8 @@ def main() -> None:
                 f"Ten times the runs, {what}: {large.seconds / small.seconds:.1f}× the time, "
                 f"{large.megabytes / small.megabytes:.1f}× the memory"
             )
+        further = (found[85050][0].seconds - found[8505][0].seconds) / (85050 - 8505)
+        print(f"Overhead of a run, without the fixed time for starting and reporting: {1e3 * further:.2f} ms")
         theirs = optuna_seconds(folder)
         print(f"Optuna: {1e3 * theirs:.1f} ms a run, {theirs / (found[8505][0].seconds / 8505):.0f}× our whole command")
 

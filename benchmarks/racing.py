@@ -2,7 +2,7 @@
 
 python -m benchmarks.racing [--seeds 10]
 
-The paper's grid is run once with 16 common seeds (results/racing; about 20 minutes on two cores in all), and
+The paper's grid is run once with 16 common seeds (results/racing; about 25 minutes on two cores in all), and
 the tuners replay those stored runs, each seed drawing them in another order. Every pick, and the winner in
 results/paper, is then judged on 100 other seeds.
 """
