@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.levels import beside
-from analysis.runs import NOISE, Runs, checked, per_problem
+from analysis.runs import Runs, as_divisor, checked, per_problem, rounding_noise
 
 
 class Cells(NamedTuple):
@@ -38,8 +38,7 @@ def cells_of(runs: Runs) -> Cells:
     yardstick = means = _cell_means(runs, everything)
     if (rounds := runs.race_round) is not None:  # survivors are no fair sample: measure by a problem's first round
         yardstick = _cell_means(runs, everything * (rounds == per_problem(runs, rounds, "min")[runs.problem]))
-    spread = yardstick.std().to_numpy()
-    spread = np.where(spread > NOISE * per_problem(runs, np.abs(runs.cost), "max"), spread, np.inf)
+    spread = as_divisor(runs, yardstick.std().to_numpy())
     scores = runs.sign * (means - yardstick.mean()).to_numpy() / spread + 0.0
     return Cells(cell_sums(runs, everything), means.to_numpy(), scores, spread)
 
@@ -73,7 +72,7 @@ def best_table(runs: Runs, cells: Cells) -> pd.DataFrame:
     means = runs.sign * cells.mean[order]
     lasted = np.where(np.isnan(means), 0, rounds[order, None])
     means = np.where(lasted == lasted.max(axis=0), means, np.inf)
-    tied = means <= means.min(axis=0) + NOISE * per_problem(runs, np.abs(runs.cost), "max")
+    tied = means <= means.min(axis=0) + rounding_noise(runs)
     failures = cell_sums(runs, runs.failed)[order]
     rows, columns = np.where(tied, failures, np.inf).argmin(axis=0), np.arange(len(runs.problems))
     after = {"mean_cost": cells.mean[order[rows], columns], "tied": tied.sum(axis=0)}

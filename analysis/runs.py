@@ -129,9 +129,18 @@ def per_problem(runs: Runs, values: np.ndarray, how: str) -> np.ndarray:
     return pd.Series(values).groupby(runs.problem).agg(how).to_numpy()
 
 
+def rounding_noise(runs: Runs) -> np.ndarray:
+    """For each problem, the largest difference of costs that counts as a tie."""
+    return NOISE * per_problem(runs, np.abs(runs.cost), "max")
+
+
+def as_divisor(runs: Runs, spread: np.ndarray) -> np.ndarray:
+    """Each problem's spread, or infinity where it is only rounding noise, so that dividing by it gives 0."""
+    return np.where(spread > rounding_noise(runs), spread, np.inf)
+
+
 def standard_costs(runs: Runs) -> np.ndarray:
-    spread = per_problem(runs, runs.cost, "std")
-    spread = np.where(spread > NOISE * per_problem(runs, np.abs(runs.cost), "max"), spread, np.inf)
+    spread = as_divisor(runs, per_problem(runs, runs.cost, "std"))
     return (runs.cost - per_problem(runs, runs.cost, "mean")[runs.problem]) / spread[runs.problem]
 
 

@@ -99,14 +99,14 @@ class Space:
         self.positions = np.column_stack([positions for _, positions in encoded]).astype(float)
         self.curved = [place for place, factor in enumerate(self.factors) if isinstance(factor, Continuous)]
 
-    def terms(self, order: int, squares: bool = True) -> list[Term]:
+    def terms(self, order: int) -> list[Term]:
         """Main effects, the squares of continuous factors, and interactions up to ``order``."""
         varied = [place for place, factor in enumerate(self.factors) if factor.width]
         sizes = range(2, min(order, len(varied)) + 1)
         if sum(math.comb(len(varied), size) for size in sizes) > 10 * MAX_COLUMNS:
             raise InputError(f"order {order} gives far more terms than the limit of {MAX_COLUMNS:,}")
         terms: list[Term] = [(place,) for place in range(len(self.factors))]
-        terms += [(place, place) for place in self.curved if squares]
+        terms += [(place, place) for place in self.curved]
         return terms + [term for size in sizes for term in combinations(varied, size)]
 
     def width(self, term: Term) -> int:

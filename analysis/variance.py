@@ -117,7 +117,7 @@ def _term_rows(model: Model, ss_type: int) -> list[tuple[str, int, float, str]]:
 def _block_rows(model: Model, ss_type: int) -> list[tuple[str, int, float, str]]:
     """In type I a block is adjusted for earlier blocks; otherwise for all but the later blocks nested in it."""
     rows, blocks = [], list(model.blocks.values())
-    matrix = model.matrix[:, : 0 if ss_type == 1 else None][:, model.fit.kept if ss_type > 1 else slice(None)]
+    matrix = model.matrix[:, :0] if ss_type == 1 else model.matrix[:, model.fit.kept]
     for place, (name, codes) in enumerate(model.blocks.items()):
         others = blocks[:place] + [
             later for later in blocks[place + 1 :] if ss_type > 1 and not is_nested(later, codes)

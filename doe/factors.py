@@ -57,16 +57,8 @@ class Factor:
             return math.floor(value + 0.5 + 1e-9)
         if share in (0, 1):
             return high if share else low
-        return (
-            min(
-                max(
-                    round(value, 5 - math.floor(math.log10(min(value, high - low) if self.span.log else high - low))),
-                    low,
-                ),
-                high,
-            )
-            + 0.0
-        )
+        digits = 5 - math.floor(math.log10(min(value, high - low) if self.span.log else high - low))
+        return min(max(round(value, digits), low), high) + 0.0
 
     def spaced(self, count: int) -> list[Any]:
         """``count`` levels evenly through the range; fewer if whole numbers run out."""

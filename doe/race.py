@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from analysis.runs import RACE_ROUND
+from analysis.runs import NOISE, RACE_ROUND
 from analysis.terms import Space
 from doe.factors import label
 from doe.plan import Block, Run, canonical, planned
@@ -101,7 +101,7 @@ class _Race:
         spread = np.maximum(
             centred[runs["block"] < len(self.problems)].groupby(problem).std(), centred.groupby(problem).std()
         )
-        spread = spread.where(spread > 1e-11 * cost.abs().groupby(problem).max(), np.inf)
+        spread = spread.where(spread > NOISE * cost.abs().groupby(problem).max(), np.inf)
         return runs.assign(score=centred / problem.map(spread), failed=runs["cost"].isna())
 
     def promising(self, contenders: list[int], outcomes: Mapping[str, Outcome], newcomers: bool) -> list[int]:
