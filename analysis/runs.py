@@ -63,6 +63,10 @@ def _check_columns(table: pd.DataFrame, wanted: list[str]) -> None:
             raise InputError(f"column {name!r} appears twice, or is given two roles")
 
 
+def is_failure(status: pd.Series) -> np.ndarray:
+    return status.astype(str).str.lower().isin(FAILURES).to_numpy()
+
+
 def _counted_costs(
     table: pd.DataFrame, response: str, problem: np.ndarray, sign: int, failures: str, has_status: bool
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -73,7 +77,7 @@ def _counted_costs(
         raise InputError(f"column {response!r} must hold numbers") from None
     failed = np.isinf(cost)
     if has_status:
-        failed |= table["status"].astype(str).str.lower().isin(FAILURES).to_numpy()
+        failed |= is_failure(table["status"])
     cost[failed] = np.nan
     if failures == "worst":
         worst = sign * pd.Series(sign * cost).groupby(problem).transform("max").to_numpy()

@@ -12,7 +12,7 @@ from analysis.estimability import LEFT_OUT
 from analysis.findings import Findings
 from analysis.levels import beside
 from analysis.ranking import last_rounds
-from analysis.runs import FAILURES
+from analysis.runs import is_failure
 from analysis.uncertainty import TOP
 
 MOST_INTERACTIONS = 15
@@ -124,7 +124,7 @@ def _failures(findings: Findings) -> pd.DataFrame:
     given = findings.experiment
     if "status" not in given.table or "status" in given.factors:
         return pd.DataFrame()
-    failed = given.table[given.table["status"].isin(FAILURES)]
+    failed = given.table[is_failure(given.table["status"])]
     keys = [name for name in (given.problem, "status", "reason") if name in failed]
     counts = failed.groupby(keys, dropna=False).size().rename("runs")
     return counts.sort_values(ascending=False, kind="stable").reset_index()

@@ -9,7 +9,7 @@ import pandas as pd
 from agavrp.text import plural
 from analysis.confirmation import BASELINE, HOLDOUT, STUDY
 from analysis.levels import listed, setting_at, setting_text
-from analysis.runs import FAILURES
+from analysis.runs import is_failure
 from analysis.uncertainty import ALPHA, TOP
 
 if TYPE_CHECKING:
@@ -147,7 +147,7 @@ def _gaps(findings: "Findings") -> Iterator[str]:
     if failed := int(runs.failed.sum()):
         yield f"{failed:,} of {plural(len(runs.cost), 'run')} failed or were infeasible, and count as the worst."
     if left_out := len(given.table) - len(runs.cost):
-        status = given.table["status"].isin(FAILURES).sum() - failed if "status" in given.table else 0
+        status = is_failure(given.table["status"]).sum() - failed if "status" in given.table else 0
         why = "failed or had no result" if status else f"had no {given.response}"
         yield f"Left out: {plural(left_out, 'run')} that {why}."
     if runs.race_round is None and (empty := int((count == 0).sum())):

@@ -110,3 +110,12 @@ def test_the_guard_against_formulas_can_be_undone(text):
 def test_export_keeps_a_named_index_and_negative_numbers(tmp_path):
     analysis.export(pd.Series([-1.5], pd.Index(["-O2"], name="flag"), name="anac"), tmp_path / "t.csv")
     assert (tmp_path / "t.csv").read_text() == "flag,anac\n'-O2,-1.5\n"
+
+
+@pytest.mark.parametrize("status", ["failed", "FAILED"])
+def test_a_failure_is_reported_in_any_letter_case(status, tmp_path):
+    runs = pd.DataFrame({"a": [1, 1, 2, 2], "status": ["ok", status, "ok", "ok"], "cost": [1, None, 3, 4]})
+    findings = analysis.analyse(runs, ["a"], failures="drop")
+    analysis.write_report(findings, tmp_path)
+    assert "Left out: 1 run that failed" in findings.verdict[0]
+    assert pd.read_csv(tmp_path / "failures.csv")["runs"].tolist() == [1]
