@@ -30,11 +30,13 @@ __all__ = [
 ]  # fmt: skip
 __getattr__, __dir__ = lazy_exports(
     __name__,
-    exporting="export",
-    findings="Findings analyse",
-    plots=" ".join(name for name in __all__ if name.startswith("plot_")),
-    ranking="anac best_per_problem nac top",
-    report="write_report",
-    runs="standardise",
-    variance="anova",
+    {
+        "exporting": "export",
+        "findings": "Findings analyse",
+        "plots": " ".join(name for name in __all__ if name.startswith("plot_")),
+        "ranking": "anac best_per_problem nac top",
+        "report": "write_report",
+        "runs": "standardise",
+        "variance": "anova",
+    },
 )

@@ -12,7 +12,7 @@ from agavrp.errors import run_command
 from agavrp.figures import new_figure, save
 from agavrp.text import write_text
 from doe.study import read_study
-from solver.solution_file import solution_text
+from solver.output.solution_file import solution_text
 
 OUT = Path("results/paper")
 STUDIES = {"configs/factorial.yaml": OUT, "configs/comparison.yaml": OUT / "comparison"}

@@ -16,8 +16,8 @@ from benchmarks.measuring import measured
 from benchmarks.peers import pyvrp_routes
 from doe.study import read_study
 from solver import Params, Problem, solve
-from solver.arrays import split_penalty
 from solver.solving import prepare
+from solver.stages.arrays import split_penalty
 from tests import twin
 
 STUDY, RUNS, PEER_SECONDS = "configs/factorial.yaml", 20, 5

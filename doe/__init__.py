@@ -9,4 +9,4 @@ if TYPE_CHECKING:
     from doe.running import run_study
 
 __all__ = ["StudyError", "run_study"]
-__getattr__, __dir__ = lazy_exports(__name__, execution="StudyError", running="run_study")
+__getattr__, __dir__ = lazy_exports(__name__, {"execution": "StudyError", "running": "run_study"})

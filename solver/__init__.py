@@ -8,8 +8,8 @@ if TYPE_CHECKING:
     from solver.checking import check
     from solver.exact import solve_exact
     from solver.loading import load
+    from solver.output.plots import plot_convergence, plot_routes
     from solver.params import Params
-    from solver.plots import plot_convergence, plot_routes
     from solver.problem import Problem
     from solver.result import Result, Route
     from solver.solving import solve
@@ -28,12 +28,14 @@ __all__ = [
 ]
 __getattr__, __dir__ = lazy_exports(
     __name__,
-    checking="check",
-    exact="solve_exact",
-    loading="load",
-    params="Params",
-    plots="plot_convergence plot_routes",
-    problem="Problem",
-    result="Result Route",
-    solving="solve",
+    {
+        "checking": "check",
+        "exact": "solve_exact",
+        "loading": "load",
+        "params": "Params",
+        "output.plots": "plot_convergence plot_routes",
+        "problem": "Problem",
+        "result": "Result Route",
+        "solving": "solve",
+    },
 )

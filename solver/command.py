@@ -11,13 +11,13 @@ from typing import Any
 from agavrp.errors import InputError
 from agavrp.text import printable, write_text
 from solver.checking import check
-from solver.display import as_json, as_text, figure
 from solver.loading import open_problem
 from solver.obstacles import why_impossible
+from solver.output.display import as_json, as_text, figure
+from solver.output.solution_file import read_solution, solution_text
 from solver.params import Params, params_from
 from solver.problem import Problem
 from solver.result import Result
-from solver.solution_file import read_solution, solution_text
 
 LARGE, LARGE_SECONDS = 200, 60  # customers, and the time limit that they get when no budget is given
 
@@ -101,7 +101,7 @@ def _write_files(options: Namespace, problem: Problem, result: Result) -> None:
             write_text(options.sol.with_stem(f"{options.sol.stem}-{number}"), solution_text(other))
     if options.map or options.convergence:
         from agavrp.figures import new_figure, save
-        from solver.plots import plot_convergence, plot_routes
+        from solver.output.plots import plot_convergence, plot_routes
 
         if options.map:
             plot_routes(problem, result, (drawing := new_figure(8, 6.5)).subplots())

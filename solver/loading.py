@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from agavrp.errors import InputError, located
 from agavrp.text import decode, read_bytes
-from solver import catalogue
+from solver.catalogue import named
 from solver.problem import Problem
 from solver.readers.customers import read_customers
 from solver.readers.dimacs import read_dimacs
@@ -47,12 +47,12 @@ def open_problem(
     """As ``load``, and whether the file is meant for split deliveries."""
     if rounding not in (None, "nearest", "none"):
         raise InputError(f"rounding must be nearest or none, not {rounding!r}")
-    if isinstance(source, str) and catalogue.has(source):
-        found, split = catalogue.read(source, rounding), False
+    if isinstance(source, str) and named.has(source):
+        found, split = named.read(source, rounding), False
     elif Path(source).exists():
         found, split = _read(Path(source), rounding, decimal)
     else:
-        raise InputError(f"{source}: there is no such file, and the catalogue has only {catalogue.NAMES}")
+        raise InputError(f"{source}: there is no such file, and the catalogue has only {named.NAMES}")
     found = {"name": Path(source).stem} | found | {key: value for key, value in overrides.items() if value is not None}
     if "capacity" not in found:
         raise InputError(f"{source}: gives no CAPACITY for the vehicles; pass --capacity")

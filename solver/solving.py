@@ -8,15 +8,15 @@ from itertools import accumulate
 
 from numba.core import event
 
-from solver.arrays import Visit, decoder_of, routes_of, split_penalty
 from solver.checking import check
-from solver.genetic import other_members, run_genetic, visits_of
 from solver.kernels.data import BEST_FEASIBLE, GENERATION
 from solver.obstacles import why_impossible
 from solver.params import Params, checked_number
-from solver.polishing import default_iterations, run_polish
 from solver.problem import Problem
 from solver.result import Result
+from solver.stages.arrays import Visit, decoder_of, routes_of, split_penalty
+from solver.stages.genetic import other_members, run_genetic, visits_of
+from solver.stages.polishing import default_iterations, run_polish
 
 MAX_SOLUTIONS = 100
 GENETIC_SHARE = 0.1  # of a time limit, at most, when the second stage follows

@@ -10,9 +10,9 @@ import numpy as np
 import solver
 from agavrp.errors import InputError
 from doe.targets.base import MissingProblemError, Problem, Runner, Target
-from solver import catalogue
+from solver.catalogue import named
+from solver.catalogue.published import UnavailableError
 from solver.params import REVISION, params_from
-from solver.published import UnavailableError
 
 # Keys of ``fixed`` that say how problems are read, and are not parameters.
 READING = ("rounding", "decimal", "capacity", "vehicles", "route_limit", "stop_cost", "fixed_cost", "unit_cost")
@@ -38,10 +38,10 @@ class RoutingTarget(Target):
             params_from({name: level})
 
     def problem(self, name: str) -> Problem:
-        if not (catalogue.has(name) or (self.home / name).exists()):
-            raise InputError(f"the problem {name!r} is no file, and the catalogue has only {catalogue.NAMES}")
+        if not (named.has(name) or (self.home / name).exists()):
+            raise InputError(f"the problem {name!r} is no file, and the catalogue has only {named.NAMES}")
         try:
-            problem = solver.load(name if catalogue.has(name) else self.home / name, **self.reading)
+            problem = solver.load(name if named.has(name) else self.home / name, **self.reading)
         except UnavailableError as error:
             raise MissingProblemError(str(error)) from None
         digest = hashlib.sha256()

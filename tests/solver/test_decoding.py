@@ -5,11 +5,11 @@ import pytest
 from numba import njit
 
 from solver import Params, Problem
-from solver.arrays import bit_set, decoder_of
-from solver.genetic import visits_of
 from solver.kernels import cost, insertion
 from solver.kernels.jit import OPTIONS
 from solver.kernels.lanes import padded
+from solver.stages.arrays import bit_set, decoder_of
+from solver.stages.genetic import visits_of
 from tests import twin
 
 total_cost = njit(**OPTIONS)(cost.total_cost)

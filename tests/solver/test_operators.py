@@ -7,13 +7,13 @@ from hypothesis import strategies as st
 from numba import njit
 
 from solver import Params, load
-from solver.arrays import decoder_of, integers
-from solver.genetic import empty_population, rates_of, visits_of
 from solver.kernels import evolution, operators, selection
 from solver.kernels.chance import generator
 from solver.kernels.data import ELITE
 from solver.kernels.initial import populate
 from solver.kernels.jit import OPTIONS, _source_digest
+from solver.stages.arrays import decoder_of, integers
+from solver.stages.genetic import empty_population, rates_of, visits_of
 from tests import twin
 from tests.solver.test_decoding import packed
 

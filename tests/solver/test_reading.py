@@ -8,8 +8,9 @@ import openpyxl
 import pytest
 
 from agavrp import InputError
-from solver import check, load, published
-from solver.solution_file import read_solution
+from solver import check, load
+from solver.catalogue import published
+from solver.output.solution_file import read_solution
 
 VRP = """NAME : GEOFF's café
 TYPE : CVRP

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from agavrp import InputError
-from solver import Params, Problem, Route, check, genetic, load, solve, solve_exact
+from solver import Params, Problem, Route, check, load, solve, solve_exact
 from solver.params import REVISION
+from solver.stages import genetic
 from tests import twin
 
 QUICK = {"generations": 60, "polish": 0}

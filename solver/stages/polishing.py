@@ -5,12 +5,12 @@ import time
 
 import numpy as np
 
-from solver.arrays import Visit, integers, words_for
 from solver.kernels.annealing import Archive, Heat, anneal
 from solver.kernels.chance import generator
 from solver.kernels.data import Fleet, Network
 from solver.kernels.plan import Map, Plan, Routes
 from solver.kernels.recreate import Offers
+from solver.stages.arrays import Visit, integers, words_for
 
 HOTTEST, COOLEST = 0.7, 0.01  # temperatures, as shares of the cost of a typical leg
 CHECKPOINTS = 100

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.demos import generate
+from solver.catalogue.demos import generate
+from solver.catalogue.published import published_text
 from solver.distances import euclidean
-from solver.published import published_text
 from solver.readers.rounding import from_matrix
 from solver.readers.vrplib import read_vrplib
 

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from agavrp.errors import InputError
-from solver.arrays import Visit, integers, reals, words_for
 from solver.kernels.chance import NEVER, generator
 from solver.kernels.data import BEST_FEASIBLE, GENERATION, Decoder, Fleet, Population, Rates
 from solver.kernels.evolution import evolve
@@ -14,6 +13,7 @@ from solver.kernels.initial import populate
 from solver.kernels.lanes import LANES, padded
 from solver.kernels.phenotype import write_routes
 from solver.params import Params
+from solver.stages.arrays import Visit, integers, reals, words_for
 
 MAX_GENES = 4 * 10**9  # two generations of this many take 1 GB
 PAUSE_SECONDS = 0.02

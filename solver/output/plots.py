@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 
 from agavrp.errors import InputError
 from agavrp.figures import axes_or_new, literal
-from solver.display import figure, shared_customers
+from solver.output.display import figure, shared_customers
 from solver.problem import Problem
 from solver.result import Result
 

@@ -1,0 +1,1 @@
+"""A result as text, JSON, figures and ``.sol`` files."""
