@@ -5,9 +5,12 @@ from typing import TYPE_CHECKING
 from agavrp.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from analysis.exporting import export
+    from analysis.data.runs import standardise
+    from analysis.effects.anova import anova
     from analysis.findings import Findings, analyse
-    from analysis.plots import (
+    from analysis.ranking.nac import anac, best_per_problem, nac, top
+    from analysis.report.exporting import export
+    from analysis.report.plots import (
         plot_contours,
         plot_effect_sizes,
         plot_half_normal,
@@ -18,10 +21,7 @@ if TYPE_CHECKING:
         plot_ranking,
         plot_residuals,
     )
-    from analysis.ranking import anac, best_per_problem, nac, top
-    from analysis.report import write_report
-    from analysis.runs import standardise
-    from analysis.variance import anova
+    from analysis.report.writing import write_report
 
 __all__ = [
     "Findings", "anac", "analyse", "anova", "best_per_problem", "export", "nac", "plot_contours", "plot_effect_sizes",
@@ -31,12 +31,12 @@ __all__ = [
 __getattr__, __dir__ = lazy_exports(
     __name__,
     {
-        "exporting": "export",
+        "report.exporting": "export",
         "findings": "Findings analyse",
-        "plots": " ".join(name for name in __all__ if name.startswith("plot_")),
-        "ranking": "anac best_per_problem nac top",
-        "report": "write_report",
-        "runs": "standardise",
-        "variance": "anova",
+        "report.plots": " ".join(name for name in __all__ if name.startswith("plot_")),
+        "ranking.nac": "anac best_per_problem nac top",
+        "report.writing": "write_report",
+        "data.runs": "standardise",
+        "effects.anova": "anova",
     },
 )

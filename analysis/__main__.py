@@ -34,9 +34,10 @@ def _parser() -> argparse.ArgumentParser:
 
 def main() -> int:
     options = _parser().parse_args()
+    from analysis.data.folders import read_folder
+    from analysis.data.tables import read_table
     from analysis.findings import Findings, adjusted
-    from analysis.reading import read_folder, read_table
-    from analysis.report import FILES, as_terminal_text, write_report
+    from analysis.report.writing import FILES, as_terminal_text, write_report
 
     source, response = options.source, options.response
     if source.is_dir():

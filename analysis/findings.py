@@ -11,15 +11,17 @@ import numpy as np
 import pandas as pd
 
 from agavrp.errors import InputError
-from analysis import confirmation, effects, inference, ranking, verdict
-from analysis.diagnostics import diagnose
-from analysis.estimability import chosen_terms
-from analysis.experiment import Experiment
-from analysis.reading import read_folder
-from analysis.recommendation import Recommendation, recommend
-from analysis.runs import checked, names, with_shared_seed
-from analysis.terms import Space
-from analysis.uncertainty import Repeatability, ranking_uncertainty, repeatability
+from analysis.advice.recommendation import Recommendation, recommend
+from analysis.data.experiment import Experiment
+from analysis.data.folders import read_folder
+from analysis.data.runs import checked, names, with_shared_seed
+from analysis.effects import means, significance
+from analysis.effects.diagnostics import diagnose
+from analysis.effects.estimability import chosen_terms
+from analysis.effects.terms import Space
+from analysis.ranking import confirmation, nac
+from analysis.ranking.uncertainty import Repeatability, ranking_uncertainty, repeatability
+from analysis.report import wording
 
 
 def _looks_continuous(settings: pd.DataFrame, name: str) -> bool:
@@ -27,7 +29,7 @@ def _looks_continuous(settings: pd.DataFrame, name: str) -> bool:
     levels = settings[name].nunique()
     sampled = settings.shape[1] > 1 and levels > max(12, len(settings) / 2)
     is_number = pd.to_numeric(settings[name], errors="coerce").notna().all()
-    return bool(is_number and (sampled or levels > effects.MOST_LEVELS_COMPARED))
+    return bool(is_number and (sampled or levels > means.MOST_LEVELS_COMPARED))
 
 
 class Findings:
@@ -45,7 +47,7 @@ class Findings:
         blocks = [block for block in given.blocks if block != given.problem]
         runs = checked(given.table, given.factors, given.response, given.problem, blocks, given.goal, given.failures)
         self.runs, self.ss_type = with_shared_seed(runs), ss_type
-        self.cells = ranking.cells_of(self.runs)
+        self.cells = nac.cells_of(self.runs)
         rounds = runs.race_round
         # Later rounds of a race hold only good settings, which would bias the effects.
         self.sample = self.runs if rounds is None else with_shared_seed(runs.only(rounds == rounds.min()))
@@ -54,11 +56,11 @@ class Findings:
         guessed = [name for name in given.factors if _looks_continuous(runs.settings, name)]
         space = Space(self.sample.settings, {name: {} for name in guessed} | dict(given.continuous))
         terms, left_out = (space.terms(order), []) if order else chosen_terms(space)
-        self.model = inference.model_of(self.sample, space, terms, left_out)
+        self.model = significance.model_of(self.sample, space, terms, left_out)
 
     @cached_property
     def anova(self) -> pd.DataFrame:
-        return inference.study_anova(self.model, self.sample, self.ss_type)
+        return significance.study_anova(self.model, self.sample, self.ss_type)
 
     @property
     def tests(self) -> pd.DataFrame:
@@ -71,32 +73,32 @@ class Findings:
 
     @cached_property
     def order(self) -> np.ndarray:
-        return ranking.best_first(self.runs, self.cells)
+        return nac.best_first(self.runs, self.cells)
 
     @cached_property
     def ranking(self) -> pd.DataFrame:
         counts = {
             "problems": (self.cells.count > 0).sum(axis=1),
             "runs": self.cells.count.sum(axis=1).astype(int),
-            "failed": ranking.failures_by_setting(self.runs),
+            "failed": nac.failures_by_setting(self.runs),
         }
-        return ranking.ranking_table(self.runs, self.cells, self.uncertainty | counts)
+        return nac.ranking_table(self.runs, self.cells, self.uncertainty | counts)
 
     @cached_property
     def best_per_problem(self) -> pd.DataFrame:
-        return ranking.best_table(self.runs, self.cells)
+        return nac.best_table(self.runs, self.cells)
 
     @cached_property
     def nac(self) -> pd.DataFrame:
-        return ranking.nac_table(self.runs, self.cells)
+        return nac.nac_table(self.runs, self.cells)
 
     @cached_property
     def level_means(self) -> pd.DataFrame:
-        return effects.level_means(self.model)
+        return means.level_means(self.model)
 
     @cached_property
     def tukey(self) -> pd.DataFrame:
-        return effects.tukey(self.model)
+        return means.tukey(self.model)
 
     @cached_property
     def diagnostics(self) -> pd.DataFrame:
@@ -108,11 +110,11 @@ class Findings:
 
     @cached_property
     def lenth(self) -> pd.DataFrame | None:
-        return inference.lenth(self.model)
+        return significance.lenth(self.model)
 
     @cached_property
-    def lack_of_fit(self) -> inference.LackOfFit | None:
-        return inference.lack_of_fit(self.model) if self.model.space.curved else None
+    def lack_of_fit(self) -> significance.LackOfFit | None:
+        return significance.lack_of_fit(self.model) if self.model.space.curved else None
 
     @cached_property
     def recommendation(self) -> Recommendation:
@@ -137,7 +139,7 @@ class Findings:
 
     @cached_property
     def verdict(self) -> list[str]:
-        return verdict.sentences(self)
+        return wording.sentences(self)
 
 
 def analyse(

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 
-from analysis.confirmation import ROLE, SCOPE, gains
+from analysis.data.columns import ROLE, SCOPE
 from analysis.findings import analyse
+from analysis.ranking.confirmation import gains
 
 FACTORS = ["a", "b", "c"]
 SETTINGS = pd.DataFrame(list(product((0, 1, 2), repeat=3)), columns=FACTORS)

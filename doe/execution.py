@@ -7,8 +7,8 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import cached_property
 
-from analysis.confirmation import ROLE
-from analysis.levels import setting_text
+from analysis.data.columns import ROLE
+from analysis.data.levels import setting_text
 from doe import backends, progress
 from doe.plan import Run
 from doe.results import RunTable

@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from analysis.levels import as_numbers
+from analysis.data.levels import as_numbers
 from doe.document import Document, Place
 from doe.schema import RangeSpec, validated
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 
-from analysis.confirmation import BASELINE, HOLDOUT, ROLE, SCOPE, STUDY
+from analysis.data.columns import BASELINE, HOLDOUT, ROLE, SCOPE, STUDY
+from analysis.data.levels import setting_at
 from analysis.findings import Findings
-from analysis.levels import setting_at
 from doe import race
 from doe.factors import Setting, label
 from doe.plan import Run, blocks_of, planned

@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from agavrp.text import plural
-from analysis.estimability import describe
-from analysis.levels import coded, listed
+from analysis.data.levels import coded, listed
+from analysis.effects.estimability import describe
 from doe.execution import Options, usable
 from doe.factors import label
 from doe.phases import batches

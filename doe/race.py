@@ -13,8 +13,9 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from analysis.runs import NOISE, RACE_ROUND
-from analysis.terms import Space
+from analysis.data.columns import RACE_ROUND
+from analysis.data.runs import NOISE
+from analysis.effects.terms import Space
 from doe.factors import label
 from doe.plan import Block, Run, canonical, planned
 from doe.study import Study

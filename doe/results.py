@@ -20,9 +20,9 @@ import agavrp
 from agavrp.errors import InputError
 from agavrp.sheets import as_text_cell
 from agavrp.text import write_text
-from analysis.experiment import FORMAT
-from analysis.reading import read_record
-from analysis.report import FILES as REPORT_FILES
+from analysis.data.experiment import FORMAT
+from analysis.data.folders import read_record
+from analysis.report.writing import FILES as REPORT_FILES
 from doe.factors import RESERVED, label
 from doe.plan import Run
 from doe.study import Study

@@ -13,9 +13,9 @@ import pandas as pd
 
 from agavrp.errors import InputError
 from agavrp.text import plural
+from analysis.data.folders import read_folder
 from analysis.findings import Findings
-from analysis.reading import read_folder
-from analysis.report import write_report
+from analysis.report.writing import write_report
 from doe import store
 from doe.execution import Executor, Options, failure_text
 from doe.phases import batches, confirmation_runs

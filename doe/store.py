@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from agavrp.errors import InputError
-from analysis.experiment import FORMAT
+from analysis.data.experiment import FORMAT
 from doe.plan import Run, canonical, digest
 from doe.study import Study
 from doe.targets.base import Outcome

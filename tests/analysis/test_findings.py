@@ -6,9 +6,9 @@ import pytest
 from matplotlib import pyplot
 
 import analysis
-from analysis.confirmation import gains
+from analysis.ranking.confirmation import gains
 from benchmarks import calibration
-from tests.analysis.test_anova import grid
+from tests.analysis.studies import grid
 
 
 def test_the_verdict_names_what_matters_what_to_set_and_the_edge():

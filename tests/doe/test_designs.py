@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import analysis
-from analysis.estimability import describe
+from analysis.effects.estimability import describe
 from doe.plan import canonical
 from doe.study import read_study
 

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from agavrp.errors import InputError, suggestion
-from analysis.levels import coded, combined
+from analysis.data.columns import FAILURES, RACE_ROUND
+from analysis.data.levels import coded, combined
 
-FAILURES = ("infeasible", "failed", "timeout")
-RACE_ROUND = "race_round"
 SHARED_SEED = "shared seed"
+ALPHA = 0.05  # the risk that every test and interval takes
 NOISE = 1e-11  # differences below this share of the costs' size are rounding
 
 

@@ -7,10 +7,11 @@ import pandas as pd
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
-from analysis.linear import fit
-from analysis.runs import NOISE, Runs, standard_costs
-from analysis.terms import MAX_COLUMNS, Space, Term
-from analysis.variance import Model, anova_table, f_test
+from analysis.data.runs import NOISE, Runs, standard_costs
+from analysis.effects.anova import anova_table, f_test
+from analysis.effects.least_squares import fit
+from analysis.effects.model import Model
+from analysis.effects.terms import MAX_COLUMNS, Space, Term
 
 FEWEST_FOR_LENTH = 7
 

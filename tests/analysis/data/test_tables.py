@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import analysis
 from agavrp import InputError
 from agavrp.sheets import as_text_cell, from_text_cell
-from analysis.reading import read_table
+from analysis.data.tables import read_table
 
 TABLE = "mode,rate,größe\nNone,0.5,1.25\nNA,0.5,2.5\n007,0.5,1300.75\nNone,1.5,4\nNA,1.5,-5.5\n007,1.5,6\n"
 EXPECTED = {"mode": ["None", "NA", "007"] * 2, "rate": [0.5] * 3 + [1.5] * 3, "größe": [1.25, 2.5, 1300.75, 4, -5.5, 6]}

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.levels import beside
-from analysis.ranking import Cells, best_first
-from analysis.runs import Runs
+from analysis.data.levels import beside
+from analysis.data.runs import Runs
+from analysis.ranking.nac import Cells, best_first
 
 
 def _row_of(runs: Runs, setting: Mapping[str, Any]) -> int | None:

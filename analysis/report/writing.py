@@ -5,10 +5,10 @@ import textwrap
 from pathlib import Path
 
 from agavrp.text import printable, write_text
-from analysis.exporting import as_csv, as_latex, as_markdown, as_plain, markdown_text
 from analysis.findings import Findings
-from analysis.page import as_html, summary
-from analysis.sections import NAMES, Section, sections
+from analysis.report.exporting import as_csv, as_latex, as_markdown, as_plain, markdown_text
+from analysis.report.page import as_html, summary
+from analysis.report.sections import NAMES, Section, sections
 
 FILES = ("tables.md", "tables.tex", "report.html", *(f"{name}.csv" for name in NAMES))
 

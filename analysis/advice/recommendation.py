@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from analysis.levels import as_numbers
-from analysis.terms import Continuous
-from analysis.uncertainty import ALPHA
-from analysis.variance import Model
+from analysis.data.levels import as_numbers
+from analysis.data.runs import ALPHA
+from analysis.effects.model import Model
+from analysis.effects.terms import Continuous
 
 STARTS = 10
 

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from agavrp.text import plural
-from analysis.confirmation import BASELINE, HOLDOUT, STUDY
-from analysis.levels import listed, setting_at, setting_text
-from analysis.runs import is_failure
-from analysis.uncertainty import ALPHA, TOP
+from analysis.data.columns import BASELINE, HOLDOUT, STUDY
+from analysis.data.levels import listed, setting_at, setting_text
+from analysis.data.runs import ALPHA, is_failure
+from analysis.ranking.uncertainty import TOP
 
 if TYPE_CHECKING:
     from analysis.findings import Findings

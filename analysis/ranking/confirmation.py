@@ -7,12 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from analysis.levels import beside
-from analysis.runs import NOISE, Runs, checked
-from analysis.uncertainty import ALPHA
-
-ROLE, SCOPE = "confirm_role", "confirm_scope"
-BASELINE, STUDY, HOLDOUT = "baseline", "study", "holdout"
+from analysis.data.columns import BASELINE, HOLDOUT, ROLE, SCOPE, STUDY
+from analysis.data.levels import beside
+from analysis.data.runs import ALPHA, NOISE, Runs, checked
 
 
 class Gains(NamedTuple):

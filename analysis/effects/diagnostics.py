@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from analysis.runs import NOISE, Runs, per_problem
-from analysis.variance import Model
+from analysis.data.runs import NOISE, Runs, per_problem
+from analysis.effects.model import Model
 
 
 def _spread_ratio(model: Model) -> float:

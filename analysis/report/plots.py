@@ -7,13 +7,13 @@ from scipy import stats
 
 from agavrp.errors import InputError, suggestion
 from agavrp.figures import axes_or_new, literal
-from analysis.effects import marginal_means
+from analysis.data.levels import setting_at
+from analysis.data.runs import ALPHA
+from analysis.effects.means import marginal_means
+from analysis.effects.terms import Continuous, Factor
 from analysis.findings import Findings
-from analysis.levels import setting_at
-from analysis.ranking import last_rounds
-from analysis.sections import response_name
-from analysis.terms import Continuous, Factor
-from analysis.uncertainty import ALPHA
+from analysis.ranking.nac import last_rounds
+from analysis.report.sections import response_name
 
 STRONG, FAINT, MARK = "#1f5fa8", "#a9b4c0", "#c2452d"
 

@@ -14,7 +14,7 @@ from scipy.linalg import solve_triangular
 from statsmodels.regression.linear_model import OLS
 
 from agavrp.errors import InputError
-from analysis.terms import MAX_COLUMNS
+from analysis.effects.terms import MAX_COLUMNS
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from analysis.levels import beside
-from analysis.runs import Runs, as_divisor, checked, per_problem, rounding_noise
+from analysis.data.levels import beside
+from analysis.data.runs import Runs, as_divisor, checked, per_problem, rounding_noise
 
 
 class Cells(NamedTuple):

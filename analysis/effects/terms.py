@@ -12,13 +12,13 @@ import pandas as pd
 from scipy.linalg import helmert
 
 from agavrp.errors import InputError
-from analysis.levels import coded
+from analysis.data.experiment import Ranges
+from analysis.data.levels import coded
 
 MAX_COLUMNS = 3000
 MAX_CELLS = 50_000_000  # settings × columns
 
 Term = tuple[int, ...]  # places of factors; a place given twice is a square
-Ranges = Mapping[str, Mapping[str, Any]]  # of continuous factors: any of low, high, log, integer
 
 
 @dataclass(frozen=True)

@@ -62,3 +62,23 @@ def setting_at(settings: pd.DataFrame, row: int) -> dict[str, Any]:
 def listed(words: Sequence[str], most: int = 8) -> str:
     words = [*words[: most - 1], f"{len(words) - most + 1} more"] if len(words) > most else list(words)
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def _number_if_same(text: str) -> Any:
+    for kind in (int, float):
+        try:
+            if str(number := kind(text)) == text and math.isfinite(number):
+                return number
+        except (ValueError, OverflowError):
+            continue
+    return text
+
+
+def as_levels(texts: pd.Series) -> pd.Series:
+    """Numbers where nothing is lost: ``0.5`` becomes one, while ``007``, ``1.10``, ``None`` and ``NA`` stay text."""
+    levels = {text: _number_if_same(text) for text in texts.unique()}
+    if len(set(levels.values())) < len(levels):
+        return texts
+    kinds = set(map(type, levels.values()))
+    column = pd.Series([levels[text] for text in texts], texts.index, object)
+    return column.infer_objects() if len(kinds) == 1 else column

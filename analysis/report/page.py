@@ -14,10 +14,10 @@ import numpy as np
 
 from agavrp.figures import new_figure, save
 from agavrp.text import plural
-from analysis import plots
-from analysis.exporting import cells, numeric_columns
 from analysis.findings import Findings
-from analysis.sections import Section
+from analysis.report import plots
+from analysis.report.exporting import cells, numeric_columns
+from analysis.report.sections import Section
 
 _STYLE: Any = {
     "svg.fonttype": "none",  # the browser draws the text, in whatever script it is

@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from agavrp.text import plural
-from analysis.levels import combined, listed
-from analysis.terms import Ranges, Space, Term
-from analysis.variance import Model, anova_table
+from analysis.data.experiment import Ranges
+from analysis.data.levels import combined, listed
+from analysis.effects.anova import anova_table
+from analysis.effects.model import Model
+from analysis.effects.terms import Space, Term
 
 LEFT_OUT = "The two-way interactions are too many to estimate from these settings, so the model leaves them out."
 _ROMAN = {3: "III", 4: "IV", 5: "V", 6: "VI", 7: "VII", 8: "VIII"}

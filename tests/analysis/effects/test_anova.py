@@ -1,6 +1,5 @@
 import json
 from decimal import Decimal
-from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -10,12 +9,8 @@ from statsmodels.formula.api import ols
 from statsmodels.stats.anova import anova_lm
 
 import analysis
-from analysis.uncertainty import dunnett
-
-
-def grid(replications=2, seed=0, **levels):
-    runs = pd.DataFrame(list(product(*levels.values())) * replications, columns=list(levels))
-    return runs.assign(cost=np.random.default_rng(seed).normal(size=len(runs)))
+from analysis.ranking.uncertainty import dunnett
+from tests.analysis.studies import grid
 
 
 @pytest.mark.parametrize("name", ["SiRstv", "AtmWtAg", "SmLs01", "SmLs04", "SmLs07", "SmLs09"])

@@ -1,118 +1,26 @@
-"""Reading a result folder, or a table of runs made elsewhere."""
+"""Reading a table of runs made elsewhere."""
 
-import io
-import json
 import math
 import re
 import shlex
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from agavrp.decimals import decimal_mark, number_column, plain_number
 from agavrp.errors import InputError, located, suggestion
-from agavrp.sheets import Sheet, from_text_cell, read_sheet
-from agavrp.text import plural, read_bytes, read_text
-from analysis.confirmation import ROLE, SCOPE
-from analysis.experiment import FORMAT, Experiment
-from analysis.levels import as_numbers, listed
-from analysis.runs import FAILURES, RACE_ROUND
+from agavrp.sheets import Sheet, read_sheet
+from agavrp.text import plural
+from analysis.data.columns import FAILURES, RACE_ROUND
+from analysis.data.experiment import Experiment
+from analysis.data.levels import as_levels, as_numbers, listed
 
 MAX_ROWS = 1_000_000
 _MISSING = ("", "na", "n/a", "nan", "null", "none", "-", ".", "#n/a", "#div/0!", "#value!", "#num!")
 _INFINITE = ("inf", "+inf", "-inf", "infinity", "-infinity")
 _NOT_FACTORS = ("replication", "seed", "status", "seconds", "reason", "error_output", RACE_ROUND, "")
-
-
-def _number_if_same(text: str) -> Any:
-    for kind in (int, float):
-        try:
-            if str(number := kind(text)) == text and math.isfinite(number):
-                return number
-        except (ValueError, OverflowError):
-            continue
-    return text
-
-
-def _as_levels(texts: pd.Series) -> pd.Series:
-    """Numbers where nothing is lost: ``0.5`` becomes one, while ``007``, ``1.10``, ``None`` and ``NA`` stay text."""
-    levels = {text: _number_if_same(text) for text in texts.unique()}
-    if len(set(levels.values())) < len(levels):
-        return texts
-    kinds = set(map(type, levels.values()))
-    column = pd.Series([levels[text] for text in texts], texts.index, object)
-    return column.infer_objects() if len(kinds) == 1 else column
-
-
-def _stored_runs(path: Path, factors: Sequence[str]) -> pd.DataFrame:
-    data = read_bytes(path, 5 * 10**9)
-    try:
-        table = pd.read_csv(io.BytesIO(data[: data.rfind(b"\n") + 1]), dtype=str, keep_default_na=False)
-        table.columns = [from_text_cell(name) for name in table.columns]
-        words = {*factors, "problem", "status", "reason", "error_output", ROLE, SCOPE}
-        for name in {*table.columns, *factors, "problem", "status", "cost"}:
-            if name in words:
-                table[name] = table[name].map({text: from_text_cell(text) for text in table[name].unique()})
-            else:
-                table[name] = table[name].replace("", "nan").astype(float)
-    except (ValueError, KeyError) as error:
-        raise InputError(
-            f"{path}: is not as the study wrote it ({error}); running the study again restores it"
-        ) from None
-    for name in factors:
-        table[name] = _as_levels(table[name])
-    return table
-
-
-def read_record(folder: Path) -> dict[str, Any]:
-    path = folder / "study.json"
-    if not path.exists():
-        raise InputError(f"{folder}: has no study.json, so it is not a result folder; for other runs, name the table")
-    try:
-        record = json.loads(read_text(path))
-        newer = record["format"] > FORMAT
-    except (json.JSONDecodeError, KeyError, TypeError) as error:
-        raise located(path, getattr(error, "lineno", None), "is not the record of a study, or is damaged") from None
-    if newer:
-        raise InputError(f"{path}: has format {record['format']} and this release reads up to {FORMAT}: upgrade agavrp")
-    return record
-
-
-def read_folder(folder: Path) -> Experiment:
-    record = read_record(folder)
-    factors = list(record["factors"])
-    table, warnings = _stored_runs(folder / "runs.csv", factors), list(record["warnings"])
-    confirmation = _stored_runs(path, factors) if (path := folder / "confirmation.csv").exists() else None
-    if record["race"] and not record["finished"]:
-        warnings.append(f"This race is partial: it stopped after {len(table):,} of at most {record['runs']:,} runs.")
-    elif not record["race"] and len(table) < record["runs"]:
-        warnings.append(f"This study is partial: {len(table):,} of its {record['runs']:,} runs are done.")
-    elif record["confirm"] and not record["finished"]:
-        warnings.append("This study is partial: its confirmation runs are not all done.")
-    provenance = {
-        "command": record["command"],
-        "target": "; ".join(f"{key}: {value}" for key, value in record["target"].items() if value),
-        "design": f"{record['design']}, {plural(record['settings'], 'setting')}",
-        "fixed": json.dumps(record["fixed"], ensure_ascii=False),
-        "seeds": f"{record['seeds']}, from seed {record['seed']}",
-        "problems": ", ".join(name + f" ({digest[:8]})" * bool(digest) for name, digest in record["problems"].items()),
-        "versions": ", ".join(f"{name} {version}" for name, version in record["versions"].items()),
-    }
-    return Experiment(
-        table=table,
-        factors=factors,
-        name=record["name"],
-        goal=record["goal"],
-        failures=record["failures"],
-        continuous=record["continuous"],
-        confirmation=confirmation if record["finished"] and record["confirm"] else None,
-        published=record["published"],
-        warnings=warnings,
-        provenance=provenance,
-    )
 
 
 def _key(name: str) -> str:
@@ -196,7 +104,7 @@ def read_table(
         )
     table = table[complete].reset_index(drop=True)
     for name in labels:
-        table[name] = _as_levels(table[name])
+        table[name] = as_levels(table[name])
 
     flags = ["--response", response, "--factors", *factors, *(["--problem", problem] if problem else [])]
     command = shlex.join(["python", "-m", "analysis", path.name, *flags, *(["--blocks", *blocks] if blocks else [])])

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy import interpolate, stats
 
-from analysis.terms import Categorical
-from analysis.uncertainty import ALPHA
-from analysis.variance import Model
+from analysis.data.runs import ALPHA
+from analysis.effects.model import Model
+from analysis.effects.terms import Categorical
 
 MOST_LEVELS_COMPARED = 100
 

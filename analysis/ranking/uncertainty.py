@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, special, stats
 
-from analysis.ranking import Cells, cell_sums, cells_of, last_rounds
-from analysis.runs import RACE_ROUND, SHARED_SEED, Runs
+from analysis.data.columns import RACE_ROUND
+from analysis.data.runs import ALPHA, SHARED_SEED, Runs
+from analysis.ranking.nac import Cells, cell_sums, cells_of, last_rounds
 
-ALPHA = 0.05
 TOP = 5
 DRAWS = 4000
 SPLITS = 10

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from analysis import published
-from analysis.confirmation import BASELINE
-from analysis.estimability import LEFT_OUT
+from analysis.data.columns import BASELINE
+from analysis.data.levels import beside
+from analysis.data.runs import is_failure
+from analysis.effects.estimability import LEFT_OUT
 from analysis.findings import Findings
-from analysis.levels import beside
-from analysis.ranking import last_rounds
-from analysis.runs import is_failure
-from analysis.uncertainty import TOP
+from analysis.ranking import published
+from analysis.ranking.nac import last_rounds
+from analysis.ranking.uncertainty import TOP
 
 MOST_INTERACTIONS = 15
 # Every table that a report may write.

@@ -1,14 +1,14 @@
 """Everything that is known about some runs before they are analysed."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
-from analysis.terms import Ranges
-
 FORMAT = 1  # of a result folder: study.json, runs.csv, confirmation.csv and the store
+
+Ranges = Mapping[str, Mapping[str, Any]]  # of continuous factors: any of low, high, log, integer
 
 
 @dataclass(frozen=True, kw_only=True)

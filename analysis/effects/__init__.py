@@ -1,0 +1,1 @@
+"""What each factor does: linear models, their error terms and their tests."""

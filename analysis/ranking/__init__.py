@@ -1,0 +1,1 @@
+"""Which setting is best: NAC, its uncertainty, and the confirmation."""

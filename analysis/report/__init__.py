@@ -1,0 +1,1 @@
+"""Claims and tables become words, figures, HTML, LaTeX and terminal text."""
