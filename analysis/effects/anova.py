@@ -31,15 +31,28 @@ def _hidden_aliases(model: Model) -> dict[int, list[str]]:
     }
 
 
+def _rivals(model: Model) -> dict[int, list[int]]:
+    """For each term that lost columns, the terms that took them, other than its own lower-order pieces."""
+    terms = model.terms
+    return {
+        term: [other for other in others if not contains(terms[term], terms[other])]
+        for term, others in model.confounded().items()
+    }
+
+
+def aliased_terms(model: Model) -> list[int]:
+    """The places of the terms whose estimate may belong to another term."""
+    return sorted({other for others in _rivals(model).values() for other in others} | set(_hidden_aliases(model)))
+
+
 def _alias_notes(model: Model) -> list[str]:
-    terms, labels = model.terms, [model.space.label(term) for term in model.terms]
-    notes = ["" if model.space.width(term) else "not estimable: only one level" for term in terms]
+    labels, confounded = [model.space.label(term) for term in model.terms], model.confounded()
+    notes = ["" if model.space.width(term) else "not estimable: only one level" for term in model.terms]
     stands_for: dict[int, list[str]] = {}
-    for term, others in model.confounded().items():
-        rivals = [other for other in others if not contains(terms[term], terms[other])]
+    for term, rivals in _rivals(model).items():
         if rivals:
             cause = f"confounded with {listed([labels[other] for other in rivals])}"
-        elif others or not model.blocks:
+        elif confounded[term] or not model.blocks:
             cause = "some combinations of levels were not run"
         else:
             cause = f"confounded with {listed(list(map(str, model.blocks)))}"

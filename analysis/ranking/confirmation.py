@@ -13,15 +13,23 @@ from analysis.data.runs import ALPHA, NOISE, Runs, checked
 
 
 class Gains(NamedTuple):
-    table: pd.DataFrame
+    """``figures`` and ``settings`` have a row for each candidate on each set of problems."""
+
+    figures: pd.DataFrame
+    settings: pd.DataFrame
     reference: str  # the role that the others are compared with
+
+    @property
+    def table(self) -> pd.DataFrame:
+        labels = ["problems", "candidate"]
+        return beside(dict(self.figures[labels]), self.settings, dict(self.figures.drop(columns=labels)))
 
 
 def _units(runs: Runs, costs: pd.DataFrame, reference: str) -> tuple[pd.Series, str]:
     """What to divide each problem's differences by. Percentages mislead when costs are near zero or far apart."""
     means = costs.groupby("problem").mean()
     if len(means) == 1:
-        return means[reference] * 0 + 1, runs.response
+        return pd.Series(1.0, means.index), runs.response
     if (costs.min() > 0).all() and (means.max(axis=1) < 2 * means.min(axis=1)).all():
         return means[reference] / 100, "%"
     spread = costs.stack().groupby("problem").std()
@@ -69,4 +77,4 @@ def gains(table: pd.DataFrame, factors: Sequence[str], response: str, **options:
     if not rows:
         return None
     found = pd.DataFrame(rows, columns=["problems", "candidate", "gain", "low", "high", "unit", "confirmed", "failed"])
-    return Gains(beside(dict(found.iloc[:, :2]), pd.concat(settings), dict(found.iloc[:, 2:])), reference)
+    return Gains(found, pd.concat(settings, ignore_index=True), reference)

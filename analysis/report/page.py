@@ -14,10 +14,11 @@ import numpy as np
 
 from agavrp.figures import new_figure, save
 from agavrp.text import plural
-from analysis.findings import Findings
+from analysis.advice.evidence import Evidence
 from analysis.report import plots
 from analysis.report.exporting import cells, numeric_columns
 from analysis.report.sections import Section
+from analysis.report.wording import verdict
 
 _STYLE: Any = {
     "svg.fonttype": "none",  # the browser draws the text, in whatever script it is
@@ -51,7 +52,7 @@ def _draw(panels: Sequence[Callable[..., Any]], height: float, width: float = 9.
     return "data:image/svg+xml;base64," + base64.b64encode(text.getvalue().encode()).decode()
 
 
-def _effect_pictures(findings: Findings) -> Iterator[Picture]:
+def _effect_pictures(findings: Evidence) -> Iterator[Picture]:
     model, tests = findings.model, findings.tests
     names = [factor.name for factor in model.space.factors]
     estimable = [
@@ -84,7 +85,7 @@ def _effect_pictures(findings: Findings) -> Iterator[Picture]:
         yield Picture("Half-normal plot", caption, _draw([partial(plots.plot_half_normal, findings)], 3.6, 6))
 
 
-def _ranking_pictures(findings: Findings) -> Iterator[Picture]:
+def _ranking_pictures(findings: Evidence) -> Iterator[Picture]:
     key = f"Levels are of {' · '.join(map(str, findings.experiment.factors))}."
     if findings.runs.race_round is not None:
         drawn = _draw([partial(plots.plot_race, findings)], 0.9 + 0.19 * min(len(findings.order), 30))
@@ -109,13 +110,13 @@ def _table(section: Section, factors: Sequence[str]) -> dict[str, Any]:
     }
 
 
-def summary(findings: Findings) -> str:
+def summary(findings: Evidence) -> str:
     runs = findings.runs
     counts = plural(len(runs.cost), "run"), plural(len(runs.settings), "setting"), plural(len(runs.problems), "problem")
     return "{} of {} on {}".format(*counts) + f", to {'minimise' if runs.sign > 0 else 'maximise'} {runs.response}."
 
 
-def as_html(findings: Findings, found: list[Section]) -> str:
+def as_html(findings: Evidence, found: list[Section]) -> str:
     given = findings.experiment
     with matplotlib.rc_context(_STYLE):
         pictures = [*_effect_pictures(findings), *_ranking_pictures(findings)]
@@ -125,7 +126,7 @@ def as_html(findings: Findings, found: list[Section]) -> str:
     return jinja2.Template(source, autoescape=True, trim_blocks=True, lstrip_blocks=True).render(
         name=given.name,
         summary=summary(findings),
-        verdict=findings.verdict,
+        verdict=verdict(findings),
         warned=bool(given.warnings),
         notes=given.notes,
         tables={section.name: _table(section, given.factors) for section in found},

@@ -7,18 +7,18 @@ from scipy import stats
 
 from agavrp.errors import InputError, suggestion
 from agavrp.figures import axes_or_new, literal
+from analysis.advice.evidence import Evidence
 from analysis.data.levels import setting_at
 from analysis.data.runs import ALPHA
 from analysis.effects.means import marginal_means
 from analysis.effects.terms import Continuous, Factor
-from analysis.findings import Findings
 from analysis.ranking.nac import last_rounds
 from analysis.report.sections import response_name
 
 STRONG, FAINT, MARK = "#1f5fa8", "#a9b4c0", "#c2452d"
 
 
-def _factor(findings: Findings, name: str) -> tuple[int, Factor]:
+def _factor(findings: Evidence, name: str) -> tuple[int, Factor]:
     names = [factor.name for factor in findings.model.space.factors]
     if name not in names:
         raise InputError(f"there is no factor {name!r}; {suggestion(name, map(str, names))}")
@@ -43,7 +43,7 @@ def _factor_axis(ax: Axes, factor: Factor) -> tuple[np.ndarray, np.ndarray]:
     return factor.choices(), factor.choices()
 
 
-def plot_main_effect(findings: Findings, factor: str, ax: Axes | None = None) -> Axes:
+def plot_main_effect(findings: Evidence, factor: str, ax: Axes | None = None) -> Axes:
     """The fitted mean at each level of a factor, with 95% intervals."""
     ax, (place, found) = axes_or_new(ax), _factor(findings, factor)
     positions, x = _factor_axis(ax, found)
@@ -57,7 +57,7 @@ def plot_main_effect(findings: Findings, factor: str, ax: Axes | None = None) ->
     return ax
 
 
-def plot_interaction(findings: Findings, factor: str, by: str, ax: Axes | None = None) -> Axes:
+def plot_interaction(findings: Evidence, factor: str, by: str, ax: Axes | None = None) -> Axes:
     """The fitted effect of ``factor``, with a line for each level of ``by``. Parallel lines mean no interaction."""
     ax, (place, found), (other_place, other) = axes_or_new(ax), _factor(findings, factor), _factor(findings, by)
     positions, x = _factor_axis(ax, found)
@@ -69,7 +69,7 @@ def plot_interaction(findings: Findings, factor: str, by: str, ax: Axes | None =
     return ax
 
 
-def plot_contours(findings: Findings, x: str, y: str, ax: Axes | None = None) -> Axes:
+def plot_contours(findings: Evidence, x: str, y: str, ax: Axes | None = None) -> Axes:
     """The fitted surface over two continuous factors, with the others as recommended. A star marks its best point."""
     ax, (across, first), (up, second) = axes_or_new(ax), _factor(findings, x), _factor(findings, y)
     if not (isinstance(first, Continuous) and isinstance(second, Continuous)):
@@ -87,7 +87,7 @@ def plot_contours(findings: Findings, x: str, y: str, ax: Axes | None = None) ->
     return ax
 
 
-def plot_effect_sizes(findings: Findings, ax: Axes | None = None, n: int = 15) -> Axes:
+def plot_effect_sizes(findings: Evidence, ax: Axes | None = None, n: int = 15) -> Axes:
     """The ``n`` largest shares of the variance. Significant terms are dark."""
     ax, largest = axes_or_new(ax), findings.tests.dropna(subset="share").nlargest(n, "share")[::-1]
     ax.barh(range(len(largest)), largest["share"], color=[STRONG if p < ALPHA else FAINT for p in largest["p_holm"]])
@@ -97,13 +97,13 @@ def plot_effect_sizes(findings: Findings, ax: Axes | None = None, n: int = 15) -
     return ax
 
 
-def _label_settings(findings: Findings, ax: Axes, rows: np.ndarray) -> None:
+def _label_settings(findings: Evidence, ax: Axes, rows: np.ndarray) -> None:
     levels = [" · ".join(map(str, setting_at(findings.runs.settings, row).values())) for row in rows]
     ax.set_yticks(range(len(rows)), [f"{literal(text, 48)}  (#{rank})" for rank, text in enumerate(levels, 1)])
     ax.set_ylim(len(rows) - 0.5, -0.5)
 
 
-def _leaders(findings: Findings, ax: Axes, n: int) -> np.ndarray:
+def _leaders(findings: Evidence, ax: Axes, n: int) -> np.ndarray:
     """Label the y axis with the first ``n`` settings (of a race's finalists), and return them."""
     rounds = last_rounds(findings.runs)
     rows = findings.order[: min(n, np.sum(rounds == rounds.max()))]
@@ -111,7 +111,7 @@ def _leaders(findings: Findings, ax: Axes, n: int) -> np.ndarray:
     return rows
 
 
-def plot_ranking(findings: Findings, ax: Axes | None = None, n: int = 20) -> Axes:
+def plot_ranking(findings: Evidence, ax: Axes | None = None, n: int = 20) -> Axes:
     """The ANAC of the first ``n`` settings, with 95% intervals. Those that may be the best are dark."""
     ax, columns = axes_or_new(ax), findings.uncertainty
     rows = _leaders(findings, ax, n)
@@ -123,7 +123,7 @@ def plot_ranking(findings: Findings, ax: Axes | None = None, n: int = 20) -> Axe
     return ax
 
 
-def plot_nac(findings: Findings, ax: Axes | None = None, n: int = 20) -> Axes:
+def plot_nac(findings: Evidence, ax: Axes | None = None, n: int = 20) -> Axes:
     """The NAC of the first ``n`` settings on each problem."""
     ax, problems = axes_or_new(ax), findings.runs.problems
     scores = findings.cells.nac[_leaders(findings, ax, n)]
@@ -141,7 +141,7 @@ def plot_nac(findings: Findings, ax: Axes | None = None, n: int = 20) -> Axes:
     return ax
 
 
-def plot_residuals(findings: Findings, ax: Axes | None = None) -> Axes:
+def plot_residuals(findings: Evidence, ax: Axes | None = None) -> Axes:
     """The residuals against normal quantiles. On the line, the F tests' assumption holds."""
     ax, residuals = axes_or_new(ax), np.sort(findings.model.fit.residuals)
     normal = stats.norm.ppf((np.arange(len(residuals)) + 0.5) / len(residuals))
@@ -152,7 +152,7 @@ def plot_residuals(findings: Findings, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_half_normal(findings: Findings, ax: Axes | None = None) -> Axes:
+def plot_half_normal(findings: Evidence, ax: Axes | None = None) -> Axes:
     """The sizes of the effects against half-normal quantiles, for a design that leaves nothing for error."""
     if findings.lenth is None:
         raise InputError("a half-normal plot is for seven or more effects with no residual degrees of freedom")
@@ -169,7 +169,7 @@ def plot_half_normal(findings: Findings, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_race(findings: Findings, ax: Axes | None = None, n: int = 30) -> Axes:
+def plot_race(findings: Evidence, ax: Axes | None = None, n: int = 30) -> Axes:
     """From which round to which each of the first ``n`` settings raced."""
     runs = findings.runs
     if runs.race_round is None:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from analysis.advice.evidence import Evidence
 from analysis.data.columns import BASELINE
 from analysis.data.levels import beside
 from analysis.data.runs import is_failure
 from analysis.effects.estimability import LEFT_OUT
-from analysis.findings import Findings
 from analysis.ranking import published
 from analysis.ranking.nac import last_rounds
 from analysis.ranking.uncertainty import TOP
@@ -37,11 +37,11 @@ class Section(NamedTuple):
         return (self.table if self.digest is None else self.digest).head(self.rows)
 
 
-def response_name(findings: Findings) -> str:
+def response_name(findings: Evidence) -> str:
     return ("standardised " if "problem" in findings.model.blocks else "") + str(findings.experiment.response)
 
 
-def _rankings(findings: Findings) -> Iterator[Section]:
+def _rankings(findings: Evidence) -> Iterator[Section]:
     theirs, runs = findings.experiment.published, findings.runs
     source = f" Published figures are from {theirs.get('source')}."
     if theirs.get("best_runs"):
@@ -75,7 +75,7 @@ def _rankings(findings: Findings) -> Iterator[Section]:
         yield Section("published_top", "The published top five", f"How they rank here.{source}", table, headline=True)
 
 
-def _race(findings: Findings) -> pd.DataFrame:
+def _race(findings: Evidence) -> pd.DataFrame:
     runs, rows = findings.runs, []
     last, rounds = last_rounds(runs), pd.Series(runs.race_round)
     first = rounds.groupby(runs.setting).min().to_numpy()
@@ -89,7 +89,7 @@ def _race(findings: Findings) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["round", "settings", "joined", "dropped", "runs_each", "new_runs"])
 
 
-def _anova_caption(findings: Findings) -> str:
+def _anova_caption(findings: Evidence) -> str:
     table = findings.anova
     parts = [f"Type {'I' * findings.ss_type} sums of squares of {response_name(findings)}; share is of the total."]
     if findings.runs.race_round is not None:
@@ -106,7 +106,7 @@ def _anova_caption(findings: Findings) -> str:
     return " ".join(parts + [LEFT_OUT] * bool(findings.model.left_out))
 
 
-def _anova(findings: Findings) -> Section:
+def _anova(findings: Evidence) -> Section:
     """Of very many interactions, only the largest that can be estimated are shown."""
     table, caption = findings.anova.reset_index(), _anova_caption(findings)
     first = len(findings.model.blocks)
@@ -120,7 +120,7 @@ def _anova(findings: Findings) -> Section:
     return Section("anova", "Analysis of variance", caption, table, len(table), True, digest)
 
 
-def _failures(findings: Findings) -> pd.DataFrame:
+def _failures(findings: Evidence) -> pd.DataFrame:
     given = findings.experiment
     if "status" not in given.table or "status" in given.factors:
         return pd.DataFrame()
@@ -130,7 +130,7 @@ def _failures(findings: Findings) -> pd.DataFrame:
     return counts.sort_values(ascending=False, kind="stable").reset_index()
 
 
-def sections(findings: Findings) -> list[Section]:
+def sections(findings: Evidence) -> list[Section]:
     found, unit = list(_rankings(findings)), response_name(findings)
     if findings.confirmed:
         rival = "the baseline" if findings.confirmed.reference == BASELINE else "the first leader"

@@ -5,19 +5,20 @@ import textwrap
 from pathlib import Path
 
 from agavrp.text import printable, write_text
-from analysis.findings import Findings
+from analysis.advice.evidence import Evidence
 from analysis.report.exporting import as_csv, as_latex, as_markdown, as_plain, markdown_text
 from analysis.report.page import as_html, summary
 from analysis.report.sections import NAMES, Section, sections
+from analysis.report.wording import verdict
 
 FILES = ("tables.md", "tables.tex", "report.html", *(f"{name}.csv" for name in NAMES))
 
 
-def _as_markdown(findings: Findings, found: list[Section]) -> str:
+def _as_markdown(findings: Evidence, found: list[Section]) -> str:
     given = findings.experiment
     parts = [
         f"# {markdown_text(given.name)}",
-        *map(markdown_text, [summary(findings), *findings.verdict, *given.notes]),
+        *map(markdown_text, [summary(findings), *verdict(findings), *given.notes]),
     ]
     for section in found:
         table = as_markdown(section.shown, given.factors).rstrip()
@@ -25,7 +26,7 @@ def _as_markdown(findings: Findings, found: list[Section]) -> str:
     return "\n\n".join(parts) + "\n"
 
 
-def write_report(findings: Findings, folder: str | os.PathLike[str]) -> Path:
+def write_report(findings: Evidence, folder: str | os.PathLike[str]) -> Path:
     """Write every table as CSV, then ``tables.md``, ``tables.tex`` and ``report.html``; return the last one's path."""
     folder, found, factors = Path(folder), sections(findings), findings.experiment.factors
     folder.mkdir(parents=True, exist_ok=True)
@@ -38,7 +39,7 @@ def write_report(findings: Findings, folder: str | os.PathLike[str]) -> Path:
     return folder / "report.html"
 
 
-def as_terminal_text(findings: Findings) -> str:
+def as_terminal_text(findings: Evidence) -> str:
     def wrapped(text: str) -> str:
         return textwrap.fill(printable(text), 120, break_on_hyphens=False, break_long_words=False)
 
@@ -46,4 +47,4 @@ def as_terminal_text(findings: Findings) -> str:
     parts = [*map(wrapped, given.warnings), wrapped(f"{given.name}: {summary(findings)}"), *map(wrapped, given.notes)]
     for section in filter(lambda section: section.headline, sections(findings)):
         parts.append(f"{section.title}\n{wrapped(section.caption)}\n\n{as_plain(section.shown, given.factors)}")
-    return "\n\n".join([*parts, "Verdict", *map(wrapped, findings.verdict)])
+    return "\n\n".join([*parts, "Verdict", *map(wrapped, verdict(findings))])

@@ -1,0 +1,48 @@
+"""A claim is what the verdict says, before it is put into words: a simulation can count how often it is true."""
+
+from collections.abc import Mapping
+from enum import Enum, auto
+from typing import Any, NamedTuple
+
+
+class Kind(Enum):
+    # What the runs lack
+    WARNING = auto()
+    RUNS_FAILED = auto()
+    RUNS_LEFT_OUT = auto()
+    EMPTY_CELLS = auto()
+    UNEQUAL_REPLICATIONS = auto()
+    # What matters
+    ALL_THE_SAME = auto()
+    UNTESTABLE = auto()
+    MATTERS = auto()
+    WEAK_EVIDENCE = auto()
+    NO_EVIDENCE = auto()
+    INTERACTS = auto()
+    MAY_BE_ALIAS = auto()
+    HOLDS_ELSEWHERE = auto()
+    HOLDS_HERE_ONLY = auto()
+    APPROXIMATE = auto()
+    # What to set
+    WON_RACE = auto()
+    RECOMMENDED = auto()
+    FIRST_WITHOUT_SUPPORT = auto()
+    SURFACE_MISSES = auto()
+    # How sure that is
+    SURENESS_UNKNOWN = auto()
+    RIVALS = auto()
+    CHANCE_OF_TOP = auto()
+    REPEATABILITY = auto()
+    GAIN_CONFIRMED = auto()
+    NO_GAIN_SHOWN = auto()
+    # What to run next
+    TRY_BEYOND = auto()
+    NEVER_RUN = auto()
+    CONFIRM_NEXT = auto()
+    WIDEN_OR_REPLICATE = auto()
+
+
+class Claim(NamedTuple):
+    kind: Kind
+    subject: Any = None  # the names of factors or terms, or a setting
+    evidence: Mapping[str, Any] = {}

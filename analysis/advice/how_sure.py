@@ -1,0 +1,41 @@
+"""Claims on how sure the ranking is, and on what the confirmation showed."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from analysis.advice.claims import Claim, Kind
+from analysis.advice.evidence import Evidence
+from analysis.data.columns import HOLDOUT, STUDY
+from analysis.data.levels import setting_at
+from analysis.ranking.uncertainty import TOP
+
+
+def how_sure(found: Evidence) -> Iterator[Claim]:
+    columns, has_a_top = found.uncertainty, len(found.order) > 2 * TOP
+    if not np.ptp(found.cells.anac):
+        return
+    if not columns:
+        yield Claim(Kind.SURENESS_UNKNOWN)
+        return
+    rivals = int(columns["could_be_best"].sum()) - 1
+    others = int(np.isfinite(columns["anac_low"]).sum()) - 1
+    raced = found.runs.race_round is not None
+    yield Claim(Kind.RIVALS, evidence={"rivals": rivals, "others": others, "raced": raced})
+    if has_a_top and rivals and "p_top5" in columns:
+        yield Claim(Kind.CHANCE_OF_TOP, evidence={"chance": columns["p_top5"][found.order[0]]})
+    if repeat := found.repeatability:
+        common = repeat.top_in_common if has_a_top else None
+        yield Claim(Kind.REPEATABILITY, evidence={"correlation": repeat.correlation, "common": common})
+
+
+def confirmation(found: Evidence) -> Iterator[Claim]:
+    if not found.confirmed:
+        return
+    gains = found.confirmed
+    for scope in (STUDY, HOLDOUT):
+        rows = gains.figures[gains.figures["problems"] == scope].sort_values(["confirmed", "gain"], ascending=False)
+        if len(rows):
+            best = rows.iloc[0].to_dict()
+            kind = Kind.GAIN_CONFIRMED if best["confirmed"] else Kind.NO_GAIN_SHOWN
+            yield Claim(kind, setting_at(gains.settings, rows.index[0]), best | {"reference": gains.reference})
