@@ -11,7 +11,7 @@ import solver
 from agavrp.errors import run_command
 from agavrp.figures import new_figure, save
 from agavrp.text import write_text
-from doe.study import read_study
+from doe.study.reading import read_study
 from solver.output.solution_file import solution_text
 
 OUT = Path("results/paper")

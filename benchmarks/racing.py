@@ -20,9 +20,9 @@ import pandas as pd
 import analysis
 import doe
 from benchmarks.routing import SINGLE
-from doe import race
-from doe.factors import label
-from doe.study import read_study
+from doe.search import race
+from doe.space.factors import label
+from doe.study.reading import read_study
 from doe.targets.base import Outcome
 
 BUDGET, STORED, FRESH, MARGIN = 1700, 16, 100, 0.1

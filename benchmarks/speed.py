@@ -14,7 +14,7 @@ import numpy as np
 
 from benchmarks.measuring import measured
 from benchmarks.peers import pyvrp_routes
-from doe.study import read_study
+from doe.study.reading import read_study
 from solver import Params, Problem, solve
 from solver.solving import prepare
 from solver.stages.arrays import split_penalty

@@ -10,13 +10,13 @@ import pandas as pd
 from agavrp.text import plural
 from analysis.data.levels import coded, listed
 from analysis.effects.estimability import describe
-from doe.execution import Options, usable
-from doe.factors import label
-from doe.phases import batches
-from doe.plan import Run
+from doe.executor import Options, usable
 from doe.progress import duration
-from doe.store import Origin, Store, context_of
-from doe.study import Study
+from doe.search.batches import batches
+from doe.space.factors import label
+from doe.store.database import Origin, Store, context_of
+from doe.store.keys import Run
+from doe.study.study import Study
 
 
 def _differences(old: dict[str, Any], new: dict[str, Any]) -> list[str]:

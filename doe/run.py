@@ -26,20 +26,22 @@ def main() -> int:
     sys.path.append(sys.path.pop(0))  # a user's own solver.py or analysis.py here must not hide our packages
     from agavrp.text import printable
     from analysis.report.writing import as_terminal_text
-    from doe import execution, preview, results, running, store
-    from doe.study import read_study
+    from doe import executor, preview, wiring
+    from doe.store import database
+    from doe.store.folder import STORE, folder_for
+    from doe.study.reading import read_study
 
-    options = execution.Options(running.worker_count(given.jobs), given.scheduler, given.retry_failed)
+    options = executor.Options(wiring.worker_count(given.jobs), given.scheduler, given.retry_failed)
     study = read_study(given.study)
-    folder = results.folder_for(study, given.out)
+    folder = folder_for(study, given.out)
     if given.dry_run:
-        with store.opened(folder / results.STORE, writing=False) as stored:
+        with database.opened(folder / STORE, writing=False) as stored:
             lines = [study.fallback_notice, *preview.outline(study, stored, options), *preview.design_details(study)]
         print(*map(printable, filter(None, [*lines, f"Results would go to {folder}."])), sep="\n")
         return 0
     try:
-        done = running.conduct(study, folder, options, report=True)
-    except execution.StudyError as error:
+        done = wiring.conduct(study, folder, options, report=True)
+    except executor.StudyError as error:
         options.say(str(error))
         return 1
     if done.findings:

@@ -9,8 +9,8 @@ import pytest
 
 import doe
 import solver
-from doe.document import from_file
-from doe.study import read_study
+from doe.study.document import from_file
+from doe.study.reading import read_study
 
 ROOT = Path(__file__).parents[1]
 RESULTS = ROOT / "results/paper"

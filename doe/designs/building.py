@@ -10,8 +10,8 @@ import numpy as np
 from agavrp.errors import InputError
 from doe.designs import library
 from doe.designs.fractions import generators, grid
-from doe.factors import Factor, Setting, is_number, label
-from doe.schema import DesignSpec
+from doe.designs.spec import DesignSpec
+from doe.space.factors import Factor, Setting, is_number, label
 
 OPTIONS = {
     "fraction": {"resolution", "levels"},

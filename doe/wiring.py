@@ -16,12 +16,15 @@ from agavrp.text import plural
 from analysis.data.folders import read_folder
 from analysis.findings import Findings
 from analysis.report.writing import write_report
-from doe import store
-from doe.execution import Executor, Options, failure_text
-from doe.phases import batches, confirmation_runs
+from doe.executor import Executor, Options, failure_text
 from doe.preview import outline
-from doe.results import STORE, RunTable, begin_results, claimed, folder_for, write_record
-from doe.study import Study, read_study
+from doe.search.batches import batches
+from doe.search.confirmation import confirmation_runs
+from doe.store import database
+from doe.store.folder import STORE, begin_results, claimed, folder_for, write_record
+from doe.store.table import RunTable
+from doe.study.reading import read_study
+from doe.study.study import Study
 
 MAX_JOBS = 1024
 
@@ -62,7 +65,7 @@ def _stoppable(folder: Path) -> Iterator[None]:
 
 def conduct(study: Study, folder: Path, options: Options, report: bool) -> Completed:
     say = options.say
-    with _stoppable(folder), claimed(folder, say), store.opened(folder / STORE, writing=True) as stored:
+    with _stoppable(folder), claimed(folder, say), database.opened(folder / STORE, writing=True) as stored:
         for line in filter(None, [study.fallback_notice, *outline(study, stored, options)]):
             say(line)
         with Executor(study, stored, options) as executor:

@@ -16,9 +16,9 @@ from scipy import stats
 from analysis.data.columns import RACE_ROUND
 from analysis.data.runs import NOISE
 from analysis.effects.terms import Space
-from doe.factors import label
-from doe.plan import Block, Run, canonical, planned
-from doe.study import Study
+from doe.space.factors import label
+from doe.store.keys import Block, Run, canonical, planned
+from doe.study.study import Study
 from doe.targets.base import Outcome
 
 FIRST_SHARE = 1 / 3  # of the budget, for the first round

@@ -9,13 +9,14 @@ from functools import cached_property
 
 from analysis.data.columns import ROLE
 from analysis.data.levels import setting_text
-from doe import backends, progress
-from doe.plan import Run
-from doe.results import RunTable
-from doe.store import Store
-from doe.study import Study
+from doe import progress
+from doe.store.database import Store
+from doe.store.keys import Run
+from doe.store.table import RunTable
+from doe.study.study import Study
 from doe.targets.base import Outcome
-from doe.workers import Job, Task
+from doe.workers import backends
+from doe.workers.pool import Job, Task
 
 FIRST_RUNS = 10  # if this many fail before any succeeds, the target is taken to be broken
 

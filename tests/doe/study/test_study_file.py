@@ -1,7 +1,7 @@
 import pytest
 
 from agavrp import InputError
-from doe.study import read_study
+from doe.study.reading import read_study
 
 STUDY = """problems: [demo-1, demo-2]
 factors:

@@ -5,8 +5,8 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from doe.factors import Setting
-from doe.study import Study
+from doe.space.factors import Setting
+from doe.study.study import Study
 from doe.targets.base import Problem
 
 LARGEST_SEED = 2**31 - 1

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import analysis
-from doe import race
-from doe.study import read_study
+from doe.search import race
+from doe.study.reading import read_study
 from doe.targets.base import Outcome
 
 FACTORS = dict.fromkeys("abcd", (1, 2, 3))

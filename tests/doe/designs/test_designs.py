@@ -7,8 +7,8 @@ import pytest
 
 import analysis
 from analysis.effects.estimability import describe
-from doe.plan import canonical
-from doe.study import read_study
+from doe.store.keys import canonical
+from doe.study.reading import read_study
 
 RANGES = {
     "x": {"low": -1, "high": 3},

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from agavrp.errors import InputError
 from analysis.data.experiment import FORMAT
-from doe.plan import Run, canonical, digest
-from doe.study import Study
+from doe.store.keys import Run, canonical, digest
+from doe.study.study import Study
 from doe.targets.base import Outcome
 
 _SCHEMA = f"""

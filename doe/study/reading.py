@@ -4,49 +4,22 @@ import glob
 import json
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from agavrp.errors import InputError, suggestion
 from doe.designs.building import OPTIONS, Design, build
-from doe.document import Document, Place, from_file, from_mapping
-from doe.factors import Factor, Setting, check_level, is_number, label, read_factor
-from doe.schema import ConfirmSpec, DesignSpec, PublishedSpec, RaceSpec, StudySpec, validated
+from doe.designs.spec import DesignSpec
+from doe.space.factors import Factor, Setting, is_number, label
+from doe.study.document import Document, Place, from_file, from_mapping
+from doe.study.factors import check_level, read_factor
+from doe.study.schema import ConfirmSpec, PublishedSpec, RaceSpec, StudySpec, validated
+from doe.study.study import Study
+from doe.study.target import read_target
 from doe.targets.base import MissingProblemError, Problem, Target
-from doe.targets.choosing import read_target
 
 MAX_RUNS = 1_000_000
 MAX_RACED_SETTINGS = 100_000
-
-
-@dataclass(frozen=True)
-class Study:
-    document: Document
-    spec: StudySpec
-    target: Target
-    design: Design
-    problems: list[Problem]
-    holdout: list[Problem]
-    baseline: Setting | None
-    confirm: ConfirmSpec | None
-    race: RaceSpec | None
-    published: dict[str, Any]
-    fallback_notice: str | None  # set if the study runs on its fallback problems
-
-    @property
-    def factors(self) -> list[str]:
-        return list(self.spec.factors)
-
-    @property
-    def common_seeds(self) -> bool:
-        return self.spec.seeds == "common" or self.race is not None
-
-    @property
-    def most_runs(self) -> int:
-        return (
-            self.race.budget if self.race else len(self.design.settings) * len(self.problems) * self.spec.replications
-        )
 
 
 def _check_value(target: Target, name: str, level: Any, document: Document, place: Place) -> None:

@@ -1,95 +1,13 @@
 """The keys of a study file and the kind of value that each takes."""
 
 import reprlib
-from collections.abc import Callable
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import Field, ValidationError
 
 from agavrp.errors import suggestion
-from doe.document import Document, Place
-
-
-def _word(value: Any) -> Any:
-    if not isinstance(value, str):
-        return value
-    return value.lower().replace("_", "-").replace(" ", "-").replace("imise", "imize")
-
-
-def _whole(value: Any) -> Any:
-    """So that a budget may be written 1e4."""
-    return int(value) if isinstance(value, float) and value.is_integer() else value
-
-
-def _names(value: Any) -> Any:
-    items = value if isinstance(value, list) else [value]
-    return [str(item) if isinstance(item, int | float) else item for item in items]
-
-
-Word = BeforeValidator(_word)
-Names = Annotated[list[Annotated[str, Field(min_length=1)]], BeforeValidator(_names)]
-Count = Annotated[int, Field(ge=1), BeforeValidator(_whole)]
-Finite = Annotated[float, Field(allow_inf_nan=False)]
-
-
-class Spec(BaseModel):
-    """Keys are read in any letter case, and one without a value is as if left out."""
-
-    model_config = ConfigDict(extra="forbid", strict=True, frozen=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _tidy_keys(cls, values: Any) -> Any:
-        if not isinstance(values, dict):
-            return values
-        keys = [key.lower() for key in values]
-        if repeated := [key for key in keys if keys.count(key) > 1]:
-            raise ValueError(f"the key {repeated[0]!r} is repeated")
-        return {
-            key: value
-            for key, value in zip(keys, values.values(), strict=True)
-            if value is not None or key not in cls.model_fields
-        }
-
-
-class TargetSpec(Spec):
-    python: str | Callable[..., Any] | None = None
-    command: Names | None = None
-    irace: str | None = None
-    pattern: str | None = None
-    switches: dict[str, str] = {}
-    sources: Names | None = None
-
-
-class RangeSpec(Spec):
-    low: Finite
-    high: Finite
-    log: bool = False
-    integer: bool = False
-    levels: Annotated[int, Field(ge=2, le=10_000)] | None = None
-
-
-class DesignSpec(Spec):
-    type: Annotated[
-        Literal[
-            "full",
-            "fraction",
-            "subset",
-            "plackett-burman",
-            "box-behnken",
-            "central-composite",
-            "latin-hypercube",
-            "sobol",
-            "list",
-        ],
-        Word,
-    ]
-    resolution: Annotated[int, Field(ge=3)] = 5
-    levels: Literal[2, 3] | None = None
-    reduction: Annotated[int, Field(ge=2)] = 2
-    face: Annotated[Literal["inscribed", "faced"], Word] | None = None
-    points: Annotated[int, Field(ge=2)] | None = None
-    settings: Annotated[list[dict[str, Any]], Field(min_length=1)] | None = None
+from agavrp.specs import Count, Finite, Names, Spec, Word
+from doe.study.document import Document, Place
 
 
 class ConfirmSpec(Spec):

@@ -1,21 +1,11 @@
-"""The batches of runs that a study asks for: its design or its race, then the confirmation."""
-
-from collections.abc import Iterator, Mapping
+"""The runs of the confirmation: who is in it, and on which fresh seeds."""
 
 from analysis.data.columns import BASELINE, HOLDOUT, ROLE, SCOPE, STUDY
 from analysis.data.levels import setting_at
 from analysis.findings import Findings
-from doe import race
-from doe.factors import Setting, label
-from doe.plan import Run, blocks_of, planned
-from doe.study import Study
-from doe.targets.base import Outcome
-
-
-def batches(study: Study, outcomes: Mapping[str, Outcome]) -> Iterator[list[Run]]:
-    if study.race:
-        return race.rounds(study, outcomes)
-    return iter([planned(study, study.design.settings, blocks_of(study.problems, study.spec.replications))])
+from doe.space.factors import Setting, label
+from doe.store.keys import Run, blocks_of, planned
+from doe.study.study import Study
 
 
 def candidates(study: Study, findings: Findings) -> dict[str, Setting]:

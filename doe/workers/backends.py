@@ -11,7 +11,7 @@ from joblib import Parallel, delayed, parallel_config
 
 from agavrp.errors import InputError
 from doe.targets.base import Outcome
-from doe.workers import Job, Pool, Task
+from doe.workers.pool import Job, Pool, Task
 
 Backend = Callable[[Iterable[Task]], Generator[tuple[int, Outcome], None, None]]
 

@@ -15,11 +15,11 @@ from pathlib import Path
 from typing import Any
 
 from agavrp.errors import InputError
-from doe import guard
 from doe.targets.base import Outcome, Problem, ending
+from doe.workers import guard
 
 ERROR_OUTPUT_BYTES = 2000
-_START = "import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; from doe.child import serve; serve()"
+_START = "import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; from doe.workers.child import serve; serve()"
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 
 

@@ -1,32 +1,23 @@
-"""The result folder: its lock, ``study.json``, and the tables of runs, which grow as runs arrive."""
+"""The result folder: where it is, its lock, and ``study.json``."""
 
-import csv
-import io
 import json
-import math
 import platform
 import shlex
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import metadata
 from itertools import count
 from pathlib import Path
-from typing import Any
 
 import filelock
-import pandas as pd
 
 import agavrp
 from agavrp.errors import InputError
-from agavrp.sheets import as_text_cell
 from agavrp.text import write_text
 from analysis.data.experiment import FORMAT
 from analysis.data.folders import read_record
 from analysis.report.writing import FILES as REPORT_FILES
-from doe.factors import RESERVED, label
-from doe.plan import Run
-from doe.study import Study
-from doe.targets.base import Outcome
+from doe.study.study import Study
 
 STORE = "runs.sqlite"
 
@@ -103,62 +94,3 @@ def begin_results(study: Study, folder: Path) -> None:
         for name in (*REPORT_FILES, "runs.csv", "confirmation.csv"):
             (folder / name).unlink(missing_ok=True)
     write_record(study, folder, finished=False)
-
-
-def _csv_text(rows: Iterable[list[Any]]) -> str:
-    def cell(value: Any) -> Any:
-        return as_text_cell(value) if isinstance(value, str) else "" if value != value else value
-
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([cell(value) for value in row] for row in rows)
-    return text.getvalue()
-
-
-class RunTable:
-    """A CSV file of the finished runs among those planned. Arrivals are appended; ``rewrite`` puts them in order."""
-
-    def __init__(self, path: Path, factors: list[str], outcomes: dict[str, Outcome]) -> None:
-        self.path, self.factors, self.outcomes = path, factors, outcomes
-        self.runs: list[Run] = []
-        self.responses: list[str] = []
-
-    def finished(self) -> list[tuple[Run, Outcome]]:
-        return [(run, self.outcomes[run.key]) for run in self.runs if run.key in self.outcomes]
-
-    def _columns(self) -> list[str]:
-        further = [f"target_{name}" if name in RESERVED or name in self.factors else name for name in self.responses]
-        tags = self.runs[0].tags if self.runs else ()
-        return [
-            *self.factors,
-            "problem",
-            "replication",
-            "seed",
-            "status",
-            "cost",
-            "seconds",
-            *further,
-            *tags,
-            "reason",
-            "error_output",
-        ]
-
-    def _row(self, run: Run, outcome: Outcome) -> list[Any]:
-        levels = [label(level) if isinstance(level, list | None) else level for level in run.setting.values()]
-        further = [(outcome.responses or {}).get(name, math.nan) for name in self.responses]
-        result = (outcome.status, outcome.cost, outcome.seconds, *further, *run.tags.values())
-        return [*levels, run.problem.name, run.replication, run.seed, *result, outcome.reason, outcome.error_output]
-
-    def rewrite(self) -> None:
-        finished = self.finished()
-        self.responses = sorted({name for _, outcome in finished for name in outcome.responses or ()})
-        write_text(self.path, _csv_text([self._columns(), *(self._row(*pair) for pair in finished)]))
-
-    def append(self, run: Run, outcome: Outcome) -> None:
-        if set(outcome.responses or ()) - set(self.responses):
-            self.rewrite()
-            return
-        with self.path.open("ab", buffering=0) as file:  # one write, so that a kill leaves no half row
-            file.write(_csv_text([self._row(run, outcome)]).encode())
-
-    def frame(self) -> pd.DataFrame:
-        return pd.DataFrame([self._row(*pair) for pair in self.finished()], columns=self._columns())

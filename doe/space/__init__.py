@@ -1,0 +1,1 @@
+"""The factors, and the levels that they may take."""

@@ -1,0 +1,31 @@
+"""From the ``target`` key to a target."""
+
+from agavrp.errors import InputError
+from doe.study.document import Document
+from doe.study.schema import StudySpec, validated
+from doe.targets.base import Target
+from doe.targets.choosing import own_target
+from doe.targets.spec import TargetSpec
+
+
+def read_target(study: StudySpec, document: Document) -> Target:
+    given = {"python": study.target} if callable(study.target) else study.target
+    if isinstance(given, str):
+        if given.lower() != "agavrp":
+            raise document.error(
+                ("target",), f"the target is agavrp, {{python: ...}}, {{command: ...}} or {{irace: ...}}, not {given!r}"
+            )
+        from doe.targets.routing import RoutingTarget
+
+        return RoutingTarget(document.folder, study.fixed)
+    spec = validated(TargetSpec, given, document, ("target",))
+    try:
+        target = own_target(spec, document.folder, list(study.factors), list(study.fixed))
+    except InputError as error:
+        raise document.error(("target",), error) from None
+    if spec.sources is not None:
+        target.sources.clear()
+        target.watch(spec.sources)
+        if missing := [name for name in spec.sources if name not in target.sources]:
+            raise document.error(("target", "sources"), f"there is no file {missing[0]!r}")
+    return target

@@ -1,0 +1,1 @@
+"""Where a run happens: a process on this machine, or on a Dask cluster."""
