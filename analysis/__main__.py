@@ -37,7 +37,7 @@ def main() -> int:
     from analysis.data.folders import read_folder
     from analysis.data.tables import read_table
     from analysis.findings import Findings, adjusted
-    from analysis.report.writing import FILES, as_terminal_text, write_report
+    from analysis.report.writing import REPORT_FILES, as_terminal_text, write_report
 
     source, response = options.source, options.response
     if source.is_dir():
@@ -48,7 +48,7 @@ def main() -> int:
             source, response, options.factors, options.problem, options.blocks, options.decimal, options.encoding
         )
         out = options.out or Path("results", f"{source.stem}-analysis")
-        if source.name in FILES and source.resolve().parent == out.resolve():
+        if source.name in REPORT_FILES and source.resolve().parent == out.resolve():
             raise InputError(f"{source}: would be overwritten by a table of the same name; choose another --out")
     try:
         experiment = adjusted(experiment, options.factors, response, options.goal, options.failures, options.continuous)

@@ -7,8 +7,7 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import cached_property
 
-from analysis.data.columns import ROLE
-from analysis.data.levels import setting_text
+from analysis.for_studies import ROLE, setting_text
 from doe import progress
 from doe.store.database import Store
 from doe.store.keys import Run

@@ -7,9 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from agavrp.text import plural
-from analysis.data.levels import coded, listed
-from analysis.effects.estimability import describe
+from agavrp.text import listed, plural
+from analysis.for_studies import coded, describe
 from doe.executor import Options, usable
 from doe.progress import duration
 from doe.search.batches import batches

@@ -25,7 +25,7 @@ def main() -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     sys.path.append(sys.path.pop(0))  # a user's own solver.py or analysis.py here must not hide our packages
     from agavrp.text import printable
-    from analysis.report.writing import as_terminal_text
+    from analysis.for_studies import as_terminal_text
     from doe import executor, preview, wiring
     from doe.store import database
     from doe.store.folder import STORE, folder_for

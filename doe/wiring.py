@@ -13,9 +13,7 @@ import pandas as pd
 
 from agavrp.errors import InputError
 from agavrp.text import plural
-from analysis.data.folders import read_folder
-from analysis.findings import Findings
-from analysis.report.writing import write_report
+from analysis.for_studies import Findings, read_folder, write_report
 from doe.executor import Executor, Options, failure_text
 from doe.preview import outline
 from doe.search.batches import batches

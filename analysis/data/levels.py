@@ -59,11 +59,6 @@ def setting_at(settings: pd.DataFrame, row: int) -> dict[str, Any]:
     return settings.iloc[[row]].to_dict("records")[0]
 
 
-def listed(words: Sequence[str], most: int = 8) -> str:
-    words = [*words[: most - 1], f"{len(words) - most + 1} more"] if len(words) > most else list(words)
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-
-
 def _number_if_same(text: str) -> Any:
     for kind in (int, float):
         try:

@@ -12,10 +12,10 @@ import pandas as pd
 from agavrp.decimals import decimal_mark, number_column, plain_number
 from agavrp.errors import InputError, located, suggestion
 from agavrp.sheets import Sheet, read_sheet
-from agavrp.text import plural
+from agavrp.text import listed, plural
 from analysis.data.columns import FAILURES, RACE_ROUND
 from analysis.data.experiment import Experiment
-from analysis.data.levels import as_levels, as_numbers, listed
+from analysis.data.levels import as_levels, as_numbers
 
 MAX_ROWS = 1_000_000
 _MISSING = ("", "na", "n/a", "nan", "null", "none", "-", ".", "#n/a", "#div/0!", "#value!", "#num!")

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import stats
 
 from agavrp.errors import InputError
-from analysis.data.levels import listed
+from agavrp.text import listed
 from analysis.data.runs import checked, names
 from analysis.effects.least_squares import Fit, fit, is_nested
 from analysis.effects.model import Model

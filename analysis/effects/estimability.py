@@ -7,9 +7,9 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from agavrp.text import plural
+from agavrp.text import listed, plural
 from analysis.data.experiment import Ranges
-from analysis.data.levels import combined, listed
+from analysis.data.levels import combined
 from analysis.effects.anova import anova_table
 from analysis.effects.model import Model
 from analysis.effects.terms import Space, Term

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from agavrp.text import plural
+from agavrp.text import listed, plural
 from analysis.advice.claims import Claim, Kind
 from analysis.advice.deciding import claims_by_question
 from analysis.advice.evidence import Evidence
 from analysis.data.columns import BASELINE, STUDY
-from analysis.data.levels import listed, setting_text
+from analysis.data.levels import setting_text
 
 Figures = Mapping[str, Any]
 

@@ -11,7 +11,7 @@ from analysis.report.page import as_html, summary
 from analysis.report.sections import NAMES, Section, sections
 from analysis.report.wording import verdict
 
-FILES = ("tables.md", "tables.tex", "report.html", *(f"{name}.csv" for name in NAMES))
+REPORT_FILES = ("tables.md", "tables.tex", "report.html", *(f"{name}.csv" for name in NAMES))
 
 
 def _as_markdown(findings: Evidence, found: list[Section]) -> str:

@@ -1,8 +1,6 @@
 """The runs of the confirmation: who is in it, and on which fresh seeds."""
 
-from analysis.data.columns import BASELINE, HOLDOUT, ROLE, SCOPE, STUDY
-from analysis.data.levels import setting_at
-from analysis.findings import Findings
+from analysis.for_studies import BASELINE, HOLDOUT, ROLE, SCOPE, STUDY, Findings, setting_at
 from doe.space.factors import Setting, label
 from doe.store.keys import Run, blocks_of, planned
 from doe.study.study import Study

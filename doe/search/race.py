@@ -13,9 +13,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from analysis.data.columns import RACE_ROUND
-from analysis.data.runs import NOISE
-from analysis.effects.terms import Space
+from analysis.for_studies import NOISE, RACE_ROUND, Space
 from doe.space.factors import label
 from doe.store.keys import Block, Run, canonical, planned
 from doe.study.study import Study

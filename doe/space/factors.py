@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from agavrp.specs import Finite, Spec
-from analysis.data.levels import as_numbers
+from analysis.for_studies import as_numbers
 
 RESERVED = (
     "problem", "replication", "seed", "status", "cost", "seconds", "reason", "error_output", "race_round",

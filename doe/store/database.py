@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from agavrp.errors import InputError
-from analysis.data.experiment import FORMAT
+from analysis.for_studies import FORMAT
 from doe.store.keys import Run, canonical, digest
 from doe.study.study import Study
 from doe.targets.base import Outcome

@@ -14,9 +14,7 @@ import filelock
 import agavrp
 from agavrp.errors import InputError
 from agavrp.text import write_text
-from analysis.data.experiment import FORMAT
-from analysis.data.folders import read_record
-from analysis.report.writing import FILES as REPORT_FILES
+from analysis.for_studies import FORMAT, REPORT_FILES, read_record
 from doe.study.study import Study
 
 STORE = "runs.sqlite"
