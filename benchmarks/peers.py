@@ -37,7 +37,7 @@ def pyvrp_routes(problem: Problem, seconds: float, seed: int, target: float | No
             for (size, fixed, unit), own in kinds.items()
         ],
         [matrix],
-        [matrix if limit else 0 * matrix],
+        [matrix if limit else np.zeros_like(matrix)],
     )
     clock = MaxRuntime(seconds)
     enough = -1 if target is None else (target - problem.stop_cost * problem.customers + 0.01) * scale

@@ -51,7 +51,8 @@ def measure(case: Case, name: str, folder: Path, seconds: float, seed: int) -> d
         result = check(problem, sdvrp_routes(problem, seconds, seed), split=True)
     # A route that passes through a customer twice is legal in sdvrp-py's own model, so it is given its length.
     repeats = name == "sdvrp-py" and all("twice" in fault for fault in (result.reason or "twice").split(";"))
-    cost = result.distance if repeats else result.cost - result.stop_cost * (case not in TEN)
+    uncounted = 0 if case in TEN else result.stop_cost
+    cost = result.distance if repeats else result.cost - uncounted
     model = "split" if case.split else "single"
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024 if name == "agavrp" else math.nan
     gap = 100 * (cost / case.best_known - 1)
@@ -72,7 +73,8 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--only", nargs="+")
     options = parser.parse_args()
-    cases = [case for case in TEN + FILES * bool(options.files) if case.source in (options.only or [case.source])]
+    available = TEN + FILES if options.files else TEN
+    cases = [case for case in available if case.source in (options.only or [case.source])]
     prepare(polish=True)
     runs = pd.DataFrame(
         Parallel(-1, batch_size=1)(

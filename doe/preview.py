@@ -82,7 +82,8 @@ def outline(study: Study, store: Store, options: Options) -> Iterator[str]:
             seconds.setdefault(origin.problem, []).append(outcomes[key].seconds)
         if key not in keys and not origin.confirmation:
             unused[_why_unused(origin, now, digests)] += 1
-    counts = f"{len(runs) - len(new):,} reused, {'up to ' * bool(unplanned)}{len(new) + unplanned:,} new."
+    to_make = f"up to {len(new) + unplanned:,}" if unplanned else f"{len(new):,}"
+    counts = f"{len(runs) - len(new):,} reused, {to_make} new."
     yield f"{counts} {_time_left(new, unplanned, seconds, options)}" if new else counts
     for why, count in unused.most_common(8):
         yield f"{plural(count, 'stored run')} kept but not reused: {why}."

@@ -24,6 +24,10 @@ def duration(seconds: float) -> str:
 def _bar(title: str, total: int) -> Iterator[Callable[[int, int], None]]:
     from rich import console, progress
 
+    def note(done: int, failed: int) -> str:
+        left = "left" if done < total else ""
+        return f"{left}  {failed} failed" if failed else left
+
     columns = (
         "{task.description}",
         progress.BarColumn(),
@@ -34,9 +38,7 @@ def _bar(title: str, total: int) -> Iterator[Callable[[int, int], None]]:
         *columns, "{task.fields[note]}", console=console.Console(stderr=True), redirect_stdout=False
     ) as bar:
         task = bar.add_task(title, total=total, note="left")
-        yield lambda done, failed: bar.update(
-            task, completed=done, note="left" * (done < total) + f"  {failed} failed" * bool(failed)
-        )
+        yield lambda done, failed: bar.update(task, completed=done, note=note(done, failed))
 
 
 @contextmanager
@@ -53,7 +55,8 @@ def shown(title: str, total: int, quiet: bool) -> Iterator[Callable[[int, int], 
                 if done == total
                 else f", about {duration((now - began) * (total / done - 1))} left"
             )
-            say(f"{title}: {done:,} of {total:,}{timing}" + f", {failed:,} failed" * bool(failed))
+            failures = f", {failed:,} failed" if failed else ""
+            say(f"{title}: {done:,} of {total:,}{timing}{failures}")
             last = now
 
     if sys.stderr.isatty() and not quiet:

@@ -85,7 +85,7 @@ def conduct(study: Study, folder: Path, options: Options, report: bool) -> Compl
             write_report(findings, folder)
 
     finished = tuning.finished() + confirming.finished()
-    if broken := [pair for pair in finished if pair[1].broke]:
+    if broken := [(run, outcome) for run, outcome in finished if outcome.broke]:
         say(f"{plural(len(broken), 'run')} failed; --retry-failed runs them again. {failure_text(*broken[0])}")
     elif not has_results:
         say(f"No run was feasible. {failure_text(*finished[0])}")

@@ -67,7 +67,9 @@ def read_folder(folder: Path) -> Experiment:
         "design": f"{record['design']}, {plural(record['settings'], 'setting')}",
         "fixed": json.dumps(record["fixed"], ensure_ascii=False),
         "seeds": f"{record['seeds']}, from seed {record['seed']}",
-        "problems": ", ".join(name + f" ({digest[:8]})" * bool(digest) for name, digest in record["problems"].items()),
+        "problems": ", ".join(
+            f"{name} ({digest[:8]})" if digest else name for name, digest in record["problems"].items()
+        ),
         "versions": ", ".join(f"{name} {version}" for name, version in record["versions"].items()),
     }
     return Experiment(

@@ -112,7 +112,7 @@ def checked(
     if np.isnan(cost).all():
         raise InputError(f"no run has a value of {response!r} to analyse")
     levels = [coded(table[factor]) for factor in factors]
-    setting, first = combined([codes for codes, _ in levels] or [0 * problem_codes])
+    setting, first = combined([codes for codes, _ in levels] or [np.zeros_like(problem_codes)])
     columns = {name: values[codes[first]] for name, (codes, values) in zip(factors, levels, strict=True)}
     settings = pd.DataFrame(columns, index=range(len(first)))
     block_codes = {name: coded(table[name])[0] for name in blocks}

@@ -117,7 +117,7 @@ def anova_table(model: Model, ss_type: int, with_blocks: bool = True) -> pd.Data
     labels, free, squares, notes = (np.array(column) for column in zip(*rows, strict=True))
     total = float(np.var(model.response - model.response[0]) * len(model.response))
     squares = np.where(squares < 1e-13 * total, 0.0, squares)
-    squares[-1] = result.residual_ss * (result.residual_ss > 1e-22 * total)
+    squares[-1] = result.residual_ss if result.residual_ss > 1e-22 * total else 0.0
     ratio, p = f_test(squares, free, squares[-1], free[-1] or np.nan)
     ratio[-1] = p[-1] = np.nan
     notes = np.where((notes == "") & (free[-1] == 0), "no residual degrees of freedom to test it", notes)

@@ -30,7 +30,8 @@ def marginal_means(model: Model, at: dict[int, np.ndarray]) -> tuple[np.ndarray,
     """The means, and half the width of their 95% intervals."""
     rows = marginal_rows(model, at)
     is_standardised = "problem" in model.blocks  # then the overall mean is 0 by construction
-    spread = np.einsum("ij,ij->i", rows @ model.fit.covariance, rows) + (not is_standardised) / len(model.setting)
+    of_the_mean = 0 if is_standardised else 1 / len(model.setting)
+    spread = np.einsum("ij,ij->i", rows @ model.fit.covariance, rows) + of_the_mean
     margin = stats.t.ppf(1 - ALPHA / 2, model.fit.residual_df) * np.sqrt(model.residual_variance * spread)
     return model.response.mean() + rows @ model.fit.coefficients, margin
 

@@ -35,7 +35,11 @@ def model_of(runs: Runs, space: Space, terms: list[Term], left_out: list[Term]) 
 
 
 def _across_problems(model: Model, runs: Runs) -> np.ndarray:
-    """Each term's p against its own interaction with problem, from a fit to each problem that can estimate it."""
+    """Each term's p against its own interaction with problem, from a fit to each problem that can estimate it.
+
+    With estimates b_i and precisions W_i, the common effect is b = (ΣW_i)⁻¹ ΣW_i b_i, and F sets b'(ΣW_i)b against
+    Cochran's Q = Σ(b_i − b)'W_i(b_i − b). With equal precisions that is the usual mixed-model test.
+    """
     fits = []
     for rows in pd.Series(runs.problem).groupby(runs.problem).indices.values():
         blocks = [np.unique(codes[rows], return_inverse=True)[1] for codes in runs.blocks.values()]
@@ -64,7 +68,7 @@ def _by_ranks(model: Model, runs: Runs, ss_type: int) -> np.ndarray:
 
 
 def holm(p: np.ndarray, terms: list[Term]) -> np.ndarray:
-    """Allow for the number of tests: among the factors' own terms, and among the interactions."""
+    """Holm's (1979) step-down allowance for the number of tests: among the factors' own terms, and among the interactions."""
     adjusted, own = np.full(len(p), np.nan), np.array([len(set(term)) == 1 for term in terms])
     for family in (own & ~np.isnan(p), ~own & ~np.isnan(p)):
         if family.any():
@@ -78,7 +82,7 @@ def lenth(model: Model) -> pd.DataFrame | None:
     if model.fit.residual_df or size < FEWEST_FOR_LENTH:
         return None
     effects = 2 * model.fit.scores / np.sqrt(len(model.setting))  # for two levels: high less low
-    sizes = np.abs(effects) * (np.abs(effects) > NOISE * np.abs(effects).max())
+    sizes = np.where(np.abs(effects) > NOISE * np.abs(effects).max(), np.abs(effects), 0.0)
     pseudo_error = 1.5 * np.median(sizes[sizes <= 2.5 * 1.5 * np.median(sizes)])
     with np.errstate(divide="ignore", invalid="ignore"):
         p = 2 * stats.t.sf(sizes / pseudo_error, size / 3)
@@ -106,7 +110,10 @@ def study_anova(model: Model, runs: Runs, ss_type: int) -> pd.DataFrame:
 
 
 def lack_of_fit(model: Model) -> LackOfFit | None:
-    """The model against one with a free mean for every setting. It needs settings that were run more than once."""
+    """The model against one with a free mean for every setting. It needs settings that were run more than once.
+
+    F = (lack of fit / its df) / (pure error / its df).
+    """
     blocks, nothing = list(model.blocks.values()), model.matrix[:, :0]
     if min(len(nothing), sum(codes.max() for codes in blocks)) > MAX_COLUMNS / 2:
         return None
@@ -118,6 +125,7 @@ def lack_of_fit(model: Model) -> LackOfFit | None:
     between = missed + float(np.sum(model.fit.scores**2))
     if not (free and free_means.residual_df and between):
         return None
-    missed *= missed > 1e-13 * between
+    if missed <= 1e-13 * between:
+        missed = 0.0
     ratio, p = f_test(missed, free, free_means.residual_ss, free_means.residual_df) if missed else (0, 1)
     return LackOfFit(float(ratio), float(p), missed / between)

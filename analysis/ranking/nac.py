@@ -37,7 +37,7 @@ def cells_of(runs: Runs) -> Cells:
     everything = np.ones(len(runs.cost))
     yardstick = means = _cell_means(runs, everything)
     if (rounds := runs.race_round) is not None:  # survivors are no fair sample: measure by a problem's first round
-        yardstick = _cell_means(runs, everything * (rounds == per_problem(runs, rounds, "min")[runs.problem]))
+        yardstick = _cell_means(runs, np.where(rounds == per_problem(runs, rounds, "min")[runs.problem], 1.0, 0.0))
     spread = as_divisor(runs, yardstick.std().to_numpy())
     scores = runs.sign * (means - yardstick.mean()).to_numpy() / spread + 0.0
     return Cells(cell_sums(runs, everything), means.to_numpy(), scores, spread)

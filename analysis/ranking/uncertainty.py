@@ -67,8 +67,9 @@ def _anac_variances(runs: Runs, cells: Cells) -> tuple[np.ndarray, np.ndarray] |
     present = cells.count > 0
     problems = present.sum(axis=1)
     if found := _cell_variances(runs, cells):
-        parts = found[0] * present / problems[:, None] ** 2
-        variance, spread = parts.sum(axis=1), (parts**2 / found[1]).sum(axis=1)
+        cell_variance, cell_free = found
+        parts = np.where(present, cell_variance, 0) / problems[:, None] ** 2
+        variance, spread = parts.sum(axis=1), (parts**2 / cell_free).sum(axis=1)
         return variance, np.where(spread > 0, variance**2 / np.where(spread > 0, spread, 1), 1e6)
     # Without replications, all disagreement between problems is taken for noise, which errs on the wide side.
     free = present.sum() - sum(present.shape) + 1
@@ -110,7 +111,8 @@ def ranking_uncertainty(runs: Runs, cells: Cells) -> dict[str, np.ndarray]:
     final = last_rounds(runs) == last_rounds(runs).max()
     runs = runs.only(final[runs.setting])
     seen = cells.count[final].any(axis=0)
-    cells = Cells(*(values[final][:, seen] for values in cells[:3]), cells.spread[seen])  # type: ignore[call-arg]
+    kept = np.ix_(final, seen)
+    cells = Cells(cells.count[kept], cells.mean[kept], cells.nac[kept], cells.spread[seen])
     size, scores = int(final.sum()), cells.anac
     if size < 2 or not (found := _anac_variances(runs, cells)):
         return {}

@@ -92,8 +92,9 @@ def _ranking_pictures(findings: Evidence) -> Iterator[Picture]:
         yield Picture("Who left when", f"The settings that lasted longest. {key}", drawn)
     shown = findings.uncertainty.get("anac_low", findings.order)
     height = 0.9 + 0.2 * min(np.isfinite(shown).sum(), 20)
-    caption = "Bars are 95% intervals; dark settings cannot be told from the best. " * bool(findings.uncertainty)
-    yield Picture("Ranking", caption + key, _draw([partial(plots.plot_ranking, findings)], height))
+    if findings.uncertainty:
+        key = f"Bars are 95% intervals; dark settings cannot be told from the best. {key}"
+    yield Picture("Ranking", key, _draw([partial(plots.plot_ranking, findings)], height))
     if len(findings.runs.problems) > 1:
         drawn = _draw([partial(plots.plot_nac, findings)], height + 0.7, 10.5)
         yield Picture("NAC by problem", "Blue is better than the problem's average setting; red is worse.", drawn)

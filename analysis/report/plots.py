@@ -134,7 +134,7 @@ def plot_nac(findings: Evidence, ax: Axes | None = None, n: int = 20) -> Axes:
     ax.set_xticks(
         range(0, len(problems), step),
         labels,
-        rotation=90 * (sum(map(len, labels)) > 60),
+        rotation=90 if sum(map(len, labels)) > 60 else 0,
         fontsize=7 if len(labels) > 25 else None,
     )
     ax.figure.colorbar(mesh, ax=ax, label="NAC (lower is better)")

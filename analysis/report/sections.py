@@ -66,9 +66,9 @@ def _rankings(findings: Evidence) -> Iterator[Section]:
     if runs.race_round is not None:
         caption += " Settings are ranked by how long they lasted; ANAC compares only those with the same last round."
     ranking = findings.ranking
-    idle = [name for name in ("problems", "runs") if ranking[name].nunique() == 1] + ["failed"] * (
-        not runs.failed.any()
-    )
+    idle = [name for name in ("problems", "runs") if ranking[name].nunique() == 1]
+    if not runs.failed.any():
+        idle.append("failed")
     yield Section("ranking", "Top five settings (Table 3)", caption, ranking, TOP, True, ranking.drop(columns=idle))
     if theirs.get("top"):
         table = published.published_top(runs, findings.cells, theirs)
@@ -83,9 +83,8 @@ def _race(findings: Evidence) -> pd.DataFrame:
         left = last == number
         blocks = int(findings.cells.count[left].sum(axis=1).max(initial=0))
         racing = int(((first <= number) & (last >= number)).sum())
-        rows.append(
-            (number, racing, int((first == number).sum()), int(left.sum() * (number < last.max())), blocks, count)
-        )
+        dropped = int(left.sum()) if number < last.max() else 0
+        rows.append((number, racing, int((first == number).sum()), dropped, blocks, count))
     return pd.DataFrame(rows, columns=["round", "settings", "joined", "dropped", "runs_each", "new_runs"])
 
 
@@ -103,7 +102,9 @@ def _anova_caption(findings: Evidence) -> str:
         parts.append(f"Lack of fit of the surface: F = {fit.F:.3g}, p = {fit.p:.2g}.")
     elif findings.model.space.curved:
         parts.append("The surface's lack of fit cannot be tested without replications and settings to spare.")
-    return " ".join(parts + [LEFT_OUT] * bool(findings.model.left_out))
+    if findings.model.left_out:
+        parts.append(LEFT_OUT)
+    return " ".join(parts)
 
 
 def _anova(findings: Evidence) -> Section:

@@ -8,6 +8,7 @@ own results and by the fitted effects, so one that was never run can join in the
 import math
 import random
 from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -30,15 +31,47 @@ def balanced_part(matrix: np.ndarray, size: int) -> list[int]:
     """Rows picked one at a time for what they add to the model's precision (greedy D-optimality)."""
     if size >= len(matrix):
         return list(range(len(matrix)))
-    rows = matrix[:MOST_CONSIDERED] if size <= MOST_CONSIDERED / 2 else matrix[:0]
+    if size > MOST_CONSIDERED / 2:
+        return list(range(size))
+    rows = matrix[:MOST_CONSIDERED]
     inverse, gain, chosen = np.eye(matrix.shape[1]), (rows**2).sum(axis=1), []
-    for _ in range(size * bool(len(rows))):
+    for _ in range(size):
         chosen.append(best := int(np.argmax(gain.round(8))))
         direction = inverse @ rows[best] / math.sqrt(1 + gain[best])
         inverse -= np.outer(direction, direction)
         gain -= (rows @ direction) ** 2
         gain[best] = -np.inf
-    return chosen or list(range(size))
+    return chosen
+
+
+class _Standing(NamedTuple):
+    means: np.ndarray  # of the contenders
+    noise: float  # the variance of one run
+    error: float  # the variance of one mean
+    free: int
+
+
+def _standing(table: np.ndarray) -> _Standing:
+    """From scores ``[contender, block]``. The noise is the residual mean square of the two-way layout."""
+    table, blocks = table - table.mean(axis=0), table.shape[1]
+    means, free = table.mean(axis=1), (len(table) - 1) * (blocks - 1)
+    noise = np.sum((table - means[:, None]) ** 2) / free if free else means.var() / 2
+    return _Standing(means, noise, noise / blocks, free)
+
+
+def _blended(standing: _Standing, fitted: np.ndarray) -> np.ndarray:
+    """Empirical Bayes: fitted + (mean − fitted) τ² / (τ² + error), where τ² is how far settings truly stray."""
+    surprise = standing.means - fitted
+    stray = max(surprise.var() - standing.error, standing.error / 2, 1e-12)
+    return fitted + surprise * stray / (stray + standing.error)
+
+
+def _clearly_behind(standing: _Standing) -> np.ndarray:
+    """A one-sided t test of each mean against the leader's."""
+    if standing.free < 10:
+        return np.zeros(len(standing.means), bool)
+    allowance = stats.t.isf(BEHIND, standing.free) * math.sqrt(2 * standing.error)
+    return standing.means - standing.means.min() > allowance + 1e-9
 
 
 class _Race:
@@ -103,31 +136,23 @@ class _Race:
         spread = spread.where(spread > NOISE * cost.abs().groupby(problem).max(), np.inf)
         return runs.assign(score=centred / problem.map(spread), failed=runs["cost"].isna())
 
+    def fitted(self, runs: pd.DataFrame, noise: float) -> np.ndarray:
+        """Every setting's score by ridge regression within blocks: b = (X'X + noise I)⁻¹ X'y."""
+        rows = pd.DataFrame(self.matrix[runs["setting"]])
+        centred = (rows - rows.groupby(runs["block"]).transform("mean")).to_numpy()
+        ridge = centred.T @ centred + max(noise, 0.01) * np.eye(centred.shape[1])
+        return self.matrix @ np.linalg.solve(ridge, centred.T @ runs["score"].to_numpy())
+
     def promising(self, contenders: list[int], outcomes: Mapping[str, Outcome], newcomers: bool) -> list[int]:
         """Settings from most to least promising, without the contenders that are clearly behind."""
         runs = self.scores(outcomes)
-        table = runs.pivot(index="setting", columns="block", values="score").loc[contenders].to_numpy()
-        table, blocks = table - table.mean(axis=0), table.shape[1]
-        means, free = table.mean(axis=1), (len(table) - 1) * (blocks - 1)
-        noise = np.sum((table - means[:, None]) ** 2) / free if free else means.var() / 2
-
-        rows = pd.DataFrame(self.matrix[runs["setting"]])
-        rows = (rows - rows.groupby(runs["block"]).transform("mean")).to_numpy()
-        ridge = rows.T @ rows + max(noise, 0.01) * np.eye(rows.shape[1])
-        expected = self.matrix @ np.linalg.solve(ridge, rows.T @ runs["score"].to_numpy())
+        standing = _standing(runs.pivot(index="setting", columns="block", values="score").loc[contenders].to_numpy())
+        expected = self.fitted(runs, standing.noise)
         expected -= expected[contenders].mean()
-        surprise, error = means - expected[contenders], noise / blocks
-        own = max(surprise.var() - error, error / 2, 1e-12)  # how far settings truly stray from the fitted effects
-        expected[contenders] += surprise * own / (own + error)
-
-        behind = (
-            means - means.min() > stats.t.isf(BEHIND, free) * math.sqrt(2 * error) + 1e-9
-            if free >= 10
-            else means > np.inf
-        )
-        field = np.array(contenders)[~behind].tolist() + [
-            s for s in range(len(self.settings)) if newcomers and s not in self.keys
-        ]
+        expected[contenders] = _blended(standing, expected[contenders])
+        field = np.array(contenders)[~_clearly_behind(standing)].tolist()
+        if newcomers:
+            field += [setting for setting in range(len(self.settings)) if setting not in self.keys]
         failures = runs.groupby("setting")["failed"].mean()
         return sorted(field, key=lambda setting: (round(expected[setting], 9), failures.get(setting, 0), setting))
 

@@ -54,7 +54,8 @@ class Store:
     def add(self, run: Run, outcome: Outcome, confirmation: bool) -> None:
         """A run that is tried again takes the place of its failure."""
         where = (run.problem.name, run.problem.digest, run.replication, run.seed, confirmation)
-        result = outcome._replace(responses=json.dumps(outcome.responses))  # type: ignore[arg-type]
+        figures = (outcome.cost, outcome.seconds, json.dumps(outcome.responses))
+        result = (outcome.status, *figures, outcome.reason, outcome.error_output)
         row = (run.key, self.context, json.dumps(run.setting), *where, *result)
         self.connection.execute(f"INSERT OR REPLACE INTO runs VALUES ({', '.join('?' * len(row))})", row)
 

@@ -18,7 +18,9 @@ from doe.targets.base import Outcome
 
 def _csv_text(rows: Iterable[list[Any]]) -> str:
     def cell(value: Any) -> Any:
-        return as_text_cell(value) if isinstance(value, str) else "" if value != value else value
+        if isinstance(value, str):
+            return as_text_cell(value)
+        return "" if isinstance(value, float) and math.isnan(value) else value
 
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([cell(value) for value in row] for row in rows)

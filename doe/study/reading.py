@@ -43,7 +43,8 @@ def _check_values(spec: StudySpec, factors: list[Factor], target: Target, docume
 
 def _whole_setting(given: Setting, factors: list[Factor], document: Document, place: Place) -> Setting:
     names = [factor.name for factor in factors]
-    for name in given.keys() - set(names):
+    if unknown := [name for name in given if name not in names]:
+        name = unknown[0]
         raise document.error((*place, name), f"{name!r} is not a factor; {suggestion(name, names)}")
     if missing := [name for name in names if name not in given]:
         raise document.error(place, f"this setting gives no level of {missing[0]}")
@@ -82,7 +83,8 @@ def _design(spec: StudySpec, factors: list[Factor], problems: int, race: RaceSpe
     given = spec.design
     given = {"type": "list", "settings": given} if isinstance(given, list) else given
     design = validated(DesignSpec, {"type": given} if isinstance(given, str) else given, document, ("design",))
-    for key in design.model_fields_set - {"type"} - OPTIONS.get(design.type, set()):
+    if foreign := design.model_fields_set - {"type"} - OPTIONS.get(design.type, set()):
+        key = min(foreign)
         raise document.error(("design", key), f"a {design.type} design has no {key!r}")
     if design.settings:
         design = design.model_copy(update={"settings": list(_listed_settings(design.settings, factors, document))})
@@ -158,7 +160,8 @@ def read_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
         _check_value(target, name, level, document, ("baseline", name))
 
     names, held = _problem_names("problems", spec, document), _problem_names("holdout", spec, document)
-    for name in names.keys() & held.keys():
+    if both := names.keys() & held.keys():
+        name = min(both)
         raise document.error(held[name], f"{name!r} cannot be held out, as it is among the problems")
     race = None if spec.race is None else validated(RaceSpec, spec.race, document, ("race",))
     if race and not 4 <= race.budget <= MAX_RUNS:

@@ -27,6 +27,7 @@ class Outcome(NamedTuple):
     responses: dict[str, float] | None = None
     reason: str = ""
     error_output: str = ""
+    signal: str = ""  # the one that ended it; not stored
 
     @property
     def broke(self) -> bool:
@@ -35,6 +36,10 @@ class Outcome(NamedTuple):
 
 class RunError(Exception):
     """A run failed for the reason given, and a traceback would add nothing."""
+
+    def __init__(self, reason: str, signal: str = "") -> None:
+        super().__init__(reason)
+        self.signal = signal
 
 
 class ChangedError(InputError):
@@ -45,11 +50,16 @@ class MissingProblemError(InputError):
     """A problem that exists, but cannot be had on this machine."""
 
 
+def signal_of(code: int) -> str:
+    """The name of the signal that ended a process with this return code; empty if none did."""
+    if code >= 0:
+        return ""
+    return signal.Signals(-code).name if -code in list(signal.Signals) else str(-code)
+
+
 def ending(code: int) -> str:
     """How a process ended, from its return code."""
-    if code >= 0:
-        return f"exited with code {code}"
-    return f"was killed by {signal.Signals(-code).name if -code in signal.Signals.__members__.values() else -code}"
+    return f"exited with code {code}" if code >= 0 else f"was killed by {signal_of(code)}"
 
 
 @lru_cache(maxsize=4096)

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from agavrp.errors import InputError, suggestion
-from doe.targets.base import RunError, Runner, Target, ending
+from doe.targets.base import RunError, Runner, Target, ending, signal_of
 from doe.targets.function import with_imports
 
 OUTPUT_BYTES = 16 << 20  # read from the end of a program's output
@@ -67,7 +67,7 @@ class _Program(Target):
             output = file.read().decode("utf-8-sig", errors="replace")
         try:
             if code:
-                raise RunError(f"the command {ending(code)}")
+                raise RunError(f"the command {ending(code)}", signal_of(code))
             return self.parse(output)
         except RunError:
             print(output[-500:], file=sys.stderr)
@@ -147,7 +147,8 @@ class IraceTarget(_Program):
 
     def __init__(self, folder: Path, runner: str, switches: dict[str, str], names: Sequence[str]) -> None:
         super().__init__(folder, {"irace": runner, "switches": switches})
-        for name in switches.keys() - set(names):
+        if unknown := [name for name in switches if name not in names]:
+            name = unknown[0]
             raise InputError(f"there is a switch for {name!r}, which is not a factor; {suggestion(name, names)}")
         self.runner, self.switches = runner, switches
         self.find_program(runner if os.sep in runner else f".{os.sep}{runner}")

@@ -9,6 +9,7 @@ import reprlib
 import time
 import traceback
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from agavrp.errors import InputError
@@ -51,7 +52,8 @@ def _attempt(runner: Runner, problem: Any, settings: dict[str, Any], seed: int) 
     except BaseException as error:
         if not isinstance(error, RunError) and error.__traceback__:
             traceback.print_exception(type(error), error, error.__traceback__.tb_next)
-        outcome = Outcome("failed", reason=_one_line(error))
+        signal = error.signal if isinstance(error, RunError) else ""
+        outcome = Outcome("failed", reason=_one_line(error), signal=signal)
     return outcome._replace(seconds=round(time.perf_counter() - began, 6))
 
 
@@ -72,7 +74,7 @@ def serve() -> None:
     os.dup2(nothing := os.open(os.devnull, os.O_RDWR), 0)
     os.dup2(2, 1)
     if hasattr(os, "register_at_fork"):  # a forked copy holding the pipe would hide this process's death
-        os.register_at_fork(after_in_child=lambda: os.dup2(nothing, replies.fileno()) and None)
+        os.register_at_fork(after_in_child=partial(os.dup2, nothing, replies.fileno()))
     faulthandler.enable()
 
     def reply(message: Any) -> None:

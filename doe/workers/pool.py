@@ -15,11 +15,12 @@ from pathlib import Path
 from typing import Any
 
 from agavrp.errors import InputError
-from doe.targets.base import Outcome, Problem, ending
+from doe.targets.base import Outcome, Problem, ending, signal_of
 from doe.workers import guard
 
 ERROR_OUTPUT_BYTES = 2000
 _START = "import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; from doe.workers.child import serve; serve()"
+_STOPPING = ("SIGKILL", "SIGTERM", "SIGINT", "SIGHUP")
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 
 
@@ -46,7 +47,8 @@ class _Worker:
     def __init__(self, job: Job, mark: str) -> None:
         self.job, self.mark, self.known, self.timed_out = job, mark, set[str](), False
         self.log = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115
-        environment = dict.fromkeys(_THREADS * job.one_thread, "1") | dict(os.environ) | {guard.MARK: mark}
+        threads = dict.fromkeys(_THREADS, "1") if job.one_thread else {}
+        environment = threads | dict(os.environ) | {guard.MARK: mark}
         call = [sys.executable, "-u", "-c", _START, *(str(Path(entry).absolute()) for entry in sys.path)]
         if job.folder and not job.folder.is_dir():
             raise InputError(f"{job.folder}: a worker cannot see this folder, which holds the target")
@@ -101,7 +103,9 @@ class _Worker:
                     "timeout", seconds=seconds, reason=f"it ran past the timeout of {self.job.timeout:g} s"
                 )
             else:
-                outcome = Outcome("failed", seconds=seconds, reason=f"the worker {ending(self.process.wait())}")
+                code = self.process.wait()
+                reason = f"the worker {ending(code)}"
+                outcome = Outcome("failed", seconds=seconds, reason=reason, signal=signal_of(code))
         finally:
             timer.cancel()
         if timer.is_alive():
@@ -156,7 +160,7 @@ class Pool:
         worker = self.worker()
         outcome = worker.run(task)
         # Whoever stops a study may signal its workers first. Waiting lets the study end before that is recorded.
-        if outcome.reason.endswith(("SIGKILL", "SIGTERM", "SIGINT", "SIGHUP")):
+        if outcome.signal in _STOPPING:
             self.closed.wait(0.5)
         if self.closed.is_set() or worker.process.poll() is not None or worker.timed_out:
             worker.bury()

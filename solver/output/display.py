@@ -39,7 +39,9 @@ def _route_table(problem: Problem, result: Result) -> list[str]:
         lines += textwrap.wrap(
             stops, 120, initial_indent=start, subsequent_indent=" " * len(start), break_on_hyphens=False
         )
-    return lines + ["Brackets give a vehicle's part of a split delivery."] * bool(shared)
+    if shared:
+        lines.append("Brackets give a vehicle's part of a split delivery.")
+    return lines
 
 
 def _totals(result: Result) -> str:

@@ -128,7 +128,9 @@ def read_customers(path: Path, rounding: str | None, decimal: str | None) -> dic
         cause = "service times differ by customer, which this solver does not model"
         _require(sheet, is_depot | (times == times[order[1]]), cause)
         found["stop_cost"] = times[order[1]]
-    found["notes"] += sheet.notes + ["Distances are kilometres as the crow flies."] * geographic
+    found["notes"] += sheet.notes
+    if geographic:
+        found["notes"].append("Distances are kilometres as the crow flies.")
     if unused := [heading for place, heading in enumerate(sheet.header) if heading and place not in columns.values()]:
         found["notes"].append(f"Columns not used: {', '.join(unused)}.")
     return found
