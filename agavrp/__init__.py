@@ -1,4 +1,6 @@
-"""What ``solver``, ``doe`` and ``analysis`` have in common: the error for bad input, and reading users' files."""
+"""What ``solver``, ``doe`` and ``analysis`` have in common: the error for bad input, and reading
+users' files.
+"""
 
 from agavrp.errors import InputError
 

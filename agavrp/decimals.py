@@ -1,4 +1,7 @@
-"""Numbers in a sheet, with a decimal point or a decimal comma. Where it could be either, the user is asked."""
+"""Numbers in a sheet, with a decimal point or a decimal comma.
+
+Where it could be either, the user is asked.
+"""
 
 import re
 from collections.abc import Iterable
@@ -8,7 +11,8 @@ from agavrp.sheets import Sheet, Stored
 
 _PATTERNS = {
     mark: re.compile(
-        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group} '’]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?",
+        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group}"
+        rf" '’]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?",
         re.ASCII,
     )
     for mark, group in ((".", ","), (",", "."))
@@ -40,7 +44,9 @@ def _votes(cells: Iterable[str]) -> tuple[set[str], str | None]:
 
 
 def decimal_mark(sheet: Sheet, place: int, chosen: str | None) -> str:
-    """The column's mark: the user's choice, else what it or the other columns show, else the separator's custom."""
+    """The column's mark: the user's choice, else what it or the other columns show, else the
+    separator's custom.
+    """
     if chosen:
         return chosen
     column = sheet.column(place)
@@ -62,8 +68,12 @@ def decimal_mark(sheet: Sheet, place: int, chosen: str | None) -> str:
     )
 
 
-def number_column(sheet: Sheet, place: int, mark: str | None, missing: Iterable[str] = ()) -> list[float | None]:
-    """The column's numbers, with None for cells that are one of the lower-case words ``missing``."""
+def number_column(
+    sheet: Sheet, place: int, mark: str | None, missing: Iterable[str] = ()
+) -> list[float | None]:
+    """The column's numbers, with None for cells that are one of the lower-case words
+    ``missing``.
+    """
     mark, absent = decimal_mark(sheet, place, mark), set(missing)
     values: list[float | None] = []
     for line, cell in zip(sheet.lines, sheet.column(place), strict=True):

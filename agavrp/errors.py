@@ -21,7 +21,11 @@ def suggestion(word: object, known: Iterable[str]) -> str:
     close = difflib.get_close_matches(str(word).casefold(), names, n=1)
     if close:
         return f"did you mean {names[close[0]]!r}?"
-    return "the choices are " + ", ".join(list(names.values())[:30]) + (", ..." if len(names) > 30 else "")
+    return (
+        "the choices are "
+        + ", ".join(list(names.values())[:30])
+        + (", ..." if len(names) > 30 else "")
+    )
 
 
 def run_command(main: Callable[[], int]) -> NoReturn:
@@ -38,7 +42,10 @@ def run_command(main: Callable[[], int]) -> NoReturn:
         print(f"error: {error}", file=sys.stderr)
         code = 2
     except OSError as error:
-        print(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}", file=sys.stderr)
+        print(
+            f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}",
+            file=sys.stderr,
+        )
         code = 2
     except KeyboardInterrupt as interrupt:
         print(str(interrupt) or "Interrupted.", file=sys.stderr)

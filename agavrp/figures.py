@@ -24,7 +24,9 @@ def axes_or_new(ax: Axes | None) -> Axes:
 
 
 def literal(value: object, most: int = 40) -> str:
-    """Text to draw as it is: no dollar sign starts a formula, and no leading underscore hides it from a legend."""
+    """Text to draw as it is: no dollar sign starts a formula, and no leading underscore hides it
+    from a legend.
+    """
     text = printable(str(value))
     text = text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"
     return (" " if text.startswith("_") else "") + text.replace("$", r"\$")

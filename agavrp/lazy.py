@@ -1,12 +1,18 @@
-"""Public names that are imported on first use, so that ``--help`` does not wait for Numba or pandas."""
+"""Public names that are imported on first use, so that ``--help`` does not wait for Numba or
+pandas.
+"""
 
 from collections.abc import Callable, Mapping
 from importlib import import_module
 from typing import Any
 
 
-def lazy_exports(package: str, modules: Mapping[str, str]) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
-    """A package's ``__getattr__`` and ``__dir__``, from the names (separated by spaces) in each of its modules."""
+def lazy_exports(
+    package: str, modules: Mapping[str, str]
+) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
+    """A package's ``__getattr__`` and ``__dir__``, from the names (separated by spaces) in each of
+    its modules.
+    """
     homes = {name: module for module, names in modules.items() for name in names.split()}
 
     def find(name: str) -> Any:

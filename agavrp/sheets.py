@@ -24,7 +24,9 @@ Row = tuple[int, list[str]]  # line number and cells
 
 
 class Stored(str):
-    """The text of a cell that the workbook stores as a number, so that its decimal mark is not in doubt."""
+    """The text of a cell that the workbook stores as a number, so that its decimal mark is not in
+    doubt.
+    """
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,10 @@ class Sheet:
 
 
 def as_text_cell(text: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would run as a formula. ``from_text_cell`` undoes it."""
+    """Put an apostrophe before text that a spreadsheet would run as a formula.
+
+    ``from_text_cell`` undoes it.
+    """
     return "'" + text if _FORMULA.match(text) and not _PLAIN_NUMBER.fullmatch(text) else text
 
 
@@ -75,11 +80,15 @@ def _workbook_tables(data: bytes, path: Path) -> Iterator[tuple[str, Iterable[Ro
     try:
         unpacked = sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist())
         if unpacked > MAX_UNPACKED_BYTES:
-            raise ValueError(f"it unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB")
+            raise ValueError(
+                f"it unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB"
+            )
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     except Exception as error:
-        raise InputError(f"{path}: cannot be read as an xlsx workbook ({error}); save it as xlsx or CSV") from None
+        raise InputError(
+            f"{path}: cannot be read as an xlsx workbook ({error}); save it as xlsx or CSV"
+        ) from None
     for sheet in book.worksheets:
         if sheet.sheet_state == "visible":
             yield sheet.title, rows(sheet)
@@ -90,16 +99,26 @@ def _text_rows(text: str, separator: str, path: Path) -> Iterator[Row]:
     line = 1
     try:
         for cells in reader:
-            if reader.line_num > line and any(separator in cell and cell.count("\n") > 1 for cell in cells):
-                raise located(path, line, "a quotation mark opens here and swallows the rows after it")
+            if reader.line_num > line and any(
+                separator in cell and cell.count("\n") > 1 for cell in cells
+            ):
+                raise located(
+                    path, line, "a quotation mark opens here and swallows the rows after it"
+                )
             yield line, [from_text_cell(cell.strip()) for cell in cells]
             line = reader.line_num + 1
     except csv.Error as error:
-        raise located(path, line, f"cannot be read as CSV ({error}); is a quotation mark left open?") from None
+        raise located(
+            path, line, f"cannot be read as CSV ({error}); is a quotation mark left open?"
+        ) from None
 
 
-def _find_header(rows: Iterable[Row], is_header: Callable[[list[str]], bool]) -> tuple[Row, Iterator[Row]] | None:
-    """Of the first candidates, the one that is nearly as wide as the rows below: a title may name a column too."""
+def _find_header(
+    rows: Iterable[Row], is_header: Callable[[list[str]], bool]
+) -> tuple[Row, Iterator[Row]] | None:
+    """Of the first candidates, the one that is nearly as wide as the rows below: a title may name a
+    column too.
+    """
     filled = (row for row in rows if any(row[1]))
     top = list(islice(filled, HEADER_WITHIN))
     widths = [sum(map(bool, cells)) for _, cells in top]
@@ -117,28 +136,47 @@ def _is_total(rows: list[list[str]]) -> bool:
 
 
 def read_sheet(
-    path: Path, is_header: Callable[[list[str]], bool], wanted: str, most_rows: int, encoding: str | None = None
+    path: Path,
+    is_header: Callable[[list[str]], bool],
+    wanted: str,
+    most_rows: int,
+    encoding: str | None = None,
 ) -> Sheet:
-    """The table under the row that ``is_header`` accepts. ``wanted`` describes that row for the error."""
+    """The table under the row that ``is_header`` accepts.
+
+    ``wanted`` describes that row for the error.
+    """
     data = read_bytes(path)
     notes: list[str] = []
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: is an old or password-protected Excel file; save it as xlsx or CSV")
+        raise InputError(
+            f"{path}: is an old or password-protected Excel file; save it as xlsx or CSV"
+        )
     if data.startswith(b"PK\x03\x04"):
-        sheets = [(name, hit) for name, rows in _workbook_tables(data, path) if (hit := _find_header(rows, is_header))]
+        sheets = [
+            (name, hit)
+            for name, rows in _workbook_tables(data, path)
+            if (hit := _find_header(rows, is_header))
+        ]
         if len(sheets) > 1:
-            notes.append(f"{len(sheets)} sheets of {path} hold such a table; only {sheets[0][0]!r} was read.")
+            notes.append(
+                f"{len(sheets)} sheets of {path} hold such a table; only {sheets[0][0]!r} was read."
+            )
         tables, first_line = [("", hit) for _, hit in sheets[:1]], ""
     else:
         text, notes = decode(data, path, encoding)
         declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
         tables, first_line = [], text.lstrip().partition("\n")[0][:200]
         for separator in declared.group(1) if declared else ",;\t| ":
-            if (separator != " " or not tables) and (hit := _find_header(_text_rows(text, separator, path), is_header)):
+            if (separator != " " or not tables) and (
+                hit := _find_header(_text_rows(text, separator, path), is_header)
+            ):
                 tables.append((separator, hit))
     if not tables:
         found = f"; the file starts with {first_line!r}" if first_line else ""
-        raise InputError(f"{path}: none of the first {HEADER_WITHIN} rows is a header with {wanted}{found}")
+        raise InputError(
+            f"{path}: none of the first {HEADER_WITHIN} rows is a header with {wanted}{found}"
+        )
 
     separator, ((header_line, header), body) = max(tables, key=lambda table: len(table[1][0][1]))
     lines, rows = [], []

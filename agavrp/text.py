@@ -69,7 +69,8 @@ def decode(data: bytes, source: object, encoding: str | None = None) -> tuple[st
             raise InputError(f"{source}: byte {error.start} is not {encoding} text") from None
         text = _mixed_or_western(data)
         notes.append(
-            f"{source} has bytes that are not UTF-8, read as Windows-1252. If names look wrong, save it as UTF-8."
+            f"{source} has bytes that are not UTF-8, read as Windows-1252. If names look wrong,"
+            " save it as UTF-8."
         )
     text = re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
@@ -103,5 +104,7 @@ def plural(count: int, noun: str) -> str:
 
 
 def listed(words: Sequence[str], most: int = 8) -> str:
-    words = [*words[: most - 1], f"{len(words) - most + 1} more"] if len(words) > most else list(words)
+    words = (
+        [*words[: most - 1], f"{len(words) - most + 1} more"] if len(words) > most else list(words)
+    )
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

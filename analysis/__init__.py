@@ -24,10 +24,26 @@ if TYPE_CHECKING:
     from analysis.report.writing import write_report
 
 __all__ = [
-    "Findings", "anac", "analyse", "anova", "best_per_problem", "export", "nac", "plot_contours", "plot_effect_sizes",
-    "plot_half_normal", "plot_interaction", "plot_main_effect", "plot_nac", "plot_race", "plot_ranking",
-    "plot_residuals", "standardise", "top", "write_report",
-]  # fmt: skip
+    "Findings",
+    "anac",
+    "analyse",
+    "anova",
+    "best_per_problem",
+    "export",
+    "nac",
+    "plot_contours",
+    "plot_effect_sizes",
+    "plot_half_normal",
+    "plot_interaction",
+    "plot_main_effect",
+    "plot_nac",
+    "plot_race",
+    "plot_ranking",
+    "plot_residuals",
+    "standardise",
+    "top",
+    "write_report",
+]
 __getattr__, __dir__ = lazy_exports(
     __name__,
     {

@@ -14,10 +14,27 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("source", type=Path, metavar="FOLDER_OR_TABLE")
     add("--response", default="cost", metavar="COL", help="default: cost")
-    add("--factors", nargs="+", metavar="COL", help="default: the study's, or the columns left of the response")
+    add(
+        "--factors",
+        nargs="+",
+        metavar="COL",
+        help="default: the study's, or the columns left of the response",
+    )
     add("--problem", metavar="COL", help="default: the column called problem, if there is one")
-    add("--blocks", nargs="+", default=[], metavar="COL", help="sources of variation to take out, such as the machine")
-    add("--continuous", nargs="+", default=[], metavar="COL", help="factors to fit a quadratic surface to")
+    add(
+        "--blocks",
+        nargs="+",
+        default=[],
+        metavar="COL",
+        help="sources of variation to take out, such as the machine",
+    )
+    add(
+        "--continuous",
+        nargs="+",
+        default=[],
+        metavar="COL",
+        help="factors to fit a quadratic surface to",
+    )
     add("--goal", choices=["minimize", "maximize"], help="default: the study's, or minimize")
     add(
         "--failures",
@@ -26,9 +43,23 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--order", type=int, metavar="N", help="of interactions; default: 2 if the settings allow")
     add("--ss-type", type=int, choices=[1, 2, 3], default=2, help="of sums of squares; default: 2")
-    add("--decimal", choices=[".", ","], metavar="MARK", help="a table's decimal mark, if it is in doubt")
-    add("--encoding", metavar="NAME", help="a table's code page, such as cp1251, if it is not Unicode or Western")
-    add("--out", type=Path, metavar="DIR", help="default: the result folder, or results/TABLE-analysis")
+    add(
+        "--decimal",
+        choices=[".", ","],
+        metavar="MARK",
+        help="a table's decimal mark, if it is in doubt",
+    )
+    add(
+        "--encoding",
+        metavar="NAME",
+        help="a table's code page, such as cp1251, if it is not Unicode or Western",
+    )
+    add(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="default: the result folder, or results/TABLE-analysis",
+    )
     return parser
 
 
@@ -41,17 +72,36 @@ def main() -> int:
 
     source, response = options.source, options.response
     if source.is_dir():
-        experiment = replace(read_folder(source), problem=options.problem or "problem", blocks=options.blocks)
-        out = options.out or (source if response == "cost" else source / ("by-" + re.sub(r"\W", "_", response)))
+        experiment = replace(
+            read_folder(source), problem=options.problem or "problem", blocks=options.blocks
+        )
+        out = options.out or (
+            source if response == "cost" else source / ("by-" + re.sub(r"\W", "_", response))
+        )
     else:
         experiment = read_table(
-            source, response, options.factors, options.problem, options.blocks, options.decimal, options.encoding
+            source,
+            response,
+            options.factors,
+            options.problem,
+            options.blocks,
+            options.decimal,
+            options.encoding,
         )
         out = options.out or Path("results", f"{source.stem}-analysis")
         if source.name in REPORT_FILES and source.resolve().parent == out.resolve():
-            raise InputError(f"{source}: would be overwritten by a table of the same name; choose another --out")
+            raise InputError(
+                f"{source}: would be overwritten by a table of the same name; choose another --out"
+            )
     try:
-        experiment = adjusted(experiment, options.factors, response, options.goal, options.failures, options.continuous)
+        experiment = adjusted(
+            experiment,
+            options.factors,
+            response,
+            options.goal,
+            options.failures,
+            options.continuous,
+        )
         findings = Findings(experiment, options.order, options.ss_type)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None

@@ -18,9 +18,9 @@ from analysis.report import wording
 class Findings(Evidence):
     """What ``analyse`` returns.
 
-    Public: ``verdict`` (sentences), ``recommended`` (a setting), and the tables ``anova``, ``ranking``,
-    ``best_per_problem``, ``nac``, ``level_means``, ``tukey``, ``diagnostics`` and ``gains`` (None without
-    confirmation runs). The other attributes may change.
+    Public: ``verdict`` (sentences), ``recommended`` (a setting), and the tables ``anova``,
+    ``ranking``, ``best_per_problem``, ``nac``, ``level_means``, ``tukey``, ``diagnostics`` and
+    ``gains`` (None without confirmation runs). The other attributes may change.
     """
 
     @cached_property
@@ -41,18 +41,23 @@ def analyse(
     order: int | None = None,
     ss_type: int = 2,
 ) -> Findings:
-    """Analyse a table of runs, or a result folder. What is not given is taken from the study that made them.
+    """Analyse a table of runs, or a result folder. What is not given is taken from the study that
+    made them.
 
-    ``continuous`` factors get a quadratic surface. Without ``order``, the model has two-way interactions if the
-    settings allow. ``problem``, ``goal`` and ``failures`` are as in ``nac``.
+    ``continuous`` factors get a quadratic surface. Without ``order``, the model has two-way
+    interactions if the settings allow. ``problem``, ``goal`` and ``failures`` are as in ``nac``.
     """
     if isinstance(runs, pd.DataFrame):
         known = runs.attrs
-        experiment = Experiment(table=runs, factors=known.get("factors", ()), continuous=known.get("continuous", {}))
+        experiment = Experiment(
+            table=runs, factors=known.get("factors", ()), continuous=known.get("continuous", {})
+        )
     else:
         experiment = read_folder(Path(runs))
     experiment = replace(experiment, problem=problem, blocks=names(blocks))
-    return Findings(adjusted(experiment, factors, response, goal, failures, continuous), order, ss_type)
+    return Findings(
+        adjusted(experiment, factors, response, goal, failures, continuous), order, ss_type
+    )
 
 
 def adjusted(

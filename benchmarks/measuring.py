@@ -20,7 +20,9 @@ def measured(*words: object, **environment: str) -> Usage:
     """Run ``python WORDS`` to its end."""
     began, own, workers = time.perf_counter(), 0, 0
     call = [sys.executable, *map(str, words)]
-    process = psutil.Popen(call, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=os.environ | environment)
+    process = psutil.Popen(
+        call, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=os.environ | environment
+    )
     while process.poll() is None:
         with suppress(psutil.Error):
             own = max(own, process.memory_info().rss)

@@ -1,4 +1,6 @@
-"""Make results/paper from nothing: both studies, Table 5 with its routes, and Figure 1. Needs the published files."""
+"""Make results/paper from nothing: both studies, Table 5 with its routes, and Figure 1. Needs the
+published files.
+"""
 
 import shutil
 from pathlib import Path
@@ -23,16 +25,24 @@ def best_solutions(runs: pd.DataFrame) -> pd.DataFrame:
     """Table 5. Each best run is repeated from its seed to get its routes."""
     (OUT / "solutions").mkdir()
     rows = []
-    for _, run in runs.loc[runs.groupby(["split", "problem"], sort=False)["cost"].idxmin()].iterrows():
+    for _, run in runs.loc[
+        runs.groupby(["split", "problem"], sort=False)["cost"].idxmin()
+    ].iterrows():
         result = solver.solve(solver.load(run["problem"]), run["params"], run["seed"])
         if result.cost != run["cost"]:
-            raise RuntimeError(f"seed {run['seed']} on {run['problem']} gave {run['cost']} and now {result.cost}")
+            raise RuntimeError(
+                f"seed {run['seed']} on {run['problem']} gave {run['cost']} and now {result.cost}"
+            )
         model = "split" if run["split"] else "single"
         file = f"solutions/{run['problem']}-{model}.sol"
         write_text(OUT / file, solution_text(result))
         published = None if run["split"] else PUBLISHED_TABLE_5.get(run["problem"])
-        rows.append((run["problem"], model, result.cost, published, run["study"], run["seed"], file))
-    return pd.DataFrame(rows, columns=["problem", "model", "cost", "published", "study", "seed", "routes"])
+        rows.append(
+            (run["problem"], model, result.cost, published, run["study"], run["seed"], file)
+        )
+    return pd.DataFrame(
+        rows, columns=["problem", "model", "cost", "published", "study", "seed", "routes"]
+    )
 
 
 def convergence(runs: pd.DataFrame) -> None:
@@ -54,15 +64,21 @@ def main_effects() -> None:
 
 
 def main() -> int:
-    for number in range(1, 11):  # before anything is removed, and so that no study falls back on the demos
+    # Before anything is removed, and so that no study falls back on the demos.
+    for number in range(1, 11):
         solver.load(f"eilon-{number}")
     shutil.rmtree(OUT, ignore_errors=True)
     tables = []
     for file, folder in STUDIES.items():
         runs, fixed = doe.run_study(file, out=folder), read_study(file).spec.fixed
-        params = [solver.Params(**setting, **fixed) for setting in runs[runs.attrs["factors"]].to_dict("records")]
+        params = [
+            solver.Params(**setting, **fixed)
+            for setting in runs[runs.attrs["factors"]].to_dict("records")
+        ]
         runs.attrs.clear()
-        tables.append(runs.assign(study=Path(file).stem, params=params, split=[each.split for each in params]))
+        tables.append(
+            runs.assign(study=Path(file).stem, params=params, split=[each.split for each in params])
+        )
     runs = pd.concat(tables, ignore_index=True)
     table = best_solutions(runs)
     for name in ("table5.csv", "table5.md"):

@@ -1,10 +1,11 @@
-"""Which setting 1,700 runs find: a race, random search and Optuna's TPE, beside the full study's 8,505.
+"""Which setting 1,700 runs find: a race, random search and Optuna's TPE, beside the full study's
+8,505.
 
 python -m benchmarks.racing [--seeds 10]
 
-The paper's grid is run once with 16 common seeds (results/racing; about 25 minutes on two cores in all), and
-the tuners replay those stored runs, each seed drawing them in another order. Every pick, and the winner in
-results/paper, is then judged on 100 other seeds.
+The paper's grid is run once with 16 common seeds (results/racing; about 25 minutes on two cores in
+all), and the tuners replay those stored runs, each seed drawing them in another order. Every pick,
+and the winner in results/paper, is then judged on 100 other seeds.
 """
 
 import argparse
@@ -51,22 +52,37 @@ def raced(replay: Replay, seed: int) -> Key:
             rows.append((*key_of(run.setting), run.problem.name, cost, *run.tags.values()))
     assert len(rows) <= BUDGET
     return key_of(
-        analysis.top(pd.DataFrame(rows, columns=[*FACTORS, "problem", "cost", "race_round"]), FACTORS).iloc[0]
+        analysis.top(
+            pd.DataFrame(rows, columns=[*FACTORS, "problem", "cost", "race_round"]), FACTORS
+        ).iloc[0]
     )
 
 
 def searched(replay: Replay, seed: int, sampler: str) -> Key:
-    """A trial is one setting on all seven problems. The pick has the best mean gap over its trials."""
+    """A trial is one setting on all seven problems.
+
+    The pick has the best mean gap over its trials.
+    """
     import optuna
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     seen: dict[Key, list[float]] = {}
 
     def objective(trial: Any) -> float:
-        key = tuple(trial.suggest_categorical(name, list(map(label, PAPER.factors[name]))) for name in FACTORS)
+        key = tuple(
+            trial.suggest_categorical(name, list(map(label, PAPER.factors[name])))
+            for name in FACTORS
+        )
         gaps = seen.setdefault(key, [])
         gaps.append(
-            float(np.mean([replay(key, name, 1 + len(gaps) % STORED) / best for name, best in BEST_KNOWN.items()]))
+            float(
+                np.mean(
+                    [
+                        replay(key, name, 1 + len(gaps) % STORED) / best
+                        for name, best in BEST_KNOWN.items()
+                    ]
+                )
+            )
         )
         return gaps[-1]
 
@@ -79,7 +95,9 @@ def searched(replay: Replay, seed: int, sampler: str) -> Key:
 def fresh_gaps(keys: set[Key]) -> dict[Key, float]:
     settings = [dict(zip(FACTORS, map(json.loads, key), strict=True)) for key in sorted(keys)]
     runs = doe.run_study(
-        BASE | {"design": settings, "replications": FRESH, "seed": 1002}, out=OUT / "fresh", report=False
+        BASE | {"design": settings, "replications": FRESH, "seed": 1002},
+        out=OUT / "fresh",
+        report=False,
     )
     gaps = 100 * (runs["cost"] / runs["problem"].map(BEST_KNOWN) - 1)
     return gaps.groupby([runs[name].astype(str) for name in FACTORS]).mean().to_dict()
@@ -89,12 +107,22 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=10)
     seeds = range(1, parser.parse_args().seeds + 1)
-    grid = doe.run_study(BASE | {"replications": STORED, "seed": 1001}, out=OUT / "grid", report=False)
-    costs = {(key_of(run), run["problem"], run["replication"]): run["cost"] for run in grid.to_dict("records")}
+    grid = doe.run_study(
+        BASE | {"replications": STORED, "seed": 1001}, out=OUT / "grid", report=False
+    )
+    costs = {
+        (key_of(run), run["problem"], run["replication"]): run["cost"]
+        for run in grid.to_dict("records")
+    }
 
     def replay_for(seed: int) -> Replay:
-        orders = {name: random.Random(f"{seed} {name}").sample(range(1, STORED + 1), STORED) for name in BEST_KNOWN}
-        return lambda key, problem, replication: costs[key, problem, orders[problem][replication - 1]]
+        orders = {
+            name: random.Random(f"{seed} {name}").sample(range(1, STORED + 1), STORED)
+            for name in BEST_KNOWN
+        }
+        return lambda key, problem, replication: costs[
+            key, problem, orders[problem][replication - 1]
+        ]
 
     picks = {
         "race": [raced(replay_for(seed), seed) for seed in seeds],
@@ -107,7 +135,9 @@ def main() -> None:
     print(f"full study's winner  {gaps[winner]:.3f}")
     for name, keys in picks.items():
         own = np.array([gaps[key] for key in keys])
-        close = f"{np.sum(own <= gaps[winner] + MARGIN)} of {len(own)} within {MARGIN} of it or better"
+        close = (
+            f"{np.sum(own <= gaps[winner] + MARGIN)} of {len(own)} within {MARGIN} of it or better"
+        )
         print(f"{name:20} {own.mean():.3f}  {close}  {own.round(2).tolist()}")
 
 

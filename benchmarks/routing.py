@@ -28,7 +28,11 @@ class Case(NamedTuple):
 
 SINGLE = (114, 290, 585.28, 948.68, 875.00, 1205, 810.13, 524.61, 835.26, 826.14)
 SPLIT = (114, 282, 585.28, 948.68, 875.00, 1157, 810.13, 524.61, 823.89, 826.14)
-TEN = [Case(f"eilon-{n}", costs is SPLIT, cost) for costs in (SINGLE, SPLIT) for n, cost in enumerate(costs, 1)]
+TEN = [
+    Case(f"eilon-{n}", costs is SPLIT, cost)
+    for costs in (SINGLE, SPLIT)
+    for n, cost in enumerate(costs, 1)
+]
 FILES = [
     Case("A-n32-k5.vrp", False, 784),
     Case("CMT6.vrp", False, 555.43, "none"),
@@ -49,14 +53,25 @@ def measure(case: Case, name: str, folder: Path, seconds: float, seed: int) -> d
     else:
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # its compiled core prints its progress
         result = check(problem, sdvrp_routes(problem, seconds, seed), split=True)
-    # A route that passes through a customer twice is legal in sdvrp-py's own model, so it is given its length.
-    repeats = name == "sdvrp-py" and all("twice" in fault for fault in (result.reason or "twice").split(";"))
+    # A route that passes through a customer twice is legal in sdvrp-py's own model, so it is given
+    # its length.
+    repeats = name == "sdvrp-py" and all(
+        "twice" in fault for fault in (result.reason or "twice").split(";")
+    )
     uncounted = 0 if case in TEN else result.stop_cost
     cost = result.distance if repeats else result.cost - uncounted
     model = "split" if case.split else "single"
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024 if name == "agavrp" else math.nan
+    megabytes = (
+        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024 if name == "agavrp" else math.nan
+    )
     gap = 100 * (cost / case.best_known - 1)
-    return {"model": model, "problem": case.source, "solver": name, "gap": gap, "megabytes": megabytes}
+    return {
+        "model": model,
+        "problem": case.source,
+        "solver": name,
+        "gap": gap,
+        "megabytes": megabytes,
+    }
 
 
 def solvers(case: Case) -> list[str]:
@@ -68,7 +83,9 @@ def solvers(case: Case) -> list[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--files", type=Path, help="a folder with " + ", ".join(case.source for case in FILES))
+    parser.add_argument(
+        "--files", type=Path, help="a folder with " + ", ".join(case.source for case in FILES)
+    )
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--only", nargs="+")
@@ -84,7 +101,9 @@ def main() -> None:
             for seed in range(1, options.seeds + 1)
         )
     )
-    gaps = runs.groupby(["model", "problem", "solver"], sort=False)["gap"].mean().unstack(sort=False)
+    gaps = (
+        runs.groupby(["model", "problem", "solver"], sort=False)["gap"].mean().unstack(sort=False)
+    )
     print("Mean gap to best known, % (- where the solver does not model the problem)")
     print((gaps.round(2) + 0).to_string(na_rep="-"))
     ten = runs[runs["problem"].str.startswith("eilon") & (runs["solver"] == "agavrp")]

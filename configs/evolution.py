@@ -12,7 +12,10 @@ def rastrigin(x: np.ndarray) -> np.ndarray:
 
 def ackley(x: np.ndarray) -> np.ndarray:
     return (
-        20 + np.e - 20 * np.exp(-0.2 * np.sqrt(np.mean(x**2, axis=0))) - np.exp(np.mean(np.cos(2 * np.pi * x), axis=0))
+        20
+        + np.e
+        - 20 * np.exp(-0.2 * np.sqrt(np.mean(x**2, axis=0)))
+        - np.exp(np.mean(np.cos(2 * np.pi * x), axis=0))
     )
 
 

@@ -10,14 +10,21 @@ from agavrp.errors import run_command
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m doe.examples", description=__doc__)
-    parser.add_argument("folder", type=Path, nargs="?", default=Path("configs"), help="default: configs")
+    parser.add_argument(
+        "folder", type=Path, nargs="?", default=Path("configs"), help="default: configs"
+    )
     folder = parser.parse_args().folder
     package = Path(agavrp.__file__).parent
-    source = package / "configs" if (package / "configs").is_dir() else package.parent / "configs"  # wheel or checkout
+    # Wheel or checkout.
+    source = package / "configs" if (package / "configs").is_dir() else package.parent / "configs"
     folder.mkdir(parents=True, exist_ok=True)
     for file in sorted(filter(Path.is_file, source.iterdir())):
         copy = folder / file.name
-        print(f"{copy} is already there and was left as it is" if copy.exists() else shutil.copyfile(file, copy))
+        print(
+            f"{copy} is already there and was left as it is"
+            if copy.exists()
+            else shutil.copyfile(file, copy)
+        )
     return 0
 
 

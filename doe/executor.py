@@ -37,7 +37,11 @@ class Options:
 
 
 def usable(store: Store, retry_failed: bool) -> dict[str, Outcome]:
-    return {key: outcome for key, outcome in store.outcomes().items() if not (retry_failed and outcome.broke)}
+    return {
+        key: outcome
+        for key, outcome in store.outcomes().items()
+        if not (retry_failed and outcome.broke)
+    }
 
 
 def failure_text(run: Run, outcome: Outcome) -> str:
@@ -58,7 +62,10 @@ class Executor(ExitStack):
     def backend(self) -> backends.Backend:
         target, options = self.study.target, self.options
         job = Job(
-            pickle.dumps(target), target.folder, self.study.spec.timeout, bool(options.scheduler) or options.jobs > 1
+            pickle.dumps(target),
+            target.folder,
+            self.study.spec.timeout,
+            bool(options.scheduler) or options.jobs > 1,
         )
         if options.scheduler:
             return self.enter_context(backends.cluster(job, options.scheduler, options.say))
@@ -66,7 +73,9 @@ class Executor(ExitStack):
         return self.enter_context(backends.local(job, options.jobs))
 
     def start_if_needed(self, runs: list[Run]) -> None:
-        """So that a target or a cluster that cannot be reached is found out before the folder is changed."""
+        """So that a target or a cluster that cannot be reached is found out before the folder is
+        changed.
+        """
         if any(run.key not in self.outcomes for run in runs):
             _ = self.backend
 
@@ -80,11 +89,15 @@ class Executor(ExitStack):
         self.has_worked |= any(not outcome.broke for _, outcome in table.finished())
         random.Random(self.study.spec.seed).shuffle(new)
         tasks = (
-            Task(number, run.problem, run.setting | self.study.spec.fixed, run.seed) for number, run in enumerate(new)
+            Task(number, run.problem, run.setting | self.study.spec.fixed, run.seed)
+            for number, run in enumerate(new)
         )
         backend, failed = self.backend, 0
         try:
-            with progress.shown(title, len(new), self.options.quiet) as show, closing(backend(tasks)) as arrivals:
+            with (
+                progress.shown(title, len(new), self.options.quiet) as show,
+                closing(backend(tasks)) as arrivals,
+            ):
                 for done, (number, outcome) in enumerate(arrivals, 1):
                     run = new[number]
                     self.store.add(run, outcome, ROLE in run.tags)
@@ -99,8 +112,9 @@ class Executor(ExitStack):
                         and all(early.key in self.outcomes for early in new[:FIRST_RUNS])
                     ):
                         raise StudyError(
-                            f"Stopped: the first {FIRST_RUNS} runs all failed. {failure_text(run, outcome)}\n"
-                            "Once that is mended, add --retry-failed to run them again."
+                            f"Stopped: the first {FIRST_RUNS} runs all failed."
+                            f" {failure_text(run, outcome)}\nOnce that is mended, add"
+                            " --retry-failed to run them again."
                         )
         finally:
             table.rewrite()

@@ -1,4 +1,6 @@
-"""What a study would run: how much is reused, why the rest of the store is not, and how long it should take."""
+"""What a study would run: how much is reused, why the rest of the store is not, and how long it
+should take.
+"""
 
 import json
 from collections import Counter
@@ -22,7 +24,8 @@ def _differences(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
     return [
         name
         for name in sorted(old | new)
-        if json.dumps(old.get(name, ()), sort_keys=True) != json.dumps(new.get(name, ()), sort_keys=True)
+        if json.dumps(old.get(name, ()), sort_keys=True)
+        != json.dumps(new.get(name, ()), sort_keys=True)
     ]
 
 
@@ -31,7 +34,9 @@ def _why_unused(origin: Origin, now: dict[str, Any], digests: dict[str, str]) ->
     if changed := _differences(then["target"], now["target"]):
         files = _differences(then["target"]["sources"], now["target"]["sources"])
         return (
-            f"the target's source has changed ({listed(files)})" if changed == ["sources"] else "the target has changed"
+            f"the target's source has changed ({listed(files)})"
+            if changed == ["sources"]
+            else "the target has changed"
         )
     if changed := _differences(then["fixed"], now["fixed"]):
         return (
@@ -46,7 +51,9 @@ def _why_unused(origin: Origin, now: dict[str, Any], digests: dict[str, str]) ->
     return "their setting, problem or replication is not in this study"
 
 
-def _time_left(new: list[Run], unplanned: int, seconds: dict[str, list[float]], options: Options) -> str:
+def _time_left(
+    new: list[Run], unplanned: int, seconds: dict[str, list[float]], options: Options
+) -> str:
     if not seconds:
         return "No run has been timed yet, so how long they take is not known."
     means = {problem: sum(times) / len(times) for problem, times in seconds.items()}
@@ -54,13 +61,20 @@ def _time_left(new: list[Run], unplanned: int, seconds: dict[str, list[float]], 
     total = sum(means.get(run.problem.name, usual) for run in new) + unplanned * usual
     if options.scheduler:
         return f"They should take about {duration(total)} of one core's time."
-    return f"They should take about {duration(total / options.jobs)} with {plural(options.jobs, 'worker')}."
+    return (
+        f"They should take about {duration(total / options.jobs)} with"
+        f" {plural(options.jobs, 'worker')}."
+    )
 
 
 def outline(study: Study, store: Store, options: Options) -> Iterator[str]:
-    settings, problems = plural(len(study.design.settings), "setting"), plural(len(study.problems), "problem")
+    settings = plural(len(study.design.settings), "setting")
+    problems = plural(len(study.problems), "problem")
     if study.race:
-        yield f"{study.document.name}: a race of {settings} on {problems}, in {study.most_runs:,} runs at most."
+        yield (
+            f"{study.document.name}: a race of {settings} on {problems}, in {study.most_runs:,}"
+            " runs at most."
+        )
     else:
         sizes = f"{settings} × {problems} × {plural(study.spec.replications, 'replication')}"
         yield f"{study.document.name}: {sizes} = {plural(study.most_runs, 'run')}."
@@ -98,13 +112,18 @@ def outline(study: Study, store: Store, options: Options) -> Iterator[str]:
 
 def design_details(study: Study) -> Iterator[str]:
     settings = pd.DataFrame(
-        {name: [label(setting[name]) for setting in study.design.settings] for name in study.factors}
+        {
+            name: [label(setting[name]) for setting in study.design.settings]
+            for name in study.factors
+        }
     )
     yield f"Problems: {listed([problem.name for problem in study.problems], 20)}"
     for name, levels in settings.items():
         span = study.design.continuous.get(str(name))
         yield f"  {name}: " + (
-            f"from {span['low']:g} to {span['high']:g}" if span else listed(list(map(str, coded(levels)[1])), 12)
+            f"from {span['low']:g} to {span['high']:g}"
+            if span
+            else listed(list(map(str, coded(levels)[1])), 12)
         )
     if study.spec.fixed:
         yield f"Fixed: {json.dumps(study.spec.fixed, ensure_ascii=False)}"

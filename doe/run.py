@@ -11,10 +11,17 @@ from agavrp.errors import run_command
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="python -m doe.run", description=__doc__)
     add = parser.add_argument
-    add("study", type=Path, metavar="STUDY.yaml", help="python -m doe.examples gives some to start from")
+    add(
+        "study",
+        type=Path,
+        metavar="STUDY.yaml",
+        help="python -m doe.examples gives some to start from",
+    )
     add("--out", type=Path, metavar="DIR", help="default: results/STUDY")
     add("--jobs", type=int, metavar="N", help="runs at a time; default: one for each core")
-    add("--dry-run", action="store_true", help="say what would run and what the design can estimate")
+    add(
+        "--dry-run", action="store_true", help="say what would run and what the design can estimate"
+    )
     add("--retry-failed", action="store_true", help="run again what failed or timed out")
     add("--scheduler", metavar="ADDRESS", help="send the runs to this Dask scheduler")
     return parser
@@ -23,7 +30,8 @@ def _parser() -> argparse.ArgumentParser:
 def main() -> int:
     given = _parser().parse_args()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    sys.path.append(sys.path.pop(0))  # a user's own solver.py or analysis.py here must not hide our packages
+    # A user's own solver.py or analysis.py here must not hide our packages.
+    sys.path.append(sys.path.pop(0))
     from agavrp.text import printable
     from analysis.for_studies import as_terminal_text
     from doe import executor, preview, wiring
@@ -36,7 +44,11 @@ def main() -> int:
     folder = folder_for(study, given.out)
     if given.dry_run:
         with database.opened(folder / STORE, writing=False) as stored:
-            lines = [study.fallback_notice, *preview.outline(study, stored, options), *preview.design_details(study)]
+            lines = [
+                study.fallback_notice,
+                *preview.outline(study, stored, options),
+                *preview.design_details(study),
+            ]
         print(*map(printable, filter(None, [*lines, f"Results would go to {folder}."])), sep="\n")
         return 0
     try:

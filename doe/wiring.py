@@ -63,12 +63,17 @@ def _stoppable(folder: Path) -> Iterator[None]:
 
 def conduct(study: Study, folder: Path, options: Options, report: bool) -> Completed:
     say = options.say
-    with _stoppable(folder), claimed(folder, say), database.opened(folder / STORE, writing=True) as stored:
+    with (
+        _stoppable(folder),
+        claimed(folder, say),
+        database.opened(folder / STORE, writing=True) as stored,
+    ):
         for line in filter(None, [study.fallback_notice, *outline(study, stored, options)]):
             say(line)
         with Executor(study, stored, options) as executor:
             tuning, confirming = (
-                RunTable(folder / name, study.factors, executor.outcomes) for name in ("runs.csv", "confirmation.csv")
+                RunTable(folder / name, study.factors, executor.outcomes)
+                for name in ("runs.csv", "confirmation.csv")
             )
             for number, runs in enumerate(batches(study, executor.outcomes), 1):
                 if number == 1:
@@ -78,7 +83,11 @@ def conduct(study: Study, folder: Path, options: Options, report: bool) -> Compl
                 executor.complete(runs, tuning, f"Round {number}" if study.race else "Runs")
             has_results = any(outcome.status == "ok" for _, outcome in tuning.finished())
             if study.confirm and has_results:
-                executor.complete(confirmation_runs(study, Findings(read_folder(folder))), confirming, "Confirmation")
+                executor.complete(
+                    confirmation_runs(study, Findings(read_folder(folder))),
+                    confirming,
+                    "Confirmation",
+                )
         write_record(study, folder, finished=True)
         findings = Findings(read_folder(folder)) if report and has_results else None
         if findings:
@@ -86,7 +95,10 @@ def conduct(study: Study, folder: Path, options: Options, report: bool) -> Compl
 
     finished = tuning.finished() + confirming.finished()
     if broken := [(run, outcome) for run, outcome in finished if outcome.broke]:
-        say(f"{plural(len(broken), 'run')} failed; --retry-failed runs them again. {failure_text(*broken[0])}")
+        say(
+            f"{plural(len(broken), 'run')} failed; --retry-failed runs them again."
+            f" {failure_text(*broken[0])}"
+        )
     elif not has_results:
         say(f"No run was feasible. {failure_text(*finished[0])}")
     frame = tuning.frame()
@@ -108,14 +120,18 @@ def run_study(
     report: bool = True,
     quiet: bool = False,
 ) -> pd.DataFrame:
-    """Run what is missing of a study, given as a file or a mapping, and return the table of ``runs.csv``.
+    """Run what is missing of a study, given as a file or a mapping, and return the table of
+    ``runs.csv``.
 
-    The arguments are the command's. In a mapping, the target may be a function itself, paths are relative to the
-    working folder, and ``out`` defaults to ``results/study``. Raises ``agavrp.InputError`` for a mistake in the
-    study, and ``StudyError`` if its first runs all fail.
+    The arguments are the command's. In a mapping, the target may be a function itself, paths are
+    relative to the working folder, and ``out`` defaults to ``results/study``. Raises
+    ``agavrp.InputError`` for a mistake in the study, and ``StudyError`` if its first runs all fail.
     """
-    options, resolved = Options(worker_count(jobs), scheduler, retry_failed, quiet), read_study(study)
-    runs = conduct(resolved, folder_for(resolved, None if out is None else Path(out)), options, report).runs
+    options = Options(worker_count(jobs), scheduler, retry_failed, quiet)
+    resolved = read_study(study)
+    runs = conduct(
+        resolved, folder_for(resolved, None if out is None else Path(out)), options, report
+    ).runs
     if resolved.fallback_notice:
         options.say(resolved.fallback_notice)
     return runs

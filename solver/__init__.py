@@ -1,4 +1,6 @@
-"""Vehicle routing by Shin and Kang's accelerated genetic algorithm, with single or split deliveries."""
+"""Vehicle routing by Shin and Kang's accelerated genetic algorithm, with single or split
+deliveries.
+"""
 
 from typing import TYPE_CHECKING
 

@@ -19,7 +19,8 @@ from solver.params import Params, params_from
 from solver.problem import Problem
 from solver.result import Result
 
-LARGE, LARGE_SECONDS = 200, 60  # customers, and the time limit that they get when no budget is given
+# Customers, and the time limit that they get when no budget is given.
+LARGE, LARGE_SECONDS = 200, 60
 
 
 def _say(message: str) -> None:
@@ -45,7 +46,9 @@ def _problem_and_params(options: Namespace) -> tuple[Problem, Params]:
         values = getattr(options, name)
         overrides[name] = values[0] if values and len(values) == 1 else values
     problem, split = open_problem(options.problem, options.rounding, options.decimal, overrides)
-    chosen = {"split": options.split or split, "time_limit": options.time_limit} | dict(map(_assignment, options.set))
+    chosen = {"split": options.split or split, "time_limit": options.time_limit} | dict(
+        map(_assignment, options.set)
+    )
     params = params_from(chosen)
     if problem.customers > LARGE and not (
         params.time_limit or "generations" in chosen or options.check or options.exact
@@ -59,7 +62,9 @@ def _check_outputs(options: Namespace) -> None:
     """Before the search, so that it is not wasted."""
     for path in filter(None, (options.sol, options.map, options.convergence)):
         if not path.parent.is_dir() or path.is_dir():
-            raise InputError(f"{path}: cannot be written: it is a folder, or its folder does not exist")
+            raise InputError(
+                f"{path}: cannot be written: it is a folder, or its folder does not exist"
+            )
         if path is not options.sol and path.suffix.lower() not in (".png", ".svg", ".pdf"):
             raise InputError(f"{path}: a figure's name must end in .png, .svg or .pdf")
         if path.resolve() == Path(options.problem).resolve():
@@ -75,7 +80,10 @@ def _checked(path: Path, problem: Problem, params: Params) -> Result:
     if result.feasible and stated is not None:
         printed = 0.5 if stated.is_integer() else 0.05
         if not any(math.isclose(stated, cost, abs_tol=printed) for cost in ours):
-            _say(f"Warning: {path} states a cost of {figure(stated)}, not {figure(ours[1])}. Is the rounding the same?")
+            _say(
+                f"Warning: {path} states a cost of {figure(stated)}, not {figure(ours[1])}. Is the"
+                " rounding the same?"
+            )
     return result
 
 

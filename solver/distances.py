@@ -20,10 +20,15 @@ def euclidean(points: np.ndarray) -> np.ndarray:
     return np.sqrt(across**2 + up**2)
 
 
-def great_circle(latitude: np.ndarray, longitude: np.ndarray, radius: float = EARTH_RADIUS_KM) -> np.ndarray:
+def great_circle(
+    latitude: np.ndarray, longitude: np.ndarray, radius: float = EARTH_RADIUS_KM
+) -> np.ndarray:
     """By the haversine formula, from angles in radians."""
     north, east = _offsets(np.column_stack([latitude, longitude]))
-    half_chord = np.sin(north / 2) ** 2 + np.outer(np.cos(latitude), np.cos(latitude)) * np.sin(east / 2) ** 2
+    half_chord = (
+        np.sin(north / 2) ** 2
+        + np.outer(np.cos(latitude), np.cos(latitude)) * np.sin(east / 2) ** 2
+    )
     return 2 * radius * np.arcsin(np.sqrt(np.clip(half_chord, 0, 1)))
 
 
@@ -39,5 +44,7 @@ def tsplib(kind: str, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         exact = across + up if kind == "MAN_2D" else np.maximum(across, up)
     else:
         exact = np.sqrt((across**2 + up**2) / (10 if kind == "ATT" else 1))
-    rule = {"CEIL_2D": np.ceil, "ATT": np.ceil, "FLOOR_2D": np.floor, "EXACT_2D": np.asarray}.get(kind, nearest)
+    rule = {"CEIL_2D": np.ceil, "ATT": np.ceil, "FLOOR_2D": np.floor, "EXACT_2D": np.asarray}.get(
+        kind, nearest
+    )
     return exact, rule(exact)  # type: ignore[operator]

@@ -24,12 +24,16 @@ class _Model:
     def __init__(self, problem: Problem) -> None:
         vehicles, nodes = problem.vehicles, problem.customers + 1
         self.x = np.arange(vehicles * nodes * nodes).reshape(vehicles, nodes, nodes)
-        self.y, self.order = self.x.size + np.arange(2 * vehicles * nodes).reshape(2, vehicles, nodes)
+        self.y, self.order = self.x.size + np.arange(2 * vehicles * nodes).reshape(
+            2, vehicles, nodes
+        )
         self.size = self.x.size + 2 * self.y.size
         self.rows: list[sparse.coo_array] = []
         self.limits: list[tuple[float, float]] = []
 
-    def add(self, low: float, terms: Iterable[tuple[np.ndarray, float | np.ndarray]], high: float) -> None:
+    def add(
+        self, low: float, terms: Iterable[tuple[np.ndarray, float | np.ndarray]], high: float
+    ) -> None:
         row = np.zeros((1, self.size))
         for variables, weight in terms:
             row[0, variables] += weight
@@ -41,22 +45,36 @@ def _constraints(problem: Problem, split: bool) -> _Model:
     model, size, inf = _Model(problem), problem.customers, np.inf
     x, y, order, customers = model.x, model.y, model.order, range(1, size + 1)
     for i in customers:
-        model.add(1, [(x[:, :, i], 1)], inf if split else 1)  # eq. 2; one without demand is visited too
+        # Eq. 2; one without demand is visited too.
+        model.add(1, [(x[:, :, i], 1)], inf if split else 1)
         model.add(problem.demands[i], [(y[:, i], 1)], problem.demands[i])  # eq. 14
     for k in range(problem.vehicles):
         model.add(0, [(x[k, 0], 1)], 1)  # eqs. 3 and 10
         model.add(0, [(y[k], 1)], problem.capacity[k])  # eqs. 6 and 13
         if problem.route_limit:  # eqs. 5 and 12, with the stop costs
-            model.add(0, [(x[k], problem.distances), (x[k, :, 1:], problem.stop_cost)], problem.route_limit)
+            model.add(
+                0,
+                [(x[k], problem.distances), (x[k, :, 1:], problem.stop_cost)],
+                problem.route_limit,
+            )
         for i in customers:
             model.add(0, [(x[k, i], 1), (x[k, :, i], -1)], 0)  # eqs. 4 and 11
-            model.add(-inf, [(x[k, i], 1), (x[k, 0], -1)], 0)  # at most once, and only if it sets out
+            # At most once, and only if it sets out.
+            model.add(-inf, [(x[k, i], 1), (x[k, 0], -1)], 0)
             most = min(problem.demands[i], problem.capacity[k])
             model.add(-inf if split else 0, [(y[k, i], 1), (x[k, :, i], -most)], 0)  # eq. 15
-        for i, j in product(customers, customers):  # eqs. 7 and 16: legal tours (lifted Miller-Tucker-Zemlin)
+        # Eqs. 7 and 16: legal tours (lifted Miller-Tucker-Zemlin).
+        for i, j in product(customers, customers):
             if i != j:
                 model.add(
-                    -inf, [(order[k, i], 1), (order[k, j], -1), (x[k, i, j], size), (x[k, j, i], size - 2)], size - 1
+                    -inf,
+                    [
+                        (order[k, i], 1),
+                        (order[k, j], -1),
+                        (x[k, i, j], size),
+                        (x[k, j, i], size - 2),
+                    ],
+                    size - 1,
                 )
     kinds = list(zip(problem.capacity, problem.fixed_cost, problem.unit_cost, strict=True))
     for k, other in combinations(range(problem.vehicles), 2):  # equal vehicles are interchangeable
@@ -75,25 +93,35 @@ def _routes(problem: Problem, drives: np.ndarray, delivers: np.ndarray) -> list[
         tour = [0]
         while following := int(np.argmax(arcs[tour[-1]])):
             tour.append(following)
-        routes.append(Route(k + 1, tuple(tour[1:]), tuple(float(f"{amount:.12g}") for amount in delivers[k, tour[1:]])))
+        routes.append(
+            Route(
+                k + 1,
+                tuple(tour[1:]),
+                tuple(float(f"{amount:.12g}") for amount in delivers[k, tour[1:]]),
+            )
+        )
     return routes
 
 
 def solve_exact(problem: Problem, params: Params | None = None) -> Result:
-    """A solution proved optimal. Of ``params``, only ``split``, ``split_penalty`` and ``time_limit`` matter.
+    """A solution proved optimal. Of ``params``, only ``split``, ``split_penalty`` and
+    ``time_limit`` matter.
 
-    The time grows steeply past about eight customers. If it runs out, the result is not feasible and says so.
+    The time grows steeply past about eight customers. If it runs out, the result is not feasible
+    and says so.
     """
     params = params or Params()
     if problem.customers > MAX_CUSTOMERS or problem.vehicles > MAX_VEHICLES:
         raise InputError(
-            f"{problem.name}: the exact model's limit is {MAX_CUSTOMERS} customers, {MAX_VEHICLES} vehicles"
+            f"{problem.name}: the exact model's limit is {MAX_CUSTOMERS} customers, {MAX_VEHICLES}"
+            " vehicles"
         )
     if reason := why_impossible(problem, params.split):
         return Result(reason=reason)
     model, penalty = _constraints(problem, params.split), params.split_penalty or 0
     cost, upper, integral = np.zeros(model.size), np.full(model.size, np.inf), np.zeros(model.size)
-    cost[model.x] = problem.unit_cost[:, None, None] * problem.distances  # eqs. 1 and 9, but for a constant
+    # Eqs. 1 and 9, but for a constant.
+    cost[model.x] = problem.unit_cost[:, None, None] * problem.distances
     cost[model.x[:, :, 1:]] += problem.stop_cost + penalty
     cost[model.x[:, 0]] += problem.fixed_cost[:, None]
     upper[model.x], integral[model.x] = 1 - np.eye(problem.customers + 1), 1  # eqs. 8 and 17
@@ -101,14 +129,25 @@ def solve_exact(problem: Problem, params: Params | None = None) -> Result:
     low, high = np.array(model.limits).T
     rules = optimize.LinearConstraint(sparse.vstack(model.rows), low, high)
     options = {"mip_rel_gap": 0, "time_limit": params.time_limit or np.inf}
-    answer = optimize.milp(cost, constraints=rules, integrality=integral, bounds=(0, upper), options=options)
+    answer = optimize.milp(
+        cost, constraints=rules, integrality=integral, bounds=(0, upper), options=options
+    )
     if answer.status != 0:
-        reasons = {1: "the time ran out before a solution was proved optimal", 2: "it is proved that there is none"}
+        reasons = {
+            1: "the time ran out before a solution was proved optimal",
+            2: "it is proved that there is none",
+        }
         return Result(reason=reasons.get(answer.status, answer.message))
     # The quantities are found again with the routes fixed, free of the tolerance on integers.
     lower = np.zeros(model.size)
     lower[model.x] = upper[model.x] = drives = answer.x[model.x] > 0.5
     refit = optimize.milp(cost, constraints=rules, bounds=(lower, upper))
     delivers = (refit if refit.success else answer).x[model.y]
-    result = check(problem, _routes(problem, drives, delivers), split=params.split, split_penalty=penalty)
-    return result if result.feasible else replace(result, reason=f"rounding errors spoilt the model: {result.reason}")
+    result = check(
+        problem, _routes(problem, drives, delivers), split=params.split, split_penalty=penalty
+    )
+    return (
+        result
+        if result.feasible
+        else replace(result, reason=f"rounding errors spoilt the model: {result.reason}")
+    )

@@ -16,7 +16,9 @@ from solver.readers.dimacs import read_dimacs
 from solver.readers.vrplib import read_vrplib
 
 _SHEETS = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
-_VRPLIB = re.compile(r"^[ \t]*(DIMENSION\b|\w+_SECTION\b|EDGE_WEIGHT_TYPE\b)", re.IGNORECASE | re.MULTILINE)
+_VRPLIB = re.compile(
+    r"^[ \t]*(DIMENSION\b|\w+_SECTION\b|EDGE_WEIGHT_TYPE\b)", re.IGNORECASE | re.MULTILINE
+)
 _DIMACS = re.compile(r"\s*(#.*\n\s*)*\d+\s+[\d.]+\s")
 _SOLOMON = re.compile(r"READY[ _]TIME\s+DUE[ _]DATE", re.IGNORECASE)
 
@@ -31,18 +33,27 @@ def _read(path: Path, rounding: str | None, decimal: str | None) -> tuple[dict[s
         raise InputError(f"{path}: the file is empty")
     if columns := _SOLOMON.search(text[:5000]):
         line = text.count("\n", 0, columns.start()) + 1
-        raise located(path, line, "READY TIME and DUE DATE mean time windows, which this solver does not model")
+        raise located(
+            path,
+            line,
+            "READY TIME and DUE DATE mean time windows, which this solver does not model",
+        )
     if not _VRPLIB.search(text) and _DIMACS.match(text):
         return read_dimacs(path, text, rounding), True
     if suffix == ".sd":
-        raise InputError(f"{path}: a DIMACS file starts with the number of customers and the capacity")
+        raise InputError(
+            f"{path}: a DIMACS file starts with the number of customers and the capacity"
+        )
     if suffix == ".vrp" or _VRPLIB.search(text):
         return read_vrplib(path, text, rounding), False
     return read_customers(path, rounding, decimal), False
 
 
 def open_problem(
-    source: str | os.PathLike[str], rounding: str | None, decimal: str | None, overrides: dict[str, Any]
+    source: str | os.PathLike[str],
+    rounding: str | None,
+    decimal: str | None,
+    overrides: dict[str, Any],
 ) -> tuple[Problem, bool]:
     """As ``load``, and whether the file is meant for split deliveries."""
     if rounding not in (None, "nearest", "none"):
@@ -52,8 +63,14 @@ def open_problem(
     elif Path(source).exists():
         found, split = _read(Path(source), rounding, decimal)
     else:
-        raise InputError(f"{source}: there is no such file, and the catalogue has only {named.NAMES}")
-    found = {"name": Path(source).stem} | found | {key: value for key, value in overrides.items() if value is not None}
+        raise InputError(
+            f"{source}: there is no such file, and the catalogue has only {named.NAMES}"
+        )
+    found = (
+        {"name": Path(source).stem}
+        | found
+        | {key: value for key, value in overrides.items() if value is not None}
+    )
     if "capacity" not in found:
         raise InputError(f"{source}: gives no CAPACITY for the vehicles; pass --capacity")
     try:
@@ -74,10 +91,19 @@ def load(
     fixed_cost: ArrayLike | None = None,
     unit_cost: ArrayLike | None = None,
 ) -> Problem:
-    """Read ``eilon-N``, ``demo-N``, a VRPLIB/TSPLIB file, a DIMACS split-delivery file or a sheet of customers.
+    """Read ``eilon-N``, ``demo-N``, a VRPLIB/TSPLIB file, a DIMACS split-delivery file or a sheet
+    of customers.
 
-    Distances are rounded as the format defines unless ``rounding`` says otherwise. ``decimal`` is a sheet's
-    decimal mark, where that is in doubt. The other arguments are ``Problem``'s, and replace what the file says.
+    Distances are rounded as the format defines unless ``rounding`` says otherwise. ``decimal`` is a
+    sheet's decimal mark, where that is in doubt. The other arguments are ``Problem``'s, and replace
+    what the file says.
     """
-    fleet = {"capacity": capacity, "vehicles": vehicles, "fixed_cost": fixed_cost, "unit_cost": unit_cost}
-    return open_problem(source, rounding, decimal, fleet | {"route_limit": route_limit, "stop_cost": stop_cost})[0]
+    fleet = {
+        "capacity": capacity,
+        "vehicles": vehicles,
+        "fixed_cost": fixed_cost,
+        "unit_cost": unit_cost,
+    }
+    return open_problem(
+        source, rounding, decimal, fleet | {"route_limit": route_limit, "stop_cost": stop_cost}
+    )[0]

@@ -17,14 +17,17 @@ def _shortest_from_depot(legs: np.ndarray) -> np.ndarray:
 def _too_far(problem: Problem, limit: float) -> str | None:
     distances, stop = problem.distances, problem.stop_cost
     trips = distances[0] + distances[:, 0] + stop
-    if trips[1:].max() > limit * _SLACK:  # the way through other customers may be shorter than the direct one
-        trips = _shortest_from_depot(distances + stop) + _shortest_from_depot(distances.T + stop) - stop
+    # The way through other customers may be shorter than the direct one.
+    if trips[1:].max() > limit * _SLACK:
+        trips = (
+            _shortest_from_depot(distances + stop) + _shortest_from_depot(distances.T + stop) - stop
+        )
     farthest = 1 + int(np.argmax(trips[1:]))
     if trips[farthest] <= limit * _SLACK:
         return None
     return (
-        f"{name_customer(problem, farthest)} is too far: the shortest trip there and back, with its stops, "
-        f"is {trips[farthest]:.10g} and the route limit is {limit:.10g}"
+        f"{name_customer(problem, farthest)} is too far: the shortest trip there and back, with its"
+        f" stops, is {trips[farthest]:.10g} and the route limit is {limit:.10g}"
     )
 
 
@@ -33,15 +36,19 @@ def why_impossible(problem: Problem, split: bool) -> str | None:
     biggest = int(np.argmax(demands))
     if not split and demands[biggest] > capacity.max() * _SLACK:
         return (
-            f"{name_customer(problem, biggest)} is too big: it needs {demands[biggest]:.10g} and the largest vehicle "
-            f"holds {capacity.max():.10g}; allow split deliveries (--split) to serve it"
+            f"{name_customer(problem, biggest)} is too big: it needs {demands[biggest]:.10g} and"
+            f" the largest vehicle holds {capacity.max():.10g}; allow split deliveries (--split) to"
+            " serve it"
         )
     if demands.sum() > capacity.sum() * _SLACK:
-        return f"the fleet is too small: demand adds up to {demands.sum():.10g} and capacity to {capacity.sum():.10g}"
+        return (
+            f"the fleet is too small: demand adds up to {demands.sum():.10g} and capacity to"
+            f" {capacity.sum():.10g}"
+        )
     halves = int((demands > capacity.max() / 2 * _SLACK).sum())
     if not split and halves > problem.vehicles:
         return (
-            f"the fleet is too small: {halves} customers each fill more than half a vehicle, and there are "
-            f"{problem.vehicles} vehicles; add some, or allow split deliveries (--split)"
+            f"the fleet is too small: {halves} customers each fill more than half a vehicle, and"
+            f" there are {problem.vehicles} vehicles; add some, or allow split deliveries (--split)"
         )
     return _too_far(problem, problem.route_limit) if problem.route_limit else None

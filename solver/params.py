@@ -9,8 +9,8 @@ from typing import Any
 
 from agavrp.errors import InputError, suggestion
 
-# Stored runs are reused only under the same revision. Raise it with any change to what a seed gives;
-# tests/solver/test_solving.py notices such a change.
+# Stored runs are reused only under the same revision. Raise it with any change to what a seed
+# gives; tests/solver/test_solving.py notices such a change.
 REVISION = 1
 
 # name: (least, greatest, whole number, may be None)
@@ -38,7 +38,8 @@ def checked_number(name: str, value: Any, least: float, greatest: float, whole: 
     if not (is_number and least <= value <= greatest and (not whole or value == int(value))):
         kind = "a whole number" if whole else "a number"
         raise InputError(
-            f"{name} must be {kind} from {least:,} to {greatest:,}, not {value if is_number else repr(value)}"
+            f"{name} must be {kind} from {least:,} to {greatest:,}, not"
+            f" {value if is_number else repr(value)}"
         )
     return int(value) if whole else float(value)
 
@@ -46,11 +47,16 @@ def checked_number(name: str, value: Any, least: float, greatest: float, whole: 
 def _checked_scaling(value: Any) -> tuple[float, float]:
     """Also takes the pair as text, as ``runs.csv`` holds it."""
     try:
-        low, high = map(float, re.split(r"[,\s]+", value.strip("[]() ")) if isinstance(value, str) else value)
+        low, high = map(
+            float, re.split(r"[,\s]+", value.strip("[]() ")) if isinstance(value, str) else value
+        )
     except (TypeError, ValueError):
         low = high = math.nan
     if not (0 <= low <= high < 1e15 and high > 0):
-        raise InputError(f"scaling must be a pair [F_min, F_max] with 0 <= F_min <= F_max and F_max > 0, not {value!r}")
+        raise InputError(
+            "scaling must be a pair [F_min, F_max] with 0 <= F_min <= F_max and F_max > 0, not"
+            f" {value!r}"
+        )
     return low, high
 
 
@@ -68,11 +74,11 @@ class Params:
         generations: T.
         patience: Stop after this many generations without improvement.
         split: Whether several vehicles may share a customer (the multiple-visit model).
-        split_penalty: β, for each visit beyond the fewest possible. By default 0 with ``split``, and the mean
-            cost of driving from the depot to a customer without.
+        split_penalty: β, for each visit beyond the fewest possible. By default 0 with ``split``,
+            and the mean cost of driving from the depot to a customer without.
         length_penalty: γ, for each unit of cost beyond the route limit.
-        polish: The second stage: a number of iterations, 0 for none, or True for all the time that is left of
-            ``time_limit`` (without one, a number that suits the problem's size).
+        polish: The second stage: a number of iterations, 0 for none, or True for all the time that
+            is left of ``time_limit`` (without one, a number that suits the problem's size).
         time_limit: Seconds for both stages together. A run that the clock ends is not repeatable.
     """
 
@@ -93,7 +99,10 @@ class Params:
     def __post_init__(self) -> None:
         if not _is_flag(self.split):
             raise InputError(f"split must be true or false, not {self.split!r}")
-        checked: dict[str, Any] = {"scaling": _checked_scaling(self.scaling), "split": bool(self.split)}
+        checked: dict[str, Any] = {
+            "scaling": _checked_scaling(self.scaling),
+            "split": bool(self.split),
+        }
         for name, (least, greatest, whole, optional) in _RANGES.items():
             value = getattr(self, name)
             if name == "polish" and _is_flag(value):
@@ -109,5 +118,7 @@ def params_from(values: Mapping[str, Any]) -> Params:
     known = [field.name for field in fields(Params)]
     for name in values:
         if name not in known:
-            raise InputError(f"{name!r} is not a parameter of the routing solver; {suggestion(name, known)}")
+            raise InputError(
+                f"{name!r} is not a parameter of the routing solver; {suggestion(name, known)}"
+            )
     return Params(**values)

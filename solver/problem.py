@@ -25,7 +25,9 @@ def check_size(customers: int) -> None:
         raise InputError("a problem needs a depot and at least one customer")
 
 
-def _array(name: str, values: Any, shape: tuple[int, ...] | None = None, least: float = 0) -> np.ndarray:
+def _array(
+    name: str, values: Any, shape: tuple[int, ...] | None = None, least: float = 0
+) -> np.ndarray:
     try:
         array = np.array(values, dtype=float, order="C")
     except (TypeError, ValueError):
@@ -35,7 +37,9 @@ def _array(name: str, values: Any, shape: tuple[int, ...] | None = None, least: 
     wrong = np.argwhere(~((array >= least) & (array <= MAX_NUMBER)))
     if len(wrong):
         place = f"{name}{wrong[0].tolist()}" if array.ndim else name
-        raise InputError(f"{place} is {array[tuple(wrong[0])]:g}; it must be from {least:g} to {MAX_NUMBER:g}")
+        raise InputError(
+            f"{place} is {array[tuple(wrong[0])]:g}; it must be from {least:g} to {MAX_NUMBER:g}"
+        )
     return array
 
 
@@ -45,8 +49,14 @@ def _fleet_size(vehicles: int | None, columns: dict[str, np.ndarray]) -> int | N
         sizes["vehicles"] = vehicles
     if len(set(sizes.values())) > 1 or any(values.ndim > 1 for values in columns.values()):
         listed = ", ".join(f"{name} says {size}" for name, size in sizes.items())
-        raise InputError(f"give one value, or one for each vehicle; on the number of vehicles, {listed}")
-    return checked_number("vehicles", next(iter(sizes.values())), 1, MAX_VEHICLES, whole=True) if sizes else None
+        raise InputError(
+            f"give one value, or one for each vehicle; on the number of vehicles, {listed}"
+        )
+    return (
+        checked_number("vehicles", next(iter(sizes.values())), 1, MAX_VEHICLES, whole=True)
+        if sizes
+        else None
+    )
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -57,7 +67,8 @@ class Problem:
         demands: D_i for each node, starting with the depot's 0.
         capacity: V_k: one number, or one for each vehicle.
         distances: From row to column. They may be asymmetric and may break the triangle inequality.
-        coordinates: x and y for each node. Without ``distances`` they give unrounded Euclidean ones.
+        coordinates: x and y for each node. Without ``distances`` they give unrounded Euclidean
+            ones.
         vehicles: M. If nothing says how many there are, enough are chosen.
         route_limit: W, the most that a route's distance and stop costs may add up to.
         stop_cost: α, paid at each visit to a customer.
@@ -106,7 +117,11 @@ class Problem:
         if labels is not None and len(labels) != nodes:
             raise InputError(f"labels must name all {nodes} nodes, not {len(labels)}")
 
-        points = None if coordinates is None else _array("coordinates", coordinates, (nodes, 2), -MAX_NUMBER)
+        points = (
+            None
+            if coordinates is None
+            else _array("coordinates", coordinates, (nodes, 2), -MAX_NUMBER)
+        )
         if distances is not None:
             matrix = _array("distances", distances, (nodes, nodes))
             np.fill_diagonal(matrix, 0)
@@ -116,14 +131,20 @@ class Problem:
             raise InputError("a problem needs distances or coordinates")
 
         stop_cost = float(_array("stop_cost", stop_cost, ()))
-        limit = None if route_limit in (None, math.inf) else float(_array("route_limit", route_limit, (), 1e-9))
+        limit = (
+            None
+            if route_limit in (None, math.inf)
+            else float(_array("route_limit", route_limit, (), 1e-9))
+        )
         fleet = {
             "capacity": _array("capacity", capacity, least=1e-9),
             "fixed_cost": _array("fixed_cost", fixed_cost),
             "unit_cost": _array("unit_cost", unit_cost),
         }
         given = _fleet_size(vehicles, fleet)
-        size = given or enough_vehicles(matrix, demand, float(fleet["capacity"]), limit, stop_cost, MAX_VEHICLES)
+        size = given or enough_vehicles(
+            matrix, demand, float(fleet["capacity"]), limit, stop_cost, MAX_VEHICLES
+        )
 
         values = {key: np.broadcast_to(column, size).copy() for key, column in fleet.items()} | {
             "demands": demand,

@@ -18,14 +18,14 @@ class Result:
     """A solution and what it costs, or the reason that there is none.
 
     Attributes:
-        cost: Distance at each vehicle's unit cost, fixed costs, stop costs and split penalties; infinite unless
-            ``feasible``.
+        cost: Distance at each vehicle's unit cost, fixed costs, stop costs and split penalties;
+            infinite unless ``feasible``.
         distance: The length of all routes.
         stop_cost: The part of the cost that is paid for stops.
         reason: Why it is not feasible.
         seed: What repeats the run.
-        history: The best feasible cost after each generation from 0 to ``generations``, then after each
-            hundredth of the second stage. It is infinite until a feasible solution is found.
+        history: The best feasible cost after each generation from 0 to ``generations``, then after
+            each hundredth of the second stage. It is infinite until a feasible solution is found.
         alternatives: Other distinct solutions, best first.
     """
 

@@ -1,4 +1,6 @@
-"""Wiring: the genetic algorithm, then the second stage, then an independent check of what they return."""
+"""Wiring: the genetic algorithm, then the second stage, then an independent check of what they
+return.
+"""
 
 import math
 import time
@@ -23,8 +25,12 @@ GENETIC_SHARE = 0.1  # of a time limit, at most, when the second stage follows
 _ready: set[bool] = set()
 
 
-def solve(problem: Problem, params: Params | None = None, seed: int = 1, *, solutions: int = 1) -> Result:
-    """The best feasible solution found, with up to ``solutions - 1`` distinct others as its ``alternatives``."""
+def solve(
+    problem: Problem, params: Params | None = None, seed: int = 1, *, solutions: int = 1
+) -> Result:
+    """The best feasible solution found, with up to ``solutions - 1`` distinct others as its
+    ``alternatives``.
+    """
     params = params or Params()
     seed = checked_number("seed", seed, 0, 2**64 - 1, whole=True)
     solutions = checked_number("solutions", solutions, 1, MAX_SOLUTIONS, whole=True)
@@ -35,46 +41,72 @@ def solve(problem: Problem, params: Params | None = None, seed: int = 1, *, solu
     began, limit = time.perf_counter(), params.time_limit or math.inf
 
     decoder = decoder_of(problem, params)
-    population = run_genetic(decoder, params, seed, began + limit * (GENETIC_SHARE if params.polish else 1))
+    population = run_genetic(
+        decoder, params, seed, began + limit * (GENETIC_SHARE if params.polish else 1)
+    )
     generations = int(population.clock[GENERATION])
     history = population.history[: generations + 1].tolist()
-    start = visits_of(decoder, population.kept_genes[BEST_FEASIBLE]) if math.isfinite(history[-1]) else []
+    start = (
+        visits_of(decoder, population.kept_genes[BEST_FEASIBLE])
+        if math.isfinite(history[-1])
+        else []
+    )
     found = [_verified(problem, params, start, history[-1])] if start else []
 
     if params.polish:
         automatic = None if params.time_limit else default_iterations(problem.customers)
         iterations = automatic if params.polish is True else params.polish
-        polished, costs = run_polish(decoder.network, decoder.fleet, start, seed, iterations, began + limit, solutions)
+        polished, costs = run_polish(
+            decoder.network, decoder.fleet, start, seed, iterations, began + limit, solutions
+        )
         found += [_verified(problem, params, visits, costs[-1]) for visits in polished[:1]]
         found += [_costed(problem, params, visits) for visits in polished[1:]]
         history = list(accumulate(history + costs, min))
     elif solutions > 1:
         found += [_costed(problem, params, visits) for visits in other_members(decoder, population)]
 
-    missing = Result(reason="no feasible solution was found; more vehicles or a longer search may find one")
+    missing = Result(
+        reason="no feasible solution was found; more vehicles or a longer search may find one"
+    )
     best, *others = _distinct(found, decoder.network.symmetric)[:solutions] or [missing]
-    return replace(best, seed=seed, generations=generations, history=tuple(history), alternatives=tuple(others))
+    return replace(
+        best, seed=seed, generations=generations, history=tuple(history), alternatives=tuple(others)
+    )
 
 
 def _costed(problem: Problem, params: Params, visits: list[Visit]) -> Result:
-    return check(problem, routes_of(problem, visits), split=params.split, split_penalty=split_penalty(problem, params))
+    return check(
+        problem,
+        routes_of(problem, visits),
+        split=params.split,
+        split_penalty=split_penalty(problem, params),
+    )
 
 
 def _verified(problem: Problem, params: Params, visits: list[Visit], claimed: float) -> Result:
     result = _costed(problem, params, visits)
-    noise = 1e-9 * (problem.distances.max() * problem.unit_cost.max() + split_penalty(problem, params))
+    noise = 1e-9 * (
+        problem.distances.max() * problem.unit_cost.max() + split_penalty(problem, params)
+    )
     if not math.isclose(result.cost, claimed, rel_tol=1e-7, abs_tol=noise):
-        raise RuntimeError(f"the search claims {claimed} and the check finds {result.reason or result.cost}: a bug")
+        raise RuntimeError(
+            f"the search claims {claimed} and the check finds {result.reason or result.cost}: a bug"
+        )
     return result
 
 
 def _distinct(results: list[Result], symmetric: bool) -> list[Result]:
-    """The feasible ones, best first, that differ in more than who drives or (if it is free) in which direction."""
+    """The feasible ones, best first, that differ in more than who drives or (if it is free) in
+    which direction.
+    """
     unique: dict[tuple[tuple[int, ...], ...], Result] = {}
     for result in sorted(results, key=lambda result: result.cost):
         tours = [route.customers for route in result.routes]
         if result.feasible:
-            unique.setdefault(tuple(sorted(min(tour, tour[::-1]) if symmetric else tour for tour in tours)), result)
+            unique.setdefault(
+                tuple(sorted(min(tour, tour[::-1]) if symmetric else tour for tour in tours)),
+                result,
+            )
     return list(unique.values())
 
 

@@ -39,6 +39,8 @@ def command(tmp_path):
 
     def run(*words):
         call = [sys.executable, "-m", *map(str, words)]
-        return subprocess.run(call, cwd=tmp_path, capture_output=True, text=True, timeout=300, check=False)
+        return subprocess.run(
+            call, cwd=tmp_path, capture_output=True, text=True, timeout=300, check=False
+        )
 
     return run

@@ -18,7 +18,9 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+    return re.findall(
+        rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL
+    )
 
 
 @pytest.fixture
@@ -38,7 +40,9 @@ def test_an_example_study_runs(command, examples, name):
 
 def shortened(name):
     values = from_file(ROOT / f"configs/{name}.yaml").values
-    brief = {"generations": 2, "heuristic_rate": 0.5} if name == "comparison" else {"generations": 0}
+    brief = (
+        {"generations": 2, "heuristic_rate": 0.5} if name == "comparison" else {"generations": 0}
+    )
     return values | {"fixed": values["fixed"] | brief, "replications": 1}
 
 
@@ -54,7 +58,8 @@ def test_without_the_published_files_the_papers_study_falls_back_and_says_so(exa
 
 def test_with_them_our_figures_stand_beside_the_published(examples, reference, command):
     doe.run_study(shortened("factorial"), out="factorial")
-    theirs, ranking = pd.read_csv("factorial/published_top.csv"), pd.read_csv("factorial/ranking.csv")
+    theirs = pd.read_csv("factorial/published_top.csv")
+    ranking = pd.read_csv("factorial/ranking.csv")
     same = theirs.merge(ranking, on=list(theirs.columns[1:6]))
     assert same["our_rank"].tolist() == same["rank"].tolist()
     assert len(same) == 5
@@ -64,11 +69,14 @@ def test_with_them_our_figures_stand_beside_the_published(examples, reference, c
 
     doe.run_study(shortened("comparison"), out="comparison")
     relative = pd.read_csv("comparison/best_runs.csv")["published_relative_pct"].round(2)
-    assert relative[[4, 5, 9, 11, 19]].tolist() == [0.23, -10.54, 7.13, -2.76, -2.82]  # as the paper prints them
+    # As the paper prints them.
+    assert relative[[4, 5, 9, 11, 19]].tolist() == [0.23, -10.54, 7.13, -2.76, -2.82]
 
 
 def test_the_docs_quote_the_committed_results():
-    readme, paper = ((ROOT / name).read_text(encoding="utf-8") for name in ("README.md", "docs/paper.md"))
+    readme, paper = (
+        (ROOT / name).read_text(encoding="utf-8") for name in ("README.md", "docs/paper.md")
+    )
     best, top, ranking, table4 = (
         pd.read_csv(RESULTS / f"{name}.csv")
         for name in ("best_per_problem", "published_top", "ranking", "comparison/best_runs")
@@ -82,16 +90,25 @@ def test_the_docs_quote_the_committed_results():
 
 
 def test_the_committed_results_are_this_solvers(reference):
-    for _, run in pd.read_csv(RESULTS / "runs.csv").groupby("problem").sample(2, random_state=0).iterrows():
+    for _, run in (
+        pd.read_csv(RESULTS / "runs.csv").groupby("problem").sample(2, random_state=0).iterrows()
+    ):
         params = solver.Params(**run[:"heuristic_rate"], polish=0)
-        assert solver.solve(solver.load(run["problem"]), params, run["seed"]).cost == pytest.approx(run["cost"])
+        assert solver.solve(solver.load(run["problem"]), params, run["seed"]).cost == pytest.approx(
+            run["cost"]
+        )
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_examples_in_a_page_run(page, examples, command):
-    """Blocks marked bash, python and yaml are run. Those marked sh take minutes, or need files of the reader's own."""
+    """Blocks marked bash, python and yaml are run.
+
+    Those marked sh take minutes, or need files of the reader's own.
+    """
     for text in blocks(page, "csv"):
-        name = re.search(r"`(\S+\.csv)`:\s+```csv\n" + re.escape(text), page.read_text(encoding="utf-8"))[1]
+        name = re.search(
+            r"`(\S+\.csv)`:\s+```csv\n" + re.escape(text), page.read_text(encoding="utf-8")
+        )[1]
         Path(name).write_text(text, encoding="utf-8")
     for text in blocks(page, "yaml"):
         (examples / "page.yaml").write_text(text, encoding="utf-8")

@@ -1,4 +1,5 @@
-"""Slow, obvious versions of the solver's steps, in plain Python and SciPy, and problems to try them on.
+"""Slow, obvious versions of the solver's steps, in plain Python and SciPy, and problems to try them
+on.
 
 A genome here is a boolean matrix ``genes[vehicle, customer]``, with customers counted from 0.
 """
@@ -19,10 +20,16 @@ def random_problem(seed, customers, vehicles, oversized=False):
     distances = np.linalg.norm(points[:, None] - points, axis=2)
     if asymmetric := rng.random() < 0.5:
         distances = distances * rng.uniform(0.6, 1.6, distances.shape)
-    demands = rng.integers(1, 30, customers + 1) * (rng.random(customers + 1) > 0.15) / rng.choice([1, 1, 10, 3])
+    demands = (
+        rng.integers(1, 30, customers + 1)
+        * (rng.random(customers + 1) > 0.15)
+        / rng.choice([1, 1, 10, 3])
+    )
     demands[0] = 0
     mixed = rng.random() < 0.5
-    capacity = max(demands.max(), demands.sum() / vehicles, 1) * rng.uniform(1, 1.6, vehicles if mixed else 1)
+    capacity = max(demands.max(), demands.sum() / vehicles, 1) * rng.uniform(
+        1, 1.6, vehicles if mixed else 1
+    )
     if oversized:
         demands[1] = capacity.max() * 1.1
     return Problem(
@@ -55,14 +62,24 @@ def unit_prices(problem, genes):
 
 
 def transport(problem, genes):
-    """Eqs. 21-24 by linear programming: the flows that deliver most and, among those, cost least."""
+    """Eqs. 21-24 by linear programming: the flows that deliver most and, among those, cost
+    least.
+    """
     vehicles, customers = genes.shape
     demands = problem.demands[1:]
-    rows = np.vstack([np.kron(np.eye(vehicles), np.ones(customers)), np.tile(np.eye(customers), vehicles)])
-    rules = {"A_ub": rows, "b_ub": [*problem.capacity, *demands], "bounds": [(0, None if g else 0) for g in genes.flat]}
+    rows = np.vstack(
+        [np.kron(np.eye(vehicles), np.ones(customers)), np.tile(np.eye(customers), vehicles)]
+    )
+    rules = {
+        "A_ub": rows,
+        "b_ub": [*problem.capacity, *demands],
+        "bounds": [(0, None if g else 0) for g in genes.flat],
+    }
     most = -linprog(-np.ones(genes.size), **rules).fun
     per_unit = unit_prices(problem, genes)
-    return linprog(per_unit.ravel(), A_eq=np.ones((1, genes.size)), b_eq=[most], **rules).x.reshape(genes.shape)
+    return linprog(per_unit.ravel(), A_eq=np.ones((1, genes.size)), b_eq=[most], **rules).x.reshape(
+        genes.shape
+    )
 
 
 def length(distances, customers):
@@ -84,7 +101,9 @@ def three_opt_neighbours(tour):
 def three_optimal_route(distances, customers):
     tour = list(customers)
     while True:
-        best = min(three_opt_neighbours(tour), key=lambda other: length(distances, other), default=tour)
+        best = min(
+            three_opt_neighbours(tour), key=lambda other: length(distances, other), default=tour
+        )
         if length(distances, best) >= length(distances, tour) - 1e-9:
             return tour
         tour = best
@@ -96,7 +115,9 @@ def penalised_cost(problem, tours, delivered, beta, gamma):
     total = 0.0
     for k, tour in enumerate(tours):
         if tour:
-            total += problem.fixed_cost[k] + problem.unit_cost[k] * length(d, tour) + alpha * len(tour)
+            total += (
+                problem.fixed_cost[k] + problem.unit_cost[k] * length(d, tour) + alpha * len(tour)
+            )
             beyond = length(d, tour) + alpha * len(tour) - (problem.route_limit or math.inf)
             total += gamma * problem.unit_cost[k] * max(0, beyond)
     for i in range(1, problem.customers + 1):
@@ -104,7 +125,10 @@ def penalised_cost(problem, tours, delivered, beta, gamma):
         total += beta * max(0, visits - max(1, math.ceil(problem.demands[i] / largest)))
         if missing > 1e-6 or not visits:
             trip = (
-                (d[0, i] + d[i, 0]) * problem.unit_cost.max() + problem.fixed_cost.max() + alpha + beta * (visits > 0)
+                (d[0, i] + d[i, 0]) * problem.unit_cost.max()
+                + problem.fixed_cost.max()
+                + alpha
+                + beta * (visits > 0)
             )
             total += trip * max(1, math.ceil(missing / largest - 1e-9))
     return total
@@ -113,13 +137,17 @@ def penalised_cost(problem, tours, delivered, beta, gamma):
 def decode(problem, genes, beta, gamma=10):
     """Steps 1.1 and 1.2 and eq. 26, for problems in which every customer has a demand."""
     flows = transport(problem, genes)
-    tours = [three_optimal_route(problem.distances, np.flatnonzero(row > 1e-9) + 1) for row in flows]
+    tours = [
+        three_optimal_route(problem.distances, np.flatnonzero(row > 1e-9) + 1) for row in flows
+    ]
     return penalised_cost(problem, tours, flows.sum(axis=0), beta, gamma)
 
 
 def relative_fitness(costs, lowest, highest):
     """Eqs. 27-29."""
     ordered = sorted(costs)
-    ranked = [highest - (highest - lowest) * ordered.index(cost) / (len(costs) - 1) for cost in costs]
+    ranked = [
+        highest - (highest - lowest) * ordered.index(cost) / (len(costs) - 1) for cost in costs
+    ]
     shared = np.array(ranked) / [ordered.count(cost) for cost in costs]
     return shared / shared.sum()

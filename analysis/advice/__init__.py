@@ -1,1 +1,3 @@
-"""From the evidence to typed claims: what matters, what to set, how sure that is, what to run next."""
+"""From the evidence to typed claims: what matters, what to set, how sure that is, what to
+run next.
+"""

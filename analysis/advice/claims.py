@@ -1,4 +1,6 @@
-"""A claim is what the verdict says, before it is put into words: a simulation can count how often it is true."""
+"""A claim is what the verdict says, before it is put into words: a simulation can count how often
+it is true.
+"""
 
 from collections.abc import Mapping
 from enum import Enum, auto

@@ -19,7 +19,9 @@ from analysis.ranking.uncertainty import Repeatability, ranking_uncertainty, rep
 
 
 def _looks_continuous(settings: pd.DataFrame, name: str) -> bool:
-    """Numbers that were sampled rather than crossed with the other factors, or too many to compare in pairs."""
+    """Numbers that were sampled rather than crossed with the other factors, or too many to compare
+    in pairs.
+    """
     levels = settings[name].nunique()
     sampled = settings.shape[1] > 1 and levels > max(12, len(settings) / 2)
     is_number = pd.to_numeric(settings[name], errors="coerce").notna().all()
@@ -34,12 +36,22 @@ class Evidence:
         if not given.factors or (order is not None and order < 1):
             raise InputError("an analysis needs a factor and an order of 1 or more")
         blocks = [block for block in given.blocks if block != given.problem]
-        runs = checked(given.table, given.factors, given.response, given.problem, blocks, given.goal, given.failures)
+        runs = checked(
+            given.table,
+            given.factors,
+            given.response,
+            given.problem,
+            blocks,
+            given.goal,
+            given.failures,
+        )
         self.runs, self.ss_type = with_shared_seed(runs), ss_type
         self.cells = nac.cells_of(self.runs)
         rounds = runs.race_round
         # Later rounds of a race hold only good settings, which would bias the effects.
-        self.sample = self.runs if rounds is None else with_shared_seed(runs.only(rounds == rounds.min()))
+        self.sample = (
+            self.runs if rounds is None else with_shared_seed(runs.only(rounds == rounds.min()))
+        )
         if unknown := set(given.continuous) - set(given.factors):
             raise InputError(f"{min(unknown)!r} is to be continuous but is not a factor")
         guessed = [name for name in given.factors if _looks_continuous(runs.settings, name)]
@@ -119,7 +131,11 @@ class Evidence:
         if given.confirmation is None or given.response not in given.confirmation:
             return None
         return confirmation.gains(
-            given.confirmation, given.factors, given.response, goal=given.goal, failures=given.failures
+            given.confirmation,
+            given.factors,
+            given.response,
+            goal=given.goal,
+            failures=given.failures,
         )
 
     @property

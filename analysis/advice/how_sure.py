@@ -26,7 +26,9 @@ def how_sure(found: Evidence) -> Iterator[Claim]:
         yield Claim(Kind.CHANCE_OF_TOP, evidence={"chance": columns["p_top5"][found.order[0]]})
     if repeat := found.repeatability:
         common = repeat.top_in_common if has_a_top else None
-        yield Claim(Kind.REPEATABILITY, evidence={"correlation": repeat.correlation, "common": common})
+        yield Claim(
+            Kind.REPEATABILITY, evidence={"correlation": repeat.correlation, "common": common}
+        )
 
 
 def confirmation(found: Evidence) -> Iterator[Claim]:
@@ -34,8 +36,14 @@ def confirmation(found: Evidence) -> Iterator[Claim]:
         return
     gains = found.confirmed
     for scope in (STUDY, HOLDOUT):
-        rows = gains.figures[gains.figures["problems"] == scope].sort_values(["confirmed", "gain"], ascending=False)
+        rows = gains.figures[gains.figures["problems"] == scope].sort_values(
+            ["confirmed", "gain"], ascending=False
+        )
         if len(rows):
             best = rows.iloc[0].to_dict()
             kind = Kind.GAIN_CONFIRMED if best["confirmed"] else Kind.NO_GAIN_SHOWN
-            yield Claim(kind, setting_at(gains.settings, rows.index[0]), best | {"reference": gains.reference})
+            yield Claim(
+                kind,
+                setting_at(gains.settings, rows.index[0]),
+                best | {"reference": gains.reference},
+            )

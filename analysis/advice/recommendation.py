@@ -1,4 +1,6 @@
-"""The best setting according to the fitted effects, which draw on all runs rather than on one setting's few."""
+"""The best setting according to the fitted effects, which draw on all runs rather than on one
+setting's few.
+"""
 
 from typing import Any, NamedTuple
 
@@ -25,7 +27,8 @@ def _descend(model: Model, sign: int, position: np.ndarray) -> np.ndarray:
     for _ in range(100):
         before = position
         for place, values in enumerate(choices):
-            curved = place in model.space.curved  # then it is a parabola along this factor, which three points fix
+            # Then it is a parabola along this factor, which three points fix.
+            curved = place in model.space.curved
             probes = np.array([-1.0, 0, 1]) if curved else values
             trials = np.tile(position, (len(probes), 1))
             trials[:, place] = probes
@@ -39,7 +42,9 @@ def _descend(model: Model, sign: int, position: np.ndarray) -> np.ndarray:
 
 
 def _is_edge(model: Model, position: np.ndarray, place: int) -> bool:
-    """At the end of a range; or the first or last of numeric levels, and clearly better than the one next to it."""
+    """At the end of a range; or the first or last of numeric levels, and clearly better than the
+    one next to it.
+    """
     factor, level = model.space.factors[place], int(position[place])
     if isinstance(factor, Continuous):
         return abs(position[place]) > 0.99
@@ -53,15 +58,22 @@ def _is_edge(model: Model, position: np.ndarray, place: int) -> bool:
 
 
 def recommend(model: Model, p_holm: np.ndarray, sign: int) -> Recommendation:
-    """From the main effects, the surface of continuous factors, and the significant interactions without aliases."""
-    space, aliased = model.space, {other for others in model.confounded().values() for other in others}
+    """From the main effects, the surface of continuous factors, and the significant interactions
+    without aliases.
+    """
+    space = model.space
+    aliased = {other for others in model.confounded().values() for other in others}
     terms = [
         term
         for place, term in enumerate(model.terms)
-        if len(term) == 1 or set(term) <= set(space.curved) or (p_holm[place] < ALPHA and place not in aliased)
+        if len(term) == 1
+        or set(term) <= set(space.curved)
+        or (p_holm[place] < ALPHA and place not in aliased)
     ]
     reduced = Model(space, terms, model.setting, model.blocks, model.response)
-    starts = space.positions[np.argsort(sign * reduced.predict(space.positions), kind="stable")[:STARTS]]
+    starts = space.positions[
+        np.argsort(sign * reduced.predict(space.positions), kind="stable")[:STARTS]
+    ]
     ends = np.array([_descend(reduced, sign, start) for start in starts])
     best = ends[np.argmin(sign * reduced.predict(ends))]
     pairs = list(zip(space.factors, best, strict=True))
@@ -69,5 +81,9 @@ def recommend(model: Model, p_holm: np.ndarray, sign: int) -> Recommendation:
         setting={factor.name: factor.level(position) for factor, position in pairs},
         position=best,
         was_run=bool(np.isclose(space.positions, best, atol=1e-4).all(axis=1).any()),
-        edges=[factor.name for place, factor in enumerate(space.factors) if _is_edge(reduced, best, place)],
+        edges=[
+            factor.name
+            for place, factor in enumerate(space.factors)
+            if _is_edge(reduced, best, place)
+        ],
     )

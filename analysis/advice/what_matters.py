@@ -11,7 +11,9 @@ from analysis.effects.anova import aliased_terms
 
 
 def significant(found: Evidence, column: str, own_terms: bool = True) -> list[str]:
-    """The factors with a significant term of their own, or the significant interactions; the largest first."""
+    """The factors with a significant term of their own, or the significant interactions; the
+    largest first.
+    """
     space, tests = found.model.space, found.tests
     if column not in tests:
         return []
@@ -66,10 +68,14 @@ def what_matters(found: Evidence) -> Iterator[Claim]:
     if weak:
         yield Claim(Kind.WEAK_EVIDENCE, weak)
     if rest := [name for name in shares if name not in matter + weak]:
-        yield Claim(Kind.NO_EVIDENCE, rest, {"alone": bool(significant(found, "p_holm", own_terms=False))})
+        yield Claim(
+            Kind.NO_EVIDENCE, rest, {"alone": bool(significant(found, "p_holm", own_terms=False))}
+        )
     yield from _interactions(found)
     yield from _on_other_problems(found, matter)
     if concerns := [concern for concern in found.diagnostics["concern"] if concern]:
         ranked = significant(found, "p_rank")
-        differ = [name for name in shares if name not in weak and (name in matter) != (name in ranked)]
+        differ = [
+            name for name in shares if name not in weak and (name in matter) != (name in ranked)
+        ]
         yield Claim(Kind.APPROXIMATE, differ, {"concerns": concerns})

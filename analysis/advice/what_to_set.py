@@ -16,7 +16,9 @@ def what_to_set(found: Evidence) -> Iterator[Claim]:
     if found.runs.race_round is not None:
         yield Claim(Kind.WON_RACE, leader)
     elif significant(found, "p_holm") or significant(found, "p_holm", own_terms=False):
-        differences = {name: level for name, level in leader.items() if str(level) != str(advice[name])}
+        differences = {
+            name: level for name, level in leader.items() if str(level) != str(advice[name])
+        }
         yield Claim(Kind.RECOMMENDED, advice, {"first_differs": differences})
     elif np.ptp(found.cells.anac) or found.runs.failed.any():
         yield Claim(Kind.FIRST_WITHOUT_SUPPORT, leader)

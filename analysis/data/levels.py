@@ -10,7 +10,9 @@ import pandas as pd
 
 
 def as_numbers(level: Any) -> tuple[float, ...] | None:
-    """The numbers in a level such as ``0.5``, ``"007"`` or ``"[50, 150]"``, if it consists of numbers."""
+    """The numbers in a level such as ``0.5``, ``"007"`` or ``"[50, 150]"``, if it consists of
+    numbers.
+    """
     try:
         numbers = tuple(map(float, re.sub(r"^[\[(]|[\])]$", "", str(level)).split(",")))
     except ValueError:
@@ -19,12 +21,16 @@ def as_numbers(level: Any) -> tuple[float, ...] | None:
 
 
 def coded(column: pd.Series, sort: bool = True) -> tuple[np.ndarray, pd.Index]:
-    """Each row's level as a number from 0, and the levels: numbers in order, others as they come."""
+    """Each row's level as a number from 0, and the levels: numbers in order, others as
+    they come.
+    """
     if isinstance(column.dtype, pd.CategoricalDtype) and not column.hasnans:
         column = column.cat.remove_unused_categories()
         return column.cat.codes.to_numpy(np.int64), column.cat.categories
     if column.dtype == object:
-        column = pd.Series([tuple(level) if isinstance(level, list) else level for level in column], dtype=object)
+        column = pd.Series(
+            [tuple(level) if isinstance(level, list) else level for level in column], dtype=object
+        )
     codes, levels = pd.factorize(column, use_na_sentinel=False)
     keys = [as_numbers(level) for level in levels] if sort else [None]
     if None in keys:
@@ -37,12 +43,19 @@ def combined(codes: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
     """Each row's combination of codes as a number from 0, and the first row with each."""
     together = np.zeros(len(codes[0]), np.int64)
     for column in codes:
-        _, first, together = np.unique(together * (column.max() + 1) + column, return_index=True, return_inverse=True)
+        _, first, together = np.unique(
+            together * (column.max() + 1) + column, return_index=True, return_inverse=True
+        )
     return together, first
 
 
-def beside(before: Mapping[str, Any], settings: pd.DataFrame, after: Mapping[str, Any]) -> pd.DataFrame:
-    """A table with the factors in the middle. A factor that has one of the other columns' names is marked."""
+def beside(
+    before: Mapping[str, Any], settings: pd.DataFrame, after: Mapping[str, Any]
+) -> pd.DataFrame:
+    """A table with the factors in the middle.
+
+    A factor that has one of the other columns' names is marked.
+    """
     factors = {
         f"{name} (factor)" if name in before or name in after else name: column
         for name, column in settings.reset_index(drop=True).items()
@@ -70,7 +83,9 @@ def _number_if_same(text: str) -> Any:
 
 
 def as_levels(texts: pd.Series) -> pd.Series:
-    """Numbers where nothing is lost: ``0.5`` becomes one, while ``007``, ``1.10``, ``None`` and ``NA`` stay text."""
+    """Numbers where nothing is lost: ``0.5`` becomes one, while ``007``, ``1.10``, ``None`` and
+    ``NA`` stay text.
+    """
     levels = {text: _number_if_same(text) for text in texts.unique()}
     if len(set(levels.values())) < len(levels):
         return texts

@@ -1,4 +1,7 @@
-"""A table of runs, checked once and turned into arrays. This is where failed runs are given their cost."""
+"""A table of runs, checked once and turned into arrays.
+
+This is where failed runs are given their cost.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -18,7 +21,10 @@ NOISE = 1e-11  # differences below this share of the costs' size are rounding
 
 @dataclass(frozen=True)
 class Runs:
-    """The runs that count. ``setting``, ``problem``, ``cost`` and the like have an entry for each."""
+    """The runs that count.
+
+    ``setting``, ``problem``, ``cost`` and the like have an entry for each.
+    """
 
     table: pd.DataFrame
     response: str
@@ -43,7 +49,10 @@ class Runs:
             problem=problem,
             cost=self.cost[rows],
             failed=self.failed[rows],
-            blocks={name: np.unique(codes[rows], return_inverse=True)[1] for name, codes in self.blocks.items()},
+            blocks={
+                name: np.unique(codes[rows], return_inverse=True)[1]
+                for name, codes in self.blocks.items()
+            },
         )
 
     @property
@@ -58,7 +67,9 @@ def names(columns: str | Sequence[str]) -> list[str]:
 def _check_columns(table: pd.DataFrame, wanted: list[str]) -> None:
     for name in wanted:
         if name not in table.columns:
-            raise InputError(f"there is no column {name!r}; {suggestion(name, map(str, table.columns))}")
+            raise InputError(
+                f"there is no column {name!r}; {suggestion(name, map(str, table.columns))}"
+            )
         if wanted.count(name) > 1 or list(table.columns).count(name) > 1:
             raise InputError(f"column {name!r} appears twice, or is given two roles")
 
@@ -68,7 +79,12 @@ def is_failure(status: pd.Series) -> np.ndarray:
 
 
 def _counted_costs(
-    table: pd.DataFrame, response: str, problem: np.ndarray, sign: int, failures: str, has_status: bool
+    table: pd.DataFrame,
+    response: str,
+    problem: np.ndarray,
+    sign: int,
+    failures: str,
+    has_status: bool,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Costs, with NaN for runs that do not count, and which runs failed."""
     try:
@@ -96,16 +112,25 @@ def checked(
 ) -> Runs:
     """``goal`` and ``failures`` default to what the study left in ``table.attrs``."""
     factors, blocks = names(factors), names(blocks)
-    goal, failures = goal or table.attrs.get("goal", "minimize"), failures or table.attrs.get("failures", "worst")
+    goal = goal or table.attrs.get("goal", "minimize")
+    failures = failures or table.attrs.get("failures", "worst")
     if goal not in ("minimize", "maximize") or failures not in ("worst", "drop"):
-        raise InputError(f"goal is minimize or maximize and failures is worst or drop, not {goal!r} and {failures!r}")
+        raise InputError(
+            f"goal is minimize or maximize and failures is worst or drop, not {goal!r} and"
+            f" {failures!r}"
+        )
     if problem == "problem" and (problem not in table or problem in factors):
         problem = None
-    _check_columns(table, [*factors, response, *([problem] if problem else []), *(b for b in blocks if b != problem)])
+    _check_columns(
+        table,
+        [*factors, response, *([problem] if problem else []), *(b for b in blocks if b != problem)],
+    )
     if table.empty:
         raise InputError("there are no runs to analyse")
 
-    problem_codes, problems = coded(table[problem] if problem else pd.Series(["all"] * len(table)), sort=False)
+    problem_codes, problems = coded(
+        table[problem] if problem else pd.Series(["all"] * len(table)), sort=False
+    )
     sign = 1 if goal == "minimize" else -1
     has_status = "status" in table and "status" not in (*factors, *blocks, problem)
     cost, failed = _counted_costs(table, response, problem_codes, sign, failures, has_status)
@@ -113,10 +138,14 @@ def checked(
         raise InputError(f"no run has a value of {response!r} to analyse")
     levels = [coded(table[factor]) for factor in factors]
     setting, first = combined([codes for codes, _ in levels] or [np.zeros_like(problem_codes)])
-    columns = {name: values[codes[first]] for name, (codes, values) in zip(factors, levels, strict=True)}
+    columns = {
+        name: values[codes[first]] for name, (codes, values) in zip(factors, levels, strict=True)
+    }
     settings = pd.DataFrame(columns, index=range(len(first)))
     block_codes = {name: coded(table[name])[0] for name in blocks}
-    runs = Runs(table, response, sign, settings, problems, setting, problem_codes, cost, failed, block_codes)
+    runs = Runs(
+        table, response, sign, settings, problems, setting, problem_codes, cost, failed, block_codes
+    )
     return runs.only(~np.isnan(cost))
 
 
@@ -139,7 +168,9 @@ def rounding_noise(runs: Runs) -> np.ndarray:
 
 
 def as_divisor(runs: Runs, spread: np.ndarray) -> np.ndarray:
-    """Each problem's spread, or infinity where it is only rounding noise, so that dividing by it gives 0."""
+    """Each problem's spread, or infinity where it is only rounding noise, so that dividing by it
+    gives 0.
+    """
     return np.where(spread > rounding_noise(runs), spread, np.inf)
 
 

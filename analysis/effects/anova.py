@@ -18,12 +18,20 @@ RESIDUAL = "Residual"
 
 
 def _hidden_aliases(model: Model) -> dict[int, list[str]]:
-    """For each term, those left out that would shift its estimate by a twentieth of their own size or more."""
+    """For each term, those left out that would shift its estimate by a twentieth of their own size
+    or more.
+    """
     if not model.left_out or not model.space.fits(model.left_out):
         return {}
     kept, owners = model.matrix[:, model.fit.kept], model.space.owners(model.left_out)
-    leaks = np.abs(np.linalg.lstsq(kept - kept.mean(axis=0), model.space.matrix(model.left_out))[0]) > 0.05
-    found = {term: np.unique(owners[leaks[model.kept_owners == term].any(axis=0)]) for term in range(len(model.terms))}
+    leaks = (
+        np.abs(np.linalg.lstsq(kept - kept.mean(axis=0), model.space.matrix(model.left_out))[0])
+        > 0.05
+    )
+    found = {
+        term: np.unique(owners[leaks[model.kept_owners == term].any(axis=0)])
+        for term in range(len(model.terms))
+    }
     return {
         term: [model.space.label(model.left_out[other]) for other in others]
         for term, others in found.items()
@@ -32,7 +40,9 @@ def _hidden_aliases(model: Model) -> dict[int, list[str]]:
 
 
 def _rivals(model: Model) -> dict[int, list[int]]:
-    """For each term that lost columns, the terms that took them, other than its own lower-order pieces."""
+    """For each term that lost columns, the terms that took them, other than its own lower-order
+    pieces.
+    """
     terms = model.terms
     return {
         term: [other for other in others if not contains(terms[term], terms[other])]
@@ -42,12 +52,17 @@ def _rivals(model: Model) -> dict[int, list[int]]:
 
 def aliased_terms(model: Model) -> list[int]:
     """The places of the terms whose estimate may belong to another term."""
-    return sorted({other for others in _rivals(model).values() for other in others} | set(_hidden_aliases(model)))
+    return sorted(
+        {other for others in _rivals(model).values() for other in others}
+        | set(_hidden_aliases(model))
+    )
 
 
 def _alias_notes(model: Model) -> list[str]:
     labels, confounded = [model.space.label(term) for term in model.terms], model.confounded()
-    notes = ["" if model.space.width(term) else "not estimable: only one level" for term in model.terms]
+    notes = [
+        "" if model.space.width(term) else "not estimable: only one level" for term in model.terms
+    ]
     stands_for: dict[int, list[str]] = {}
     for term, rivals in _rivals(model).items():
         if rivals:
@@ -61,7 +76,9 @@ def _alias_notes(model: Model) -> list[str]:
             stands_for.setdefault(other, []).append(labels[term])
     for kind, found in (("aliased", stands_for), ("partly aliased", _hidden_aliases(model))):
         for term, aliases in found.items():
-            notes[term] = "; ".join(filter(None, [notes[term], f"{kind} with {listed(aliases, 5)}"]))
+            notes[term] = "; ".join(
+                filter(None, [notes[term], f"{kind} with {listed(aliases, 5)}"])
+            )
     return notes
 
 
@@ -86,17 +103,29 @@ def _term_rows(model: Model, ss_type: int) -> list[tuple[str, int, float, str]]:
 
 
 def _block_rows(model: Model, ss_type: int) -> list[tuple[str, int, float, str]]:
-    """In type I a block is adjusted for earlier blocks; otherwise for all but the later blocks nested in it."""
+    """In type I a block is adjusted for earlier blocks; otherwise for all but the later blocks
+    nested in it.
+    """
     rows, blocks = [], list(model.blocks.values())
     matrix = model.matrix[:, :0] if ss_type == 1 else model.matrix[:, model.fit.kept]
     for place, (name, codes) in enumerate(model.blocks.items()):
         others = blocks[:place] + [
             later for later in blocks[place + 1 :] if ss_type > 1 and not is_nested(later, codes)
         ]
-        without, within = (fit(matrix, model.setting, chosen, model.response) for chosen in (others, [*others, codes]))
+        without, within = (
+            fit(matrix, model.setting, chosen, model.response)
+            for chosen in (others, [*others, codes])
+        )
         free = without.residual_df - within.residual_df
         squares = without.residual_ss - within.residual_ss if free else np.nan
-        rows.append((name, free, squares, "" if free else "not estimable: one level, or the same as another block"))
+        rows.append(
+            (
+                name,
+                free,
+                squares,
+                "" if free else "not estimable: one level, or the same as another block",
+            )
+        )
     return rows
 
 
@@ -112,7 +141,12 @@ def anova_table(model: Model, ss_type: int, with_blocks: bool = True) -> pd.Data
     result: Fit = model.fit
     rows = (_block_rows(model, ss_type) if with_blocks else []) + _term_rows(model, ss_type)
     rows.append(
-        (RESIDUAL, result.residual_df, result.residual_ss, "" if result.residual_df else "no degrees of freedom")
+        (
+            RESIDUAL,
+            result.residual_df,
+            result.residual_ss,
+            "" if result.residual_df else "no degrees of freedom",
+        )
     )
     labels, free, squares, notes = (np.array(column) for column in zip(*rows, strict=True))
     total = float(np.var(model.response - model.response[0]) * len(model.response))
@@ -120,8 +154,17 @@ def anova_table(model: Model, ss_type: int, with_blocks: bool = True) -> pd.Data
     squares[-1] = result.residual_ss if result.residual_ss > 1e-22 * total else 0.0
     ratio, p = f_test(squares, free, squares[-1], free[-1] or np.nan)
     ratio[-1] = p[-1] = np.nan
-    notes = np.where((notes == "") & (free[-1] == 0), "no residual degrees of freedom to test it", notes)
-    columns = {"df": free, "sum_sq": squares, "F": ratio, "p": p, "share": squares / (total or np.nan), "note": notes}
+    notes = np.where(
+        (notes == "") & (free[-1] == 0), "no residual degrees of freedom to test it", notes
+    )
+    columns = {
+        "df": free,
+        "sum_sq": squares,
+        "F": ratio,
+        "p": p,
+        "share": squares / (total or np.nan),
+        "note": notes,
+    }
     return pd.DataFrame(columns, pd.Index(labels.tolist(), name="term"))
 
 
@@ -133,14 +176,18 @@ def anova(
     order: int = 2,
     ss_type: int = 2,
 ) -> pd.DataFrame:
-    """A row for each block, each term up to interactions of ``order`` ("a", "a:b") and the "Residual".
+    """A row for each block, each term up to interactions of ``order`` ("a", "a:b") and the
+    "Residual".
 
-    The columns are ``df``, ``sum_sq``, ``F``, ``p``, ``share`` (of the total sum of squares) and ``note``. A term
-    that cannot be estimated has ``df`` 0, no figures, and the reason in its note. ``ss_type`` is 1 (sequential),
-    2 or 3 (with sum contrasts). The response is taken as it is: over several problems, ``standardise`` it first.
+    The columns are ``df``, ``sum_sq``, ``F``, ``p``, ``share`` (of the total sum of squares) and
+    ``note``. A term that cannot be estimated has ``df`` 0, no figures, and the reason in its note.
+    ``ss_type`` is 1 (sequential), 2 or 3 (with sum contrasts). The response is taken as it is: over
+    several problems, ``standardise`` it first.
     """
     if not names(factors) or order < 1:
         raise InputError("an analysis of variance needs a factor and an order of 1 or more")
     runs = checked(table, factors, response, blocks=blocks)
     space = Space(runs.settings, {})
-    return anova_table(Model(space, space.terms(order), runs.setting, runs.blocks, runs.cost), ss_type)
+    return anova_table(
+        Model(space, space.terms(order), runs.setting, runs.blocks, runs.cost), ss_type
+    )

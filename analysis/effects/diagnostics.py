@@ -20,7 +20,9 @@ def _spread_ratio(model: Model) -> float:
 
 
 def diagnose(model: Model, runs: Runs) -> pd.DataFrame:
-    """Checks by size rather than by significance: with thousands of runs, any departure is significant."""
+    """Checks by size rather than by significance: with thousands of runs, any departure is
+    significant.
+    """
     rows, residuals = [], model.fit.residuals
     if model.fit.residual_df >= 3 and residuals.std() > NOISE * model.response.std():
         signed = runs.sign * runs.cost
@@ -28,7 +30,8 @@ def diagnose(model: Model, runs: Runs) -> pd.DataFrame:
         at_best = above <= np.minimum(
             NOISE * np.abs(signed), 1e-6 * per_problem(runs, above, "max")[runs.problem] + 1e-9
         )
-        chance = 3 * np.sqrt(6 / len(residuals))  # three standard errors of skewness; kurtosis has twice that
+        # Three standard errors of skewness; kurtosis has twice that.
+        chance = 3 * np.sqrt(6 / len(residuals))
         rows = [
             ("skewness", float(stats.skew(residuals)), max(1.0, chance), "skewed residuals"),
             (
@@ -37,7 +40,12 @@ def diagnose(model: Model, runs: Runs) -> pd.DataFrame:
                 max(3.0, 2 * chance),
                 "heavy tails",
             ),
-            ("ratio of spreads between levels", _spread_ratio(model), 3.0, "unequal noise between levels"),
+            (
+                "ratio of spreads between levels",
+                _spread_ratio(model),
+                3.0,
+                "unequal noise between levels",
+            ),
             (
                 "share of runs tied at the best",
                 (at_best.sum() - len(runs.problems)) / len(above),
@@ -45,5 +53,8 @@ def diagnose(model: Model, runs: Runs) -> pd.DataFrame:
                 "results that pile up at the best value",
             ),
         ]
-    found = [(check, value, limit, concern if abs(value) > limit else "") for check, value, limit, concern in rows]
+    found = [
+        (check, value, limit, concern if abs(value) > limit else "")
+        for check, value, limit, concern in rows
+    ]
     return pd.DataFrame(found, columns=["check", "value", "limit", "concern"])

@@ -1,8 +1,9 @@
 """Least squares with blocks, on the columns that can be estimated.
 
-Runs are first reduced to a triangular system with the same solution, so that a fit takes memory for the settings
-rather than for the runs. The largest block is swept out by subtracting its means. Columns are taken in order,
-and one that earlier ones explain is set aside: given such a column, statsmodels would invent an estimate.
+Runs are first reduced to a triangular system with the same solution, so that a fit takes memory for
+the settings rather than for the runs. The largest block is swept out by subtracting its means.
+Columns are taken in order, and one that earlier ones explain is set aside: given such a column,
+statsmodels would invent an estimate.
 """
 
 from collections.abc import Sequence
@@ -19,7 +20,9 @@ from analysis.effects.terms import MAX_COLUMNS
 
 @dataclass(frozen=True)
 class Fit:
-    """``coefficients``, ``covariance`` and ``scores`` are for the ``kept`` columns of the matrix."""
+    """``coefficients``, ``covariance`` and ``scores`` are for the ``kept`` columns of the
+    matrix.
+    """
 
     kept: np.ndarray
     coefficients: np.ndarray
@@ -60,24 +63,38 @@ def is_nested(inner: np.ndarray, outer: np.ndarray) -> bool:
     return bool((home[inner] == outer).all())
 
 
-def fit(matrix: np.ndarray, setting: np.ndarray, blocks: Sequence[np.ndarray], response: np.ndarray) -> Fit:
-    """Fit ``response`` to the blocks and then ``matrix[setting]``. Blocks are codes from 0 with none unused."""
+def fit(
+    matrix: np.ndarray, setting: np.ndarray, blocks: Sequence[np.ndarray], response: np.ndarray
+) -> Fit:
+    """Fit ``response`` to the blocks and then ``matrix[setting]``.
+
+    Blocks are codes from 0 with none unused.
+    """
     swept, *others = sorted(blocks, key=lambda codes: -codes.max()) or [np.zeros(len(setting), int)]
     others = [codes for codes in others if not is_nested(swept, codes)]
     extra = sum(int(codes.max()) + 1 for codes in others)
     if extra > MAX_COLUMNS:
-        raise InputError(f"the blocks other than the largest have more levels than the limit of {MAX_COLUMNS:,}")
+        raise InputError(
+            f"the blocks other than the largest have more levels than the limit of {MAX_COLUMNS:,}"
+        )
     parts = [(codes, np.eye(codes.max() + 1)) for codes in others] + [(setting, matrix)]
     size = np.bincount(swept)
 
     def within(values: np.ndarray) -> np.ndarray:
         return values - (np.bincount(swept, values) / size)[swept]
 
-    centred = within(within(response - response[0]))  # twice, as the first mean of large numbers is inexact
-    totals = np.hstack([_counts(swept, codes, (len(size), len(part))) @ part for codes, part in parts])
-    gram = np.block([[a.T @ (_counts(i, j, (len(a), len(b))) @ b) for j, b in parts] for i, a in parts])
+    # Twice, as the first mean of large numbers is inexact.
+    centred = within(within(response - response[0]))
+    totals = np.hstack(
+        [_counts(swept, codes, (len(size), len(part))) @ part for codes, part in parts]
+    )
+    gram = np.block(
+        [[a.T @ (_counts(i, j, (len(a), len(b))) @ b) for j, b in parts] for i, a in parts]
+    )
     triangle, kept = _triangle(gram - totals.T @ (totals / size[:, None]), np.diag(gram))
-    moments = np.concatenate([np.bincount(codes, centred, len(part)) @ part for codes, part in parts])
+    moments = np.concatenate(
+        [np.bincount(codes, centred, len(part)) @ part for codes, part in parts]
+    )
 
     square, solution = triangle[:, kept], np.zeros(len(gram))
     scores, covariance = solve_triangular(square, moments[kept], trans="T"), np.zeros((0, 0))
@@ -85,7 +102,9 @@ def fit(matrix: np.ndarray, setting: np.ndarray, blocks: Sequence[np.ndarray], r
         solved = OLS(scores, square, hasconst=False).fit(method="qr")
         solution[kept], covariance = solved.params, solved.normalized_cov_params
     pieces = np.split(solution, np.cumsum([part.shape[1] for _, part in parts])[:-1])
-    fitted = np.sum([(part @ piece)[codes] for (codes, part), piece in zip(parts, pieces, strict=True)], axis=0)
+    fitted = np.sum(
+        [(part @ piece)[codes] for (codes, part), piece in zip(parts, pieces, strict=True)], axis=0
+    )
     own = kept >= extra
     return Fit(
         kept=kept[own] - extra,

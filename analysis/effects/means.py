@@ -1,4 +1,6 @@
-"""Each factor's level means, adjusted for the other factors and the blocks, and Tukey's comparisons of them."""
+"""Each factor's level means, adjusted for the other factors and the blocks, and Tukey's comparisons
+of them.
+"""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -15,9 +17,11 @@ MOST_LEVELS_COMPARED = 100
 
 
 def marginal_rows(model: Model, at: dict[int, np.ndarray]) -> np.ndarray:
-    """Model rows, less the mean run's, with the factors ``at`` some positions and the others averaged out.
+    """Model rows, less the mean run's, with the factors ``at`` some positions and the others
+    averaged out.
 
-    Contrasts sum to zero, so averaging over a factor's levels clears its columns. A continuous one is mid-range.
+    Contrasts sum to zero, so averaging over a factor's levels clears its columns. A continuous one
+    is mid-range.
     """
     positions = np.zeros((len(next(iter(at.values()))), len(model.space.factors)))
     for place, values in at.items():
@@ -32,13 +36,17 @@ def marginal_means(model: Model, at: dict[int, np.ndarray]) -> tuple[np.ndarray,
     is_standardised = "problem" in model.blocks  # then the overall mean is 0 by construction
     of_the_mean = 0 if is_standardised else 1 / len(model.setting)
     spread = np.einsum("ij,ij->i", rows @ model.fit.covariance, rows) + of_the_mean
-    margin = stats.t.ppf(1 - ALPHA / 2, model.fit.residual_df) * np.sqrt(model.residual_variance * spread)
+    margin = stats.t.ppf(1 - ALPHA / 2, model.fit.residual_df) * np.sqrt(
+        model.residual_variance * spread
+    )
     return model.response.mean() + rows @ model.fit.coefficients, margin
 
 
 def _estimable_factors(model: Model) -> Iterator[tuple[int, Categorical]]:
     for place, factor in enumerate(model.space.factors):
-        if isinstance(factor, Categorical) and 0 < factor.width == np.sum(model.kept_owners == place):
+        if isinstance(factor, Categorical) and 0 < factor.width == np.sum(
+            model.kept_owners == place
+        ):
             yield place, factor
 
 
@@ -59,7 +67,10 @@ def _critical_range(levels: int, free: int) -> float:
 
 
 def _range_p(ranges: np.ndarray, levels: int, free: int) -> np.ndarray:
-    """Each value takes a numerical integral, so many are interpolated. Tiny ones are bounded by Bonferroni."""
+    """Each value takes a numerical integral, so many are interpolated.
+
+    Tiny ones are bounded by Bonferroni.
+    """
     bound = levels * (levels - 1) * stats.t.sf(ranges / np.sqrt(2), free)
     wanted = (bound > 1e-8) & (levels > 2)
     p = np.minimum(bound, 1)
@@ -81,13 +92,20 @@ def tukey(model: Model) -> pd.DataFrame:
             continue
         first, second = np.triu_indices(size, 1)
         at_levels = marginal_rows(model, {place: factor.choices()})
-        means, covariance = at_levels @ model.fit.coefficients, at_levels @ model.fit.covariance @ at_levels.T
-        variance = covariance[first, first] + covariance[second, second] - 2 * covariance[first, second]
-        difference, error = means[second] - means[first], np.sqrt(model.residual_variance * variance / 2)
-        margin, p = _critical_range(size, free) * error, _range_p(np.abs(difference) / error, size, free)
+        means = at_levels @ model.fit.coefficients
+        covariance = at_levels @ model.fit.covariance @ at_levels.T
+        variance = (
+            covariance[first, first] + covariance[second, second] - 2 * covariance[first, second]
+        )
+        difference = means[second] - means[first]
+        error = np.sqrt(model.residual_variance * variance / 2)
+        margin = _critical_range(size, free) * error
+        p = _range_p(np.abs(difference) / error, size, free)
         names = [str(level) for level in factor.levels]
         for one, other, *figures in zip(
             second, first, difference, difference - margin, difference + margin, p, strict=True
         ):
             rows.append((factor.name, names[one], names[other], *figures))
-    return pd.DataFrame(rows, columns=["factor", "level", "versus", "difference", "low", "high", "p"])
+    return pd.DataFrame(
+        rows, columns=["factor", "level", "versus", "difference", "low", "high", "p"]
+    )

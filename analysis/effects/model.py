@@ -9,7 +9,10 @@ from analysis.effects.terms import Space, Term
 
 
 class Model:
-    """Terms fitted to a response, after blocks. Those ``left_out`` are only looked at as aliases."""
+    """Terms fitted to a response, after blocks.
+
+    Those ``left_out`` are only looked at as aliases.
+    """
 
     def __init__(
         self,
@@ -21,7 +24,11 @@ class Model:
         left_out: Sequence[Term] = (),
     ) -> None:
         self.left_out = left_out
-        self.space, self.terms, self.setting, self.blocks, self.response = space, terms, setting, blocks, response
+        self.space = space
+        self.terms = terms
+        self.setting = setting
+        self.blocks = blocks
+        self.response = response
         self.matrix, self.owners = space.matrix(terms), space.owners(terms)
         self.fit = fit(self.matrix, setting, list(blocks.values()), response)
         self.kept_owners = self.owners[self.fit.kept]
@@ -35,17 +42,27 @@ class Model:
         return self.space.matrix(self.terms, positions)[:, self.fit.kept]
 
     def mean_row(self) -> np.ndarray:
-        return np.bincount(self.setting, minlength=len(self.matrix)) @ self.matrix[:, self.fit.kept] / len(self.setting)
+        return (
+            np.bincount(self.setting, minlength=len(self.matrix))
+            @ self.matrix[:, self.fit.kept]
+            / len(self.setting)
+        )
 
     def predict(self, positions: np.ndarray) -> np.ndarray:
         """The response in an average block."""
-        return self.response.mean() + (self.rows(positions) - self.mean_row()) @ self.fit.coefficients
+        return (
+            self.response.mean() + (self.rows(positions) - self.mean_row()) @ self.fit.coefficients
+        )
 
     def confounded(self) -> dict[int, list[int]]:
         """For each term that lost columns, the other terms that explain them."""
         lost = np.setdiff1d(np.arange(len(self.owners)), self.fit.kept)
         found = {}
         for term in np.unique(self.owners[lost]).tolist():
-            involved = (np.abs(self.fit.explained_by[:, lost[self.owners[lost] == term]]) > 1e-6).any(axis=1)
-            found[term] = [other for other in np.unique(self.kept_owners[involved]).tolist() if other != term]
+            involved = (
+                np.abs(self.fit.explained_by[:, lost[self.owners[lost] == term]]) > 1e-6
+            ).any(axis=1)
+            found[term] = [
+                other for other in np.unique(self.kept_owners[involved]).tolist() if other != term
+            ]
         return found

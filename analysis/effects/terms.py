@@ -58,16 +58,24 @@ class Continuous:
         return positions[:, None]
 
     def position(self, values: Any) -> np.ndarray:
-        values, low, high = (np.log(x) if self.log else x for x in (np.asarray(values, float), self.low, self.high))
+        values, low, high = (
+            np.log(x) if self.log else x for x in (np.asarray(values, float), self.low, self.high)
+        )
         return 2 * (values - low) / (high - low) - 1
 
     def values(self, positions: Any) -> np.ndarray:
         share = (np.asarray(positions) + 1) / 2
-        return self.low * (self.high / self.low) ** share if self.log else self.low + (self.high - self.low) * share
+        return (
+            self.low * (self.high / self.low) ** share
+            if self.log
+            else self.low + (self.high - self.low) * share
+        )
 
     def level(self, position: float) -> float:
         value = float(self.values(position))
-        digits = 3 - math.floor(math.log10(min(value, self.high - self.low) if self.log else self.high - self.low))
+        digits = 3 - math.floor(
+            math.log10(min(value, self.high - self.low) if self.log else self.high - self.low)
+        )
         return round(value) if self.integer else min(max(round(value, digits), self.low), self.high)
 
     def choices(self) -> np.ndarray:
@@ -78,14 +86,20 @@ class Continuous:
 Factor = Categorical | Continuous
 
 
-def _encoded(name: str, column: pd.Series, given: Mapping[str, Any] | None) -> tuple[Factor, np.ndarray]:
+def _encoded(
+    name: str, column: pd.Series, given: Mapping[str, Any] | None
+) -> tuple[Factor, np.ndarray]:
     if given is None or column.nunique() < 2:
         codes, levels = coded(column)
         return Categorical(name, levels), codes
     values = pd.to_numeric(column, errors="coerce").to_numpy(float)
     if not np.isfinite(values).all():
         raise InputError(f"factor {name!r} cannot be continuous: not all its levels are numbers")
-    observed = {"low": float(values.min()), "high": float(values.max()), "integer": bool((values % 1 == 0).all())}
+    observed = {
+        "low": float(values.min()),
+        "high": float(values.max()),
+        "integer": bool((values % 1 == 0).all()),
+    }
     factor = Continuous(name, **observed | dict(given))  # type: ignore[arg-type]
     return factor, factor.position(values)
 
@@ -94,17 +108,23 @@ class Space:
     """The factors, and each setting's position on them."""
 
     def __init__(self, settings: pd.DataFrame, continuous: Ranges) -> None:
-        encoded = [_encoded(name, settings[name], continuous.get(name)) for name in settings.columns]
+        encoded = [
+            _encoded(name, settings[name], continuous.get(name)) for name in settings.columns
+        ]
         self.factors = [factor for factor, _ in encoded]
         self.positions = np.column_stack([positions for _, positions in encoded]).astype(float)
-        self.curved = [place for place, factor in enumerate(self.factors) if isinstance(factor, Continuous)]
+        self.curved = [
+            place for place, factor in enumerate(self.factors) if isinstance(factor, Continuous)
+        ]
 
     def terms(self, order: int) -> list[Term]:
         """Main effects, the squares of continuous factors, and interactions up to ``order``."""
         varied = [place for place, factor in enumerate(self.factors) if factor.width]
         sizes = range(2, min(order, len(varied)) + 1)
         if sum(math.comb(len(varied), size) for size in sizes) > 10 * MAX_COLUMNS:
-            raise InputError(f"order {order} gives far more terms than the limit of {MAX_COLUMNS:,}")
+            raise InputError(
+                f"order {order} gives far more terms than the limit of {MAX_COLUMNS:,}"
+            )
         terms: list[Term] = [(place,) for place in range(len(self.factors))]
         terms += [(place, place) for place in self.curved]
         return terms + [term for size in sizes for term in combinations(varied, size)]
@@ -123,8 +143,8 @@ class Space:
     def matrix(self, terms: Sequence[Term], positions: np.ndarray | None = None) -> np.ndarray:
         if positions is None and not self.fits(terms):
             raise InputError(
-                f"the model is past the limit of {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells: lower its order, "
-                "or treat factors with many levels as continuous"
+                f"the model is past the limit of {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells:"
+                " lower its order, or treat factors with many levels as continuous"
             )
         positions = self.positions if positions is None else positions
         own = [factor.columns(positions[:, place]) for place, factor in enumerate(self.factors)]

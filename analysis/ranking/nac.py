@@ -25,7 +25,9 @@ class Cells(NamedTuple):
 
 def cell_sums(runs: Runs, values: np.ndarray) -> np.ndarray:
     shape = len(runs.settings), len(runs.problems)
-    return np.bincount(runs.setting * shape[1] + runs.problem, values, shape[0] * shape[1]).reshape(shape)
+    return np.bincount(runs.setting * shape[1] + runs.problem, values, shape[0] * shape[1]).reshape(
+        shape
+    )
 
 
 def _cell_means(runs: Runs, weight: np.ndarray) -> pd.DataFrame:
@@ -36,8 +38,11 @@ def _cell_means(runs: Runs, weight: np.ndarray) -> pd.DataFrame:
 def cells_of(runs: Runs) -> Cells:
     everything = np.ones(len(runs.cost))
     yardstick = means = _cell_means(runs, everything)
-    if (rounds := runs.race_round) is not None:  # survivors are no fair sample: measure by a problem's first round
-        yardstick = _cell_means(runs, np.where(rounds == per_problem(runs, rounds, "min")[runs.problem], 1.0, 0.0))
+    # Survivors are no fair sample: measure by a problem's first round.
+    if (rounds := runs.race_round) is not None:
+        yardstick = _cell_means(
+            runs, np.where(rounds == per_problem(runs, rounds, "min")[runs.problem], 1.0, 0.0)
+        )
     spread = as_divisor(runs, yardstick.std().to_numpy())
     scores = runs.sign * (means - yardstick.mean()).to_numpy() / spread + 0.0
     return Cells(cell_sums(runs, everything), means.to_numpy(), scores, spread)
@@ -47,7 +52,9 @@ def last_rounds(runs: Runs) -> np.ndarray:
     """For each setting, the last round of the race that it ran in; 1 if there was no race."""
     rounds = runs.race_round
     return (
-        np.ones(len(runs.settings), int) if rounds is None else pd.Series(rounds).groupby(runs.setting).max().to_numpy()
+        np.ones(len(runs.settings), int)
+        if rounds is None
+        else pd.Series(rounds).groupby(runs.setting).max().to_numpy()
     )
 
 
@@ -62,9 +69,15 @@ def best_first(runs: Runs, cells: Cells) -> np.ndarray:
 
 def ranking_table(runs: Runs, cells: Cells, more: dict[str, np.ndarray]) -> pd.DataFrame:
     order = best_first(runs, cells)
-    columns = {"anac": cells.anac} | ({} if runs.race_round is None else {"last_round": last_rounds(runs)}) | more
+    columns = (
+        {"anac": cells.anac}
+        | ({} if runs.race_round is None else {"last_round": last_rounds(runs)})
+        | more
+    )
     ranks = {"rank": np.arange(1, len(order) + 1)}
-    return beside(ranks, runs.settings.iloc[order], {name: values[order] for name, values in columns.items()})
+    return beside(
+        ranks, runs.settings.iloc[order], {name: values[order] for name, values in columns.items()}
+    )
 
 
 def best_table(runs: Runs, cells: Cells) -> pd.DataFrame:
@@ -86,27 +99,39 @@ def nac_table(runs: Runs, cells: Cells) -> pd.DataFrame:
     return pd.DataFrame(cells.nac, index, runs.problems.rename("problem"))
 
 
-def nac(runs: pd.DataFrame, factors: Sequence[str], response: str = "cost", **options: Any) -> pd.DataFrame:
-    """NAC(u, v) = (AC(u, v) − AAC(v)) / DAC(v), with a row for each setting u and a column for each problem v.
+def nac(
+    runs: pd.DataFrame, factors: Sequence[str], response: str = "cost", **options: Any
+) -> pd.DataFrame:
+    """NAC(u, v) = (AC(u, v) − AAC(v)) / DAC(v), with a row for each setting u and a column for each
+    problem v.
 
-    AC is the mean cost; AAC and DAC are its mean and sample standard deviation over the settings. Where DAC is
-    only rounding noise, NAC is 0. Lower is better: when maximising, the sign is turned (Shin and Kang, eq. 34).
+    AC is the mean cost; AAC and DAC are its mean and sample standard deviation over the settings.
+    Where DAC is only rounding noise, NAC is 0. Lower is better: when maximising, the sign is turned
+    (Shin and Kang, eq. 34).
 
     Options:
         problem: The column that names the problem; by default "problem", if there is one.
         goal: "minimize" or "maximize"; by default the study's, else "minimize".
-        failures: "worst" counts a failed or infeasible run as its problem's worst result; "drop" leaves it out.
+        failures: "worst" counts a failed or infeasible run as its problem's worst result; "drop"
+            leaves it out.
     """
     counted = checked(runs, factors, response, **options)
     return nac_table(counted, cells_of(counted))
 
 
-def anac(runs: pd.DataFrame, factors: Sequence[str], response: str = "cost", **options: Any) -> pd.Series:
-    """ANAC(u), the mean of NAC(u, v) over the problems (eq. 35). ``options`` are those of ``nac``."""
+def anac(
+    runs: pd.DataFrame, factors: Sequence[str], response: str = "cost", **options: Any
+) -> pd.Series:
+    """ANAC(u), the mean of NAC(u, v) over the problems (eq. 35).
+
+    ``options`` are those of ``nac``.
+    """
     return nac(runs, factors, response, **options).mean(axis=1).rename("anac")
 
 
-def top(runs: pd.DataFrame, factors: Sequence[str], n: int = 5, response: str = "cost", **options: Any) -> pd.DataFrame:
+def top(
+    runs: pd.DataFrame, factors: Sequence[str], n: int = 5, response: str = "cost", **options: Any
+) -> pd.DataFrame:
     """Table 3: the ``n`` settings with the lowest ANAC. ``options`` are those of ``nac``."""
     counted = checked(runs, factors, response, **options)
     return ranking_table(counted, cells_of(counted), {}).head(n)
@@ -115,6 +140,8 @@ def top(runs: pd.DataFrame, factors: Sequence[str], n: int = 5, response: str = 
 def best_per_problem(
     runs: pd.DataFrame, factors: Sequence[str], response: str = "cost", **options: Any
 ) -> pd.DataFrame:
-    """Table 2: each problem's best mean cost, how many settings reach it (``tied``), and the best ranked of them."""
+    """Table 2: each problem's best mean cost, how many settings reach it (``tied``), and the best
+    ranked of them.
+    """
     counted = checked(runs, factors, response, **options)
     return best_table(counted, cells_of(counted))

@@ -13,7 +13,9 @@ from analysis.ranking.nac import Cells, best_first
 
 def _row_of(runs: Runs, setting: Mapping[str, Any]) -> int | None:
     texts = runs.settings.astype(str)
-    same = np.all([texts[name] == str(level) for name, level in setting.items() if name in texts], axis=0)
+    same = np.all(
+        [texts[name] == str(level) for name, level in setting.items() if name in texts], axis=0
+    )
     return int(np.argmax(same)) if set(setting) == set(texts.columns) and same.any() else None
 
 
@@ -36,7 +38,9 @@ def published_top(runs: Runs, cells: Cells, published: Mapping[str, Any]) -> pd.
         "our_anac": [np.nan if row is None else cells.anac[row] for row in rows],
     }
     return beside(
-        {"published_rank": range(1, len(rows) + 1)}, pd.DataFrame([leader["setting"] for leader in leaders]), ours
+        {"published_rank": range(1, len(rows) + 1)},
+        pd.DataFrame([leader["setting"] for leader in leaders]),
+        ours,
     )
 
 
@@ -50,9 +54,12 @@ def published_best_runs(runs: Runs, published: Mapping[str, Any]) -> pd.DataFram
     parts, previous = [], (pd.Series(np.nan, problems),) * 2
     for entry in published["best_runs"]:
         own = runs.setting == _row_of(runs, entry["setting"])
-        ours = runs.sign * pd.Series(signed[own]).groupby(problems[runs.problem[own]]).min().reindex(problems)
+        ours = runs.sign * pd.Series(signed[own]).groupby(
+            problems[runs.problem[own]]
+        ).min().reindex(problems)
         theirs, known, earlier = (
-            pd.Series(entry.get(key) or {}, index=problems, dtype=float) for key in ("cost", "best_known", "earlier")
+            pd.Series(entry.get(key) or {}, index=problems, dtype=float)
+            for key in ("cost", "best_known", "earlier")
         )
         references = (earlier, earlier) if entry.get("earlier") else previous
         figures = {
@@ -66,7 +73,11 @@ def published_best_runs(runs: Runs, published: Mapping[str, Any]) -> pd.DataFram
         }
         settings = pd.DataFrame([entry["setting"]] * len(problems))
         parts.append(
-            beside({"problem": problems}, settings, {name: values.to_numpy() for name, values in figures.items()})
+            beside(
+                {"problem": problems},
+                settings,
+                {name: values.to_numpy() for name, values in figures.items()},
+            )
         )
         previous = ours, theirs
     return pd.concat(parts, ignore_index=True)

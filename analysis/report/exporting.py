@@ -20,31 +20,52 @@ _FORMATS = {
     r".*_pct": lambda percent: f"{round(percent, 2) + 0:+.2f}",
     r"(.*_)?anac(_.*)?": "{:.3f}".format,
 }
-_LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
-          ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}"}  # fmt: skip
+_LATEX = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+}
 
 
 def _figures(column: pd.Series) -> str:
     """One format for a column: four digits of its typical value, and two decimals at least."""
     sizes = column.abs()[np.isfinite(column) & (column != 0)]
     typical = sizes.median() if len(sizes) else 1.0
-    return "{:.4g}" if not 1e-4 < typical < 1e9 else f"{{:.{max(2, 2 - int(np.floor(np.log10(typical))))}f}}"
+    return (
+        "{:.4g}"
+        if not 1e-4 < typical < 1e9
+        else f"{{:.{max(2, 2 - int(np.floor(np.log10(typical))))}f}}"
+    )
 
 
 def cells(table: pd.DataFrame, factors: Any = ()) -> list[list[str]]:
     """The heading and rows as people read them. Levels are never rounded."""
     columns = []
     for name, column in table.items():
-        is_level = str(name).removesuffix(" (factor)") in factors and f"{name} (factor)" not in table
+        is_level = (
+            str(name).removesuffix(" (factor)") in factors and f"{name} (factor)" not in table
+        )
         if is_level:
             show: Any = str
         elif pd.api.types.is_bool_dtype(column):
             show = {True: "yes", False: "no"}.get
         elif pd.api.types.is_float_dtype(column):
-            show = next((f for key, f in _FORMATS.items() if re.fullmatch(key, str(name))), _figures(column).format)
+            show = next(
+                (f for key, f in _FORMATS.items() if re.fullmatch(key, str(name))),
+                _figures(column).format,
+            )
         else:
             show = str
-        texts = ["" if not is_level and pd.isna(value) is True else show(value) for value in column.tolist()]
+        texts = [
+            "" if not is_level and pd.isna(value) is True else show(value)
+            for value in column.tolist()
+        ]
         columns.append([printable(text) for text in (str(name), *texts)])
     return [list(row) for row in zip(*columns, strict=True)]
 
@@ -55,7 +76,8 @@ def numeric_columns(table: pd.DataFrame) -> list[bool]:
 
 def _width(text: str) -> int:
     return sum(
-        1 + (unicodedata.east_asian_width(letter) in "WF") - bool(unicodedata.combining(letter)) for letter in text
+        1 + (unicodedata.east_asian_width(letter) in "WF") - bool(unicodedata.combining(letter))
+        for letter in text
     )
 
 
@@ -63,37 +85,58 @@ def _aligned(rows: list[list[str]], right: list[bool]) -> list[list[str]]:
     widths = [max(3, *map(_width, column)) for column in zip(*rows, strict=True)]
 
     def pad(cell: str, width: int, to_right: bool) -> str:
-        return " " * (width - _width(cell)) + cell if to_right else cell + " " * (width - _width(cell))
+        return (
+            " " * (width - _width(cell)) + cell if to_right else cell + " " * (width - _width(cell))
+        )
 
     return [list(map(pad, row, widths, right)) for row in rows]
 
 
 def as_plain(table: pd.DataFrame, factors: Any = ()) -> str:
-    return "\n".join("  ".join(row).rstrip() for row in _aligned(cells(table, factors), numeric_columns(table)))
+    return "\n".join(
+        "  ".join(row).rstrip() for row in _aligned(cells(table, factors), numeric_columns(table))
+    )
 
 
 def markdown_text(text: str) -> str:
-    escaped = re.sub(r"[\\`*|$~#]|\](?=[(\[])|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", printable(text))
+    escaped = re.sub(
+        r"[\\`*|$~#]|\](?=[(\[])|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", printable(text)
+    )
     return re.sub(r"<(?!\d)", "&lt;", escaped.replace("&", "&amp;"))
 
 
 def as_markdown(table: pd.DataFrame, factors: Any = ()) -> str:
     right = numeric_columns(table)
-    heading, *rows = _aligned([list(map(markdown_text, row)) for row in cells(table, factors)], right)
+    heading, *rows = _aligned(
+        [list(map(markdown_text, row)) for row in cells(table, factors)], right
+    )
     rule = [
-        "-" * (_width(cell) - 1) + (":" if to_right else "-") for cell, to_right in zip(heading, right, strict=True)
+        "-" * (_width(cell) - 1) + (":" if to_right else "-")
+        for cell, to_right in zip(heading, right, strict=True)
     ]
     return "".join(f"| {' | '.join(row)} |\n" for row in (heading, rule, *rows))
 
 
 def as_latex(table: pd.DataFrame, factors: Any = ()) -> str:
     def escaped(text: str) -> str:
-        return re.sub(r"[\\~^<>|\[\]*&%$#_{}]", lambda found: _LATEX.get(found.group(), "\\" + found.group()), text)
+        return re.sub(
+            r"[\\~^<>|\[\]*&%$#_{}]",
+            lambda found: _LATEX.get(found.group(), "\\" + found.group()),
+            text,
+        )
 
     heading, *rows = (" & ".join(map(escaped, row)) + r" \\" for row in cells(table, factors))
     layout = "".join("r" if to_right else "l" for to_right in numeric_columns(table))
     return "\n".join(
-        [rf"\begin{{tabular}}{{{layout}}}", r"\hline", heading, r"\hline", *rows, r"\hline", "\\end{tabular}\n"]
+        [
+            rf"\begin{{tabular}}{{{layout}}}",
+            r"\hline",
+            heading,
+            r"\hline",
+            *rows,
+            r"\hline",
+            "\\end{tabular}\n",
+        ]
     )
 
 
@@ -101,13 +144,17 @@ def as_csv(table: pd.DataFrame) -> str:
     safe = table.rename(columns=lambda name: as_text_cell(str(name)))
     for place, numeric in enumerate(numeric_columns(table)):
         if not numeric:
-            values = [as_text_cell(value) if isinstance(value, str) else value for value in table.iloc[:, place]]
+            values = [
+                as_text_cell(value) if isinstance(value, str) else value
+                for value in table.iloc[:, place]
+            ]
             safe.isetitem(place, pd.Series(values, table.index, object))
     return safe.to_csv(index=False, lineterminator="\n")
 
 
 def export(table: pd.DataFrame | pd.Series, path: str | os.PathLike[str]) -> None:
-    """Write a table as CSV, Markdown or LaTeX, by the ending ``.csv``, ``.md`` or ``.tex``. A named index is kept.
+    """Write a table as CSV, Markdown or LaTeX, by the ending ``.csv``, ``.md`` or ``.tex``. A named
+    index is kept.
 
     In CSV, text that a spreadsheet would take for a formula gets an apostrophe in front.
     """

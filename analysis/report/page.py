@@ -36,7 +36,9 @@ class Picture(NamedTuple):
     source: str
 
 
-def _draw(panels: Sequence[Callable[..., Any]], height: float, width: float = 9.5, shared: bool = False) -> str:
+def _draw(
+    panels: Sequence[Callable[..., Any]], height: float, width: float = 9.5, shared: bool = False
+) -> str:
     across = min(len(panels), 3 if len(panels) in (5, 6, 9) else 4)
     down = -(-len(panels) // across)
     figure = new_figure(width if len(panels) == 1 else min(10.5, 3.4 * across), height * down)
@@ -56,7 +58,9 @@ def _effect_pictures(findings: Evidence) -> Iterator[Picture]:
     model, tests = findings.model, findings.tests
     names = [factor.name for factor in model.space.factors]
     estimable = [
-        place for place in np.argsort(-tests["share"].fillna(-1).to_numpy(), kind="stable") if tests["df"].iloc[place]
+        place
+        for place in np.argsort(-tests["share"].fillna(-1).to_numpy(), kind="stable")
+        if tests["df"].iloc[place]
     ]
     if not estimable or not np.ptp(model.response):
         return
@@ -66,29 +70,53 @@ def _effect_pictures(findings: Evidence) -> Iterator[Picture]:
         for place in sorted(p for p in estimable if p < len(names))
     ]
     if mains:
-        yield Picture("Main effects", f"Fitted means with 95% intervals. {better}", _draw(mains[:24], 2.5, 4.5, True))
-    pairs = [model.terms[place] for place in estimable if len(set(model.terms[place])) == len(model.terms[place]) == 2]
-    if panels := [partial(plots.plot_interaction, findings, names[a], names[b]) for a, b in pairs[:6]]:
+        yield Picture(
+            "Main effects",
+            f"Fitted means with 95% intervals. {better}",
+            _draw(mains[:24], 2.5, 4.5, True),
+        )
+    pairs = [
+        model.terms[place]
+        for place in estimable
+        if len(set(model.terms[place])) == len(model.terms[place]) == 2
+    ]
+    if panels := [
+        partial(plots.plot_interaction, findings, names[a], names[b]) for a, b in pairs[:6]
+    ]:
         caption = "The largest, whether significant or not. Parallel lines mean no interaction."
         yield Picture("Interactions", caption, _draw(panels, 2.8, 4.5, True))
     curved = [place for place in estimable if place in model.space.curved][:4]
     if panels := [
-        partial(plots.plot_contours, findings, names[a], names[b]) for a, b in combinations(sorted(curved), 2)
+        partial(plots.plot_contours, findings, names[a], names[b])
+        for a, b in combinations(sorted(curved), 2)
     ]:
-        caption = f"The other factors are as recommended. Dots were run; the star is the best point in range. {better}"
+        caption = (
+            "The other factors are as recommended. Dots were run; the star is the best point in"
+            f" range. {better}"
+        )
         yield Picture("Response surface", caption, _draw(panels, 3.3, 5))
     if len(estimable) > 1:
-        bars = _draw([partial(plots.plot_effect_sizes, findings)], 0.8 + 0.22 * min(len(estimable), 15), 8)
-        yield Picture("Effect sizes", "Dark bars are significant after allowing for the number of tests.", bars)
+        bars = _draw(
+            [partial(plots.plot_effect_sizes, findings)], 0.8 + 0.22 * min(len(estimable), 15), 8
+        )
+        yield Picture(
+            "Effect sizes",
+            "Dark bars are significant after allowing for the number of tests.",
+            bars,
+        )
     if findings.lenth is not None:
         caption = "Effects that are only noise lie on a line from the origin."
-        yield Picture("Half-normal plot", caption, _draw([partial(plots.plot_half_normal, findings)], 3.6, 6))
+        yield Picture(
+            "Half-normal plot", caption, _draw([partial(plots.plot_half_normal, findings)], 3.6, 6)
+        )
 
 
 def _ranking_pictures(findings: Evidence) -> Iterator[Picture]:
     key = f"Levels are of {' · '.join(map(str, findings.experiment.factors))}."
     if findings.runs.race_round is not None:
-        drawn = _draw([partial(plots.plot_race, findings)], 0.9 + 0.19 * min(len(findings.order), 30))
+        drawn = _draw(
+            [partial(plots.plot_race, findings)], 0.9 + 0.19 * min(len(findings.order), 30)
+        )
         yield Picture("Who left when", f"The settings that lasted longest. {key}", drawn)
     shown = findings.uncertainty.get("anac_low", findings.order)
     height = 0.9 + 0.2 * min(np.isfinite(shown).sum(), 20)
@@ -97,7 +125,11 @@ def _ranking_pictures(findings: Evidence) -> Iterator[Picture]:
     yield Picture("Ranking", key, _draw([partial(plots.plot_ranking, findings)], height))
     if len(findings.runs.problems) > 1:
         drawn = _draw([partial(plots.plot_nac, findings)], height + 0.7, 10.5)
-        yield Picture("NAC by problem", "Blue is better than the problem's average setting; red is worse.", drawn)
+        yield Picture(
+            "NAC by problem",
+            "Blue is better than the problem's average setting; red is worse.",
+            drawn,
+        )
 
 
 def _table(section: Section, factors: Sequence[str]) -> dict[str, Any]:
@@ -113,15 +145,26 @@ def _table(section: Section, factors: Sequence[str]) -> dict[str, Any]:
 
 def summary(findings: Evidence) -> str:
     runs = findings.runs
-    counts = plural(len(runs.cost), "run"), plural(len(runs.settings), "setting"), plural(len(runs.problems), "problem")
-    return "{} of {} on {}".format(*counts) + f", to {'minimise' if runs.sign > 0 else 'maximise'} {runs.response}."
+    counts = (
+        plural(len(runs.cost), "run"),
+        plural(len(runs.settings), "setting"),
+        plural(len(runs.problems), "problem"),
+    )
+    return (
+        "{} of {} on {}".format(*counts)
+        + f", to {'minimise' if runs.sign > 0 else 'maximise'} {runs.response}."
+    )
 
 
 def as_html(findings: Evidence, found: list[Section]) -> str:
     given = findings.experiment
     with matplotlib.rc_context(_STYLE):
         pictures = [*_effect_pictures(findings), *_ranking_pictures(findings)]
-        residuals = _draw([partial(plots.plot_residuals, findings)], 3, 4.5) if len(findings.diagnostics) else None
+        residuals = (
+            _draw([partial(plots.plot_residuals, findings)], 3, 4.5)
+            if len(findings.diagnostics)
+            else None
+        )
     errors = given.table["error_output"].dropna() if "error_output" in given.table else ()
     source = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
     return jinja2.Template(source, autoescape=True, trim_blocks=True, lstrip_blocks=True).render(

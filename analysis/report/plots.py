@@ -52,25 +52,47 @@ def plot_main_effect(findings: Evidence, factor: str, ax: Axes | None = None) ->
         ax.plot(x, means, color=STRONG)
         ax.fill_between(x, means - margins, means + margins, color=STRONG, alpha=0.2, linewidth=0)
     else:
-        ax.errorbar(x, means, margins if np.isfinite(margins).all() else None, fmt="o-", color=STRONG, capsize=3)
+        ax.errorbar(
+            x,
+            means,
+            margins if np.isfinite(margins).all() else None,
+            fmt="o-",
+            color=STRONG,
+            capsize=3,
+        )
     ax.set_ylabel(literal(response_name(findings)))
     return ax
 
 
 def plot_interaction(findings: Evidence, factor: str, by: str, ax: Axes | None = None) -> Axes:
-    """The fitted effect of ``factor``, with a line for each level of ``by``. Parallel lines mean no interaction."""
-    ax, (place, found), (other_place, other) = axes_or_new(ax), _factor(findings, factor), _factor(findings, by)
+    """The fitted effect of ``factor``, with a line for each level of ``by``.
+
+    Parallel lines mean no interaction.
+    """
+    ax = axes_or_new(ax)
+    (place, found) = _factor(findings, factor)
+    (other_place, other) = _factor(findings, by)
     positions, x = _factor_axis(ax, found)
     for level in (-1, 0, 1) if isinstance(other, Continuous) else other.choices()[:10]:
-        means, _ = marginal_means(findings.model, {place: positions, other_place: np.full(len(x), level)})
-        ax.plot(x, means, "-" if isinstance(found, Continuous) else "o-", label=literal(other.level(level), 18))
+        means, _ = marginal_means(
+            findings.model, {place: positions, other_place: np.full(len(x), level)}
+        )
+        ax.plot(
+            x,
+            means,
+            "-" if isinstance(found, Continuous) else "o-",
+            label=literal(other.level(level), 18),
+        )
     ax.legend(title=literal(by, 22), fontsize="small", title_fontsize="small", framealpha=0.6)
     ax.set_ylabel(literal(response_name(findings)))
     return ax
 
 
 def plot_contours(findings: Evidence, x: str, y: str, ax: Axes | None = None) -> Axes:
-    """The fitted surface over two continuous factors, with the others as recommended. A star marks its best point."""
+    """The fitted surface over two continuous factors, with the others as recommended.
+
+    A star marks its best point.
+    """
     ax, (across, first), (up, second) = axes_or_new(ax), _factor(findings, x), _factor(findings, y)
     if not (isinstance(first, Continuous) and isinstance(second, Continuous)):
         raise InputError(f"contours need two continuous factors, and {x!r} and {y!r} are not")
@@ -79,10 +101,22 @@ def plot_contours(findings: Evidence, x: str, y: str, ax: Axes | None = None) ->
     grid[:, across], grid[:, up] = (axis.ravel() for axis in np.meshgrid(steps, steps))
     heights = findings.model.predict(grid).reshape(len(steps), -1)
     if np.ptp(heights):
-        ax.clabel(ax.contour(values, second.values(steps), heights, 9, cmap="viridis", linewidths=1), fontsize=7)
+        ax.clabel(
+            ax.contour(values, second.values(steps), heights, 9, cmap="viridis", linewidths=1),
+            fontsize=7,
+        )
     run = findings.model.space.positions[:500]
-    ax.plot(first.values(run[:, across]), second.values(run[:, up]), ".", color=FAINT, clip_on=False)
-    ax.plot(first.values(best[across]), second.values(best[up]), "*", color=MARK, markersize=13, clip_on=False)
+    ax.plot(
+        first.values(run[:, across]), second.values(run[:, up]), ".", color=FAINT, clip_on=False
+    )
+    ax.plot(
+        first.values(best[across]),
+        second.values(best[up]),
+        "*",
+        color=MARK,
+        markersize=13,
+        clip_on=False,
+    )
     ax.set(ylabel=literal(y), yscale="log" if second.log else "linear")
     return ax
 
@@ -90,7 +124,11 @@ def plot_contours(findings: Evidence, x: str, y: str, ax: Axes | None = None) ->
 def plot_effect_sizes(findings: Evidence, ax: Axes | None = None, n: int = 15) -> Axes:
     """The ``n`` largest shares of the variance. Significant terms are dark."""
     ax, largest = axes_or_new(ax), findings.tests.dropna(subset="share").nlargest(n, "share")[::-1]
-    ax.barh(range(len(largest)), largest["share"], color=[STRONG if p < ALPHA else FAINT for p in largest["p_holm"]])
+    ax.barh(
+        range(len(largest)),
+        largest["share"],
+        color=[STRONG if p < ALPHA else FAINT for p in largest["p_holm"]],
+    )
     ax.set_yticks(range(len(largest)), [literal(term) for term in largest.index])
     ax.xaxis.set_major_formatter(PercentFormatter(1))
     ax.set_xlabel("share of the variance")
@@ -98,8 +136,12 @@ def plot_effect_sizes(findings: Evidence, ax: Axes | None = None, n: int = 15) -
 
 
 def _label_settings(findings: Evidence, ax: Axes, rows: np.ndarray) -> None:
-    levels = [" · ".join(map(str, setting_at(findings.runs.settings, row).values())) for row in rows]
-    ax.set_yticks(range(len(rows)), [f"{literal(text, 48)}  (#{rank})" for rank, text in enumerate(levels, 1)])
+    levels = [
+        " · ".join(map(str, setting_at(findings.runs.settings, row).values())) for row in rows
+    ]
+    ax.set_yticks(
+        range(len(rows)), [f"{literal(text, 48)}  (#{rank})" for rank, text in enumerate(levels, 1)]
+    )
     ax.set_ylim(len(rows) - 0.5, -0.5)
 
 
@@ -112,7 +154,10 @@ def _leaders(findings: Evidence, ax: Axes, n: int) -> np.ndarray:
 
 
 def plot_ranking(findings: Evidence, ax: Axes | None = None, n: int = 20) -> Axes:
-    """The ANAC of the first ``n`` settings, with 95% intervals. Those that may be the best are dark."""
+    """The ANAC of the first ``n`` settings, with 95% intervals.
+
+    Those that may be the best are dark.
+    """
     ax, columns = axes_or_new(ax), findings.uncertainty
     rows = _leaders(findings, ax, n)
     colours = np.where(columns["could_be_best"][rows], STRONG, FAINT) if columns else STRONG
@@ -145,7 +190,9 @@ def plot_residuals(findings: Evidence, ax: Axes | None = None) -> Axes:
     """The residuals against normal quantiles. On the line, the F tests' assumption holds."""
     ax, residuals = axes_or_new(ax), np.sort(findings.model.fit.residuals)
     normal = stats.norm.ppf((np.arange(len(residuals)) + 0.5) / len(residuals))
-    shown = np.unique(np.searchsorted(normal, np.linspace(normal[0], normal[-1], 300)).clip(max=len(normal) - 1))
+    shown = np.unique(
+        np.searchsorted(normal, np.linspace(normal[0], normal[-1], 300)).clip(max=len(normal) - 1)
+    )
     ax.plot(normal[shown], residuals[shown], ".", color=STRONG)
     ax.axline((0, 0), slope=residuals.std(), color=FAINT)
     ax.set(xlabel="normal quantile", ylabel="residual")
@@ -153,17 +200,29 @@ def plot_residuals(findings: Evidence, ax: Axes | None = None) -> Axes:
 
 
 def plot_half_normal(findings: Evidence, ax: Axes | None = None) -> Axes:
-    """The sizes of the effects against half-normal quantiles, for a design that leaves nothing for error."""
+    """The sizes of the effects against half-normal quantiles, for a design that leaves nothing for
+    error.
+    """
     if findings.lenth is None:
-        raise InputError("a half-normal plot is for seven or more effects with no residual degrees of freedom")
+        raise InputError(
+            "a half-normal plot is for seven or more effects with no residual degrees of freedom"
+        )
     ax, table = axes_or_new(ax), findings.lenth.sort_values("effect", key=abs)
-    quantiles, sizes = stats.halfnorm.ppf((np.arange(len(table)) + 0.5) / len(table)), table["effect"].abs()
+    quantiles = stats.halfnorm.ppf((np.arange(len(table)) + 0.5) / len(table))
+    sizes = table["effect"].abs()
     ax.scatter(quantiles, sizes, color=np.where(table["p"] < ALPHA, STRONG, FAINT))
     ax.axhline(table["margin"].iloc[0], color=MARK, linestyle=":", label="margin of error")
     ax.axhline(table["joint_margin"].iloc[0], color=MARK, linestyle="--", label="joint margin")
     for x, y, term, p in zip(quantiles, sizes, table["term"], table["p"], strict=True):
         if p < ALPHA:
-            ax.annotate(literal(term), (x, y), xytext=(-6, 0), textcoords="offset points", ha="right", va="center")
+            ax.annotate(
+                literal(term),
+                (x, y),
+                xytext=(-6, 0),
+                textcoords="offset points",
+                ha="right",
+                va="center",
+            )
     ax.set(xlabel="half-normal quantile", ylabel="size of effect")
     ax.legend(frameon=False)
     return ax

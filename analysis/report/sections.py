@@ -18,9 +18,20 @@ from analysis.ranking.uncertainty import TOP
 MOST_INTERACTIONS = 15
 # Every table that a report may write.
 NAMES = (
-    "best_per_problem", "ranking", "published_top", "best_runs", "gains", "race", "anova", "lenth", "level_means",
-    "tukey", "nac", "diagnostics", "failures",
-)  # fmt: skip
+    "best_per_problem",
+    "ranking",
+    "published_top",
+    "best_runs",
+    "gains",
+    "race",
+    "anova",
+    "lenth",
+    "level_means",
+    "tukey",
+    "nac",
+    "diagnostics",
+    "failures",
+)
 
 
 class Section(NamedTuple):
@@ -38,7 +49,9 @@ class Section(NamedTuple):
 
 
 def response_name(findings: Evidence) -> str:
-    return ("standardised " if "problem" in findings.model.blocks else "") + str(findings.experiment.response)
+    return ("standardised " if "problem" in findings.model.blocks else "") + str(
+        findings.experiment.response
+    )
 
 
 def _rankings(findings: Evidence) -> Iterator[Section]:
@@ -47,16 +60,23 @@ def _rankings(findings: Evidence) -> Iterator[Section]:
     if theirs.get("best_runs"):
         table = published.published_best_runs(runs, theirs)
         caption = (
-            f"The mean deviation from the published costs is {table['deviation_pct'].mean():+.2f}%. The relative "
-            f"columns compare each side with earlier best results or, without those, with the setting above.{source}"
+            f"The mean deviation from the published costs is {table['deviation_pct'].mean():+.2f}%."
+            " The relative columns compare each side with earlier best results or, without those,"
+            f" with the setting above.{source}"
         )
-        yield Section("best_runs", "Best run on each problem (Table 4)", caption, table, headline=True)
+        yield Section(
+            "best_runs", "Best run on each problem (Table 4)", caption, table, headline=True
+        )
 
     best = findings.best_per_problem
-    caption = "The best mean over the replications. Where settings tie for it, the best ranked is shown."
+    caption = (
+        "The best mean over the replications. Where settings tie for it, the best ranked is shown."
+    )
     if theirs.get("mean_cost"):
         best, caption = published.with_published_means(best, theirs), caption + source
-    yield Section("best_per_problem", "Best setting for each problem (Table 2)", caption, best, headline=True)
+    yield Section(
+        "best_per_problem", "Best setting for each problem (Table 2)", caption, best, headline=True
+    )
 
     caption = "ANAC is a setting's mean standardised result over the problems; lower is better."
     if findings.uncertainty:
@@ -64,15 +84,32 @@ def _rankings(findings: Evidence) -> Iterator[Section]:
     if "p_top5" in findings.uncertainty:
         caption += " p_top5 is its chance of truly being in the top five."
     if runs.race_round is not None:
-        caption += " Settings are ranked by how long they lasted; ANAC compares only those with the same last round."
+        caption += (
+            " Settings are ranked by how long they lasted; ANAC compares only those with the same"
+            " last round."
+        )
     ranking = findings.ranking
     idle = [name for name in ("problems", "runs") if ranking[name].nunique() == 1]
     if not runs.failed.any():
         idle.append("failed")
-    yield Section("ranking", "Top five settings (Table 3)", caption, ranking, TOP, True, ranking.drop(columns=idle))
+    yield Section(
+        "ranking",
+        "Top five settings (Table 3)",
+        caption,
+        ranking,
+        TOP,
+        True,
+        ranking.drop(columns=idle),
+    )
     if theirs.get("top"):
         table = published.published_top(runs, findings.cells, theirs)
-        yield Section("published_top", "The published top five", f"How they rank here.{source}", table, headline=True)
+        yield Section(
+            "published_top",
+            "The published top five",
+            f"How they rank here.{source}",
+            table,
+            headline=True,
+        )
 
 
 def _race(findings: Evidence) -> pd.DataFrame:
@@ -85,23 +122,36 @@ def _race(findings: Evidence) -> pd.DataFrame:
         racing = int(((first <= number) & (last >= number)).sum())
         dropped = int(left.sum()) if number < last.max() else 0
         rows.append((number, racing, int((first == number).sum()), dropped, blocks, count))
-    return pd.DataFrame(rows, columns=["round", "settings", "joined", "dropped", "runs_each", "new_runs"])
+    return pd.DataFrame(
+        rows, columns=["round", "settings", "joined", "dropped", "runs_each", "new_runs"]
+    )
 
 
 def _anova_caption(findings: Evidence) -> str:
     table = findings.anova
-    parts = [f"Type {'I' * findings.ss_type} sums of squares of {response_name(findings)}; share is of the total."]
+    parts = [
+        f"Type {'I' * findings.ss_type} sums of squares of {response_name(findings)}; share is of"
+        " the total."
+    ]
     if findings.runs.race_round is not None:
         parts.append("Only the race's first round is used.")
     parts.append("p is for these problems, and p_holm allows for the number of tests.")
     if "p_across_problems" in table:
-        parts.append("p_across_problems tests a term against its interaction with problem: would it hold on others?")
+        parts.append(
+            "p_across_problems tests a term against its interaction with problem: would it hold on"
+            " others?"
+        )
     if "p_rank" in table:
-        parts.append("p_rank repeats the test on ranks, which is safer for main effects than for interactions.")
+        parts.append(
+            "p_rank repeats the test on ranks, which is safer for main effects than for"
+            " interactions."
+        )
     if fit := findings.lack_of_fit:
         parts.append(f"Lack of fit of the surface: F = {fit.F:.3g}, p = {fit.p:.2g}.")
     elif findings.model.space.curved:
-        parts.append("The surface's lack of fit cannot be tested without replications and settings to spare.")
+        parts.append(
+            "The surface's lack of fit cannot be tested without replications and settings to spare."
+        )
     if findings.model.left_out:
         parts.append(LEFT_OUT)
     return " ".join(parts)
@@ -114,9 +164,13 @@ def _anova(findings: Evidence) -> Section:
     rows = [first + place for place, term in enumerate(findings.model.terms) if len(set(term)) > 1]
     digest = table
     if len(rows) > MOST_INTERACTIONS:
-        digest = table.drop(set(rows) - set(table.loc[rows, "share"].dropna().nlargest(MOST_INTERACTIONS).index))
+        digest = table.drop(
+            set(rows) - set(table.loc[rows, "share"].dropna().nlargest(MOST_INTERACTIONS).index)
+        )
         lost = np.sum(table.loc[rows, "df"] == 0)
-        caption += f" Of {len(rows)} interactions, {lost} cannot be estimated; the largest are shown."
+        caption += (
+            f" Of {len(rows)} interactions, {lost} cannot be estimated; the largest are shown."
+        )
     digest = digest if digest["note"].any() else digest.drop(columns="note")
     return Section("anova", "Analysis of variance", caption, table, len(table), True, digest)
 
@@ -136,19 +190,28 @@ def sections(findings: Evidence) -> list[Section]:
     if findings.confirmed:
         rival = "the baseline" if findings.confirmed.reference == BASELINE else "the first leader"
         caption = (
-            f"Gain over {rival} on fresh seeds; positive is better. The 95% intervals hold for all candidates at once."
+            f"Gain over {rival} on fresh seeds; positive is better. The 95% intervals hold for all"
+            " candidates at once."
         )
-        found.append(Section("gains", "Confirmation", caption, findings.confirmed.table, headline=True))
+        found.append(
+            Section("gains", "Confirmation", caption, findings.confirmed.table, headline=True)
+        )
     if findings.runs.race_round is not None:
         caption = (
-            "In a round, all settings have run the same problems on the same seeds. The ranking gives each one's last."
+            "In a round, all settings have run the same problems on the same seeds. The ranking"
+            " gives each one's last."
         )
         found.append(Section("race", "The race", caption, _race(findings), headline=True))
     found.append(_anova(findings))
     if findings.lenth is not None:
-        caption = "Nothing is left for error, so each effect is judged against the small ones, alone and jointly."
+        caption = (
+            "Nothing is left for error, so each effect is judged against the small ones, alone and"
+            " jointly."
+        )
         found.append(Section("lenth", "Lenth's method", caption, findings.lenth, headline=True))
-    scores = dict(zip(map(str, findings.runs.problems), findings.cells.nac[findings.order].T, strict=True))
+    scores = dict(
+        zip(map(str, findings.runs.problems), findings.cells.nac[findings.order].T, strict=True)
+    )
     nac = beside({}, findings.runs.settings.iloc[findings.order], scores)
     found += [
         Section(
@@ -158,14 +221,25 @@ def sections(findings: Evidence) -> list[Section]:
             findings.level_means,
         ),
         Section(
-            "tukey", "Tukey comparisons", f"Differences in {unit}, allowing for all pairs of a factor.", findings.tukey
+            "tukey",
+            "Tukey comparisons",
+            f"Differences in {unit}, allowing for all pairs of a factor.",
+            findings.tukey,
         ),
         Section("nac", "NAC by problem", "", nac, rows=0),
         Section(
-            "diagnostics", "Diagnostics", "A value past its limit means: trust p_rank over p.", findings.diagnostics
+            "diagnostics",
+            "Diagnostics",
+            "A value past its limit means: trust p_rank over p.",
+            findings.diagnostics,
         ),
         Section(
-            "failures", "Failures", "The table of runs has each one's error output.", _failures(findings), 20, True
+            "failures",
+            "Failures",
+            "The table of runs has each one's error output.",
+            _failures(findings),
+            20,
+            True,
         ),
     ]
     return [section for section in found if len(section.table)]

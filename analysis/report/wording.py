@@ -1,4 +1,7 @@
-"""Claims in plain sentences. Nothing is decided here: each function only words the claim that it is given."""
+"""Claims in plain sentences.
+
+Nothing is decided here: each function only words the claim that it is given.
+"""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -25,7 +28,10 @@ def _left_out(response: str, figures: Figures) -> str:
 def _matters(names: list[str], figures: Figures) -> str:
     first, *rest = names
     shares = figures["shares"]
-    parts = [f"{first} ({shares[first]:.1%} of the variance)", *(f"{name} ({shares[name]:.1%})" for name in rest)]
+    parts = [
+        f"{first} ({shares[first]:.1%} of the variance)",
+        *(f"{name} ({shares[name]:.1%})" for name in rest),
+    ]
     return f"{listed(parts, 10)} {_matter(names)}."
 
 
@@ -36,7 +42,10 @@ def _no_evidence(names: list[str], figures: Figures) -> str:
 
 def _approximate(differ: list[str], figures: Figures) -> str:
     outcome = f"disagree on {listed(differ)}" if differ else "agree"
-    return f"The F tests are approximate here ({', '.join(figures['concerns'])}); tests on ranks {outcome}."
+    return (
+        f"The F tests are approximate here ({', '.join(figures['concerns'])}); tests on ranks"
+        f" {outcome}."
+    )
 
 
 def _recommended(setting: Figures, figures: Figures) -> str:
@@ -47,7 +56,9 @@ def _recommended(setting: Figures, figures: Figures) -> str:
 
 
 def _rivals(_: None, figures: Figures) -> str:
-    rivals, others, noun = figures["rivals"], figures["others"], "finalist" if figures["raced"] else "setting"
+    rivals = figures["rivals"]
+    others = figures["others"]
+    noun = "finalist" if figures["raced"] else "setting"
     if not rivals:
         return f"The first is better than every other {noun}, allowing for their number."
     if rivals == others:
@@ -81,26 +92,43 @@ def _gain(setting: Figures, row: Figures) -> str:
 _WORDS: dict[Kind, str | Callable[[Any, Figures], str]] = {
     Kind.WARNING: "{text}",
     Kind.RUNS_FAILED: lambda _, figures: (
-        f"{figures['failed']:,} of {plural(figures['runs'], 'run')} failed or were infeasible, and count as the worst."
+        f"{figures['failed']:,} of {plural(figures['runs'], 'run')} failed or were infeasible, and"
+        " count as the worst."
     ),
     Kind.RUNS_LEFT_OUT: _left_out,
-    Kind.EMPTY_CELLS: "{empty:,} of {cells:,} pairs of setting and problem have no run; ANAC is a mean over the rest.",
+    Kind.EMPTY_CELLS: (
+        "{empty:,} of {cells:,} pairs of setting and problem have no run; ANAC is a mean over the"
+        " rest."
+    ),
     Kind.UNEQUAL_REPLICATIONS: "Replications are unequal: from {fewest:.0f} to {most:.0f}.",
-    Kind.ALL_THE_SAME: "Every run of a problem gave the same result, so no factor made a difference.",
-    Kind.UNTESTABLE: "No factor can be tested: there are too few runs to tell an effect from noise.",
+    Kind.ALL_THE_SAME: (
+        "Every run of a problem gave the same result, so no factor made a difference."
+    ),
+    Kind.UNTESTABLE: (
+        "No factor can be tested: there are too few runs to tell an effect from noise."
+    ),
     Kind.MATTERS: _matters,
     Kind.WEAK_EVIDENCE: "The evidence is weak for {names}.",
     Kind.NO_EVIDENCE: _no_evidence,
     Kind.INTERACTS: lambda names, _: f"These factors interact: {listed(names, 5)}.",
-    Kind.MAY_BE_ALIAS: "The effect of {names} may belong to an alias: see the analysis of variance.",
+    Kind.MAY_BE_ALIAS: (
+        "The effect of {names} may belong to an alias: see the analysis of variance."
+    ),
     Kind.HOLDS_ELSEWHERE: "The effect of {names} should hold on other problems like these.",
     Kind.HOLDS_HERE_ONLY: "For {names} it is shown on these {problems} problems only.",
     Kind.APPROXIMATE: _approximate,
     Kind.WON_RACE: "The race was won by {setting}.",
     Kind.RECOMMENDED: _recommended,
-    Kind.FIRST_WITHOUT_SUPPORT: "The setting that ranks first is {setting}, but no effect supports it.",
-    Kind.SURFACE_MISSES: "The quadratic surface misses {share:.0%} of how settings differ, so its best point is rough.",
-    Kind.SURENESS_UNKNOWN: "How sure the ranking is cannot be measured without replications and two or more settings.",
+    Kind.FIRST_WITHOUT_SUPPORT: (
+        "The setting that ranks first is {setting}, but no effect supports it."
+    ),
+    Kind.SURFACE_MISSES: (
+        "The quadratic surface misses {share:.0%} of how settings differ, so its best point is"
+        " rough."
+    ),
+    Kind.SURENESS_UNKNOWN: (
+        "How sure the ranking is cannot be measured without replications and two or more settings."
+    ),
     Kind.RIVALS: _rivals,
     Kind.CHANCE_OF_TOP: _chance_of_top,
     Kind.REPEATABILITY: _repeatability,
@@ -108,7 +136,10 @@ _WORDS: dict[Kind, str | Callable[[Any, Figures], str]] = {
     Kind.NO_GAIN_SHOWN: _gain,
     Kind.TRY_BEYOND: "The best level of {names} lies at the edge of its range: try beyond it.",
     Kind.NEVER_RUN: "The recommended setting was never run.",
-    Kind.CONFIRM_NEXT: "A winner's own score flatters it: check it on fresh seeds (in a study file, confirm: true).",
+    Kind.CONFIRM_NEXT: (
+        "A winner's own score flatters it: check it on fresh seeds (in a study file, confirm:"
+        " true)."
+    ),
     Kind.WIDEN_OR_REPLICATE: "Wider ranges or more replications may show effects.",
 }
 

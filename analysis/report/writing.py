@@ -27,14 +27,19 @@ def _as_markdown(findings: Evidence, found: list[Section]) -> str:
 
 
 def write_report(findings: Evidence, folder: str | os.PathLike[str]) -> Path:
-    """Write every table as CSV, then ``tables.md``, ``tables.tex`` and ``report.html``; return the last one's path."""
+    """Write every table as CSV, then ``tables.md``, ``tables.tex`` and ``report.html``; return the
+    last one's path.
+    """
     folder, found, factors = Path(folder), sections(findings), findings.experiment.factors
     folder.mkdir(parents=True, exist_ok=True)
     for section in found:
         write_text(folder / f"{section.name}.csv", as_csv(section.table))
     found = [section for section in found if section.rows]
     write_text(folder / "tables.md", _as_markdown(findings, found))
-    write_text(folder / "tables.tex", "\n".join(f"% {each.title}\n{as_latex(each.shown, factors)}" for each in found))
+    write_text(
+        folder / "tables.tex",
+        "\n".join(f"% {each.title}\n{as_latex(each.shown, factors)}" for each in found),
+    )
     write_text(folder / "report.html", as_html(findings, found))
     return folder / "report.html"
 
@@ -44,7 +49,12 @@ def as_terminal_text(findings: Evidence) -> str:
         return textwrap.fill(printable(text), 120, break_on_hyphens=False, break_long_words=False)
 
     given = findings.experiment
-    parts = [*map(wrapped, given.warnings), wrapped(f"{given.name}: {summary(findings)}"), *map(wrapped, given.notes)]
+    parts = [
+        *map(wrapped, given.warnings),
+        wrapped(f"{given.name}: {summary(findings)}"),
+        *map(wrapped, given.notes),
+    ]
     for section in filter(lambda section: section.headline, sections(findings)):
-        parts.append(f"{section.title}\n{wrapped(section.caption)}\n\n{as_plain(section.shown, given.factors)}")
+        table = as_plain(section.shown, given.factors)
+        parts.append(f"{section.title}\n{wrapped(section.caption)}\n\n{table}")
     return "\n\n".join([*parts, "Verdict", *map(wrapped, verdict(findings))])

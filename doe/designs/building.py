@@ -1,4 +1,7 @@
-"""Each kind of design. Factors are taken by name and levels in order, so that reordering a list changes nothing."""
+"""Each kind of design.
+
+Factors are taken by name and levels in order, so that reordering a list changes nothing.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -47,7 +50,8 @@ class Request:
         for factor in self.factors:
             if not factor.levels:
                 raise InputError(
-                    f"a {self.spec.type} design needs levels: add 'levels: N' to the range of {factor.name}"
+                    f"a {self.spec.type} design needs levels: add 'levels: N' to the range of"
+                    f" {factor.name}"
                 )
         return [factor.ordered() for factor in self.factors]
 
@@ -58,11 +62,14 @@ class Request:
             levels = factor.ordered() or factor.spaced(count)
             if len(levels) < count:
                 raise InputError(
-                    f"this {self.spec.type} design needs {count} levels of {factor.name}; try design: subset"
+                    f"this {self.spec.type} design needs {count} levels of {factor.name}; try"
+                    " design: subset"
                 )
             if len(levels) > count:
                 levels = [levels[step * (len(levels) - 1) // (count - 1)] for step in range(count)]
-                self.notes.append(f"Of {factor.name}, only {' and '.join(map(label, levels))} are used.")
+                self.notes.append(
+                    f"Of {factor.name}, only {' and '.join(map(label, levels))} are used."
+                )
             chosen.append(levels)
         return chosen
 
@@ -77,7 +84,8 @@ Rows = Iterable[Sequence[Any]]
 
 def _picked(levels: list[list[Any]], places: np.ndarray) -> Rows:
     return (
-        [own[place] for own, place in zip(levels, row, strict=True)] for row in np.rint(places).astype(int).tolist()
+        [own[place] for own, place in zip(levels, row, strict=True)]
+        for row in np.rint(places).astype(int).tolist()
     )
 
 
@@ -91,13 +99,17 @@ def _fraction(request: Request) -> Rows:
     counts = {len(factor.levels) for factor in request.factors if factor.levels} or {2}
     if not request.spec.levels and counts not in ({2}, {3}):
         raise InputError(
-            "a fraction needs two levels of every factor, or three: add 'levels: 2', or try design: subset"
+            "a fraction needs two levels of every factor, or three: add 'levels: 2', or try design:"
+            " subset"
         )
     count = request.spec.levels or counts.pop()
-    levels, columns = request.levels(count), generators(len(request.factors), count, request.spec.resolution)
+    levels = request.levels(count)
+    columns = generators(len(request.factors), count, request.spec.resolution)
     request.admit(count ** columns.shape[1])
     if columns.shape[1] == len(levels):
-        request.notes.append(f"No fraction has resolution {request.spec.resolution}, so every combination is run.")
+        request.notes.append(
+            f"No fraction has resolution {request.spec.resolution}, so every combination is run."
+        )
     return _picked(levels, grid([count] * columns.shape[1]) @ columns.T % count)
 
 
@@ -111,9 +123,13 @@ def _subset(request: Request) -> Rows:
             raise ValueError
         places = library.gsd(sizes, reduction)
     except ValueError:
-        raise InputError(f"these levels cannot be reduced {reduction} times: lower 'reduction'") from None
+        raise InputError(
+            f"these levels cannot be reduced {reduction} times: lower 'reduction'"
+        ) from None
     if any(len(set(column)) < size for column, size in zip(places.T, sizes, strict=True)):
-        raise InputError(f"reduced {reduction} times, some level would never be run: lower 'reduction'")
+        raise InputError(
+            f"reduced {reduction} times, some level would never be run: lower 'reduction'"
+        )
     return _picked(levels, places)
 
 
@@ -122,7 +138,8 @@ def _plackett_burman(request: Request) -> Rows:
     while True:
         try:
             signs = library.pbdesign(columns)[:, :size]
-        except (AssertionError, IndexError, ValueError):  # it has no matrix of 28 rows, 36, and so on: take the next
+        # It has no matrix of 28 rows, 36, and so on: take the next.
+        except (AssertionError, IndexError, ValueError):
             columns += 4
         else:
             request.admit(len(signs))
@@ -139,11 +156,19 @@ def _central_composite(request: Request) -> Rows:
     size, all_ranges = request.need_factors(2), not any(factor.levels for factor in request.factors)
     request.admit(2**size + 2 * size + 1)
     if request.spec.face == "inscribed" and not all_ranges:
-        raise InputError("an inscribed design needs a range for every factor; with three levels, use 'face: faced'")
+        raise InputError(
+            "an inscribed design needs a range for every factor; with three levels, use 'face:"
+            " faced'"
+        )
     if request.spec.face == "faced" or not all_ranges:
         return _picked(request.levels(3), library.ccdesign(size, center=(1, 0), face="faced") + 1)
-    shares = (library.ccdesign(size, center=(1, 0), alpha="rotatable", face="inscribed").round(12) + 1) / 2
-    return ([factor.at(share) for factor, share in zip(request.factors, row, strict=True)] for row in shares.tolist())
+    shares = (
+        library.ccdesign(size, center=(1, 0), alpha="rotatable", face="inscribed").round(12) + 1
+    ) / 2
+    return (
+        [factor.at(share) for factor, share in zip(request.factors, row, strict=True)]
+        for row in shares.tolist()
+    )
 
 
 def _sample(request: Request) -> Rows:
@@ -157,7 +182,8 @@ def _sample(request: Request) -> Rows:
     else:
         shares = qmc.LatinHypercube(size, rng=rng).random(points)
     return (
-        [factor.drawn(share) for factor, share in zip(request.factors, row, strict=True)] for row in shares.tolist()
+        [factor.drawn(share) for factor, share in zip(request.factors, row, strict=True)]
+        for row in shares.tolist()
     )
 
 
@@ -165,7 +191,9 @@ def _listed(request: Request) -> Rows:
     if not request.spec.settings:
         raise InputError("a list design needs 'settings'")
     request.admit(len(request.spec.settings))
-    return ([setting[factor.name] for factor in request.factors] for setting in request.spec.settings)
+    return (
+        [setting[factor.name] for factor in request.factors] for setting in request.spec.settings
+    )
 
 
 _BUILDERS = {
@@ -186,11 +214,18 @@ def _range_of(factor: Factor, kind: str) -> dict[str, Any] | None:
         return factor.span.model_dump(exclude={"levels"})
     if kind in _SURFACES and all(map(is_number, factor.levels)):
         whole = all(isinstance(level, int) for level in factor.levels)
-        return {"low": float(min(factor.levels)), "high": float(max(factor.levels)), "log": False, "integer": whole}
+        return {
+            "low": float(min(factor.levels)),
+            "high": float(max(factor.levels)),
+            "log": False,
+            "integer": whole,
+        }
     return None
 
 
-def build(spec: DesignSpec, factors: Sequence[Factor], seed: int, admit: Callable[[int], None]) -> Design:
+def build(
+    spec: DesignSpec, factors: Sequence[Factor], seed: int, admit: Callable[[int], None]
+) -> Design:
     """The distinct settings, in the order of the study's own lists."""
     request = Request(spec, sorted(factors, key=lambda factor: factor.name), seed, admit)
     places = [(factor.name, request.factors.index(factor)) for factor in factors]
@@ -198,7 +233,12 @@ def build(spec: DesignSpec, factors: Sequence[Factor], seed: int, admit: Callabl
     settings = {}
     for row in _BUILDERS[spec.type](request):
         setting = {name: row[place] for name, place in places}
-        key = tuple(own[label(level)] if own else level for own, level in zip(ranks, setting.values(), strict=True))
+        key = tuple(
+            own[label(level)] if own else level
+            for own, level in zip(ranks, setting.values(), strict=True)
+        )
         settings[key] = setting
-    continuous = {factor.name: found for factor in factors if (found := _range_of(factor, spec.type))}
+    continuous = {
+        factor.name: found for factor in factors if (found := _range_of(factor, spec.type))
+    }
     return Design(spec.type, [settings[key] for key in sorted(settings)], continuous, request.notes)

@@ -1,8 +1,9 @@
 """Regular fractions of two- and three-level factorials, by resolution.
 
-A fraction is a full factorial in m base factors; every factor is a combination of those, modulo the number of
-levels. It has resolution R when any R − 1 of the combinations are independent. They are searched for here,
-because pyDOE2's ``fracfact_by_res`` can return a lower resolution than asked, or fail.
+A fraction is a full factorial in m base factors; every factor is a combination of those, modulo the
+number of levels. It has resolution R when any R − 1 of the combinations are independent. They are
+searched for here, because pyDOE2's ``fracfact_by_res`` can return a lower resolution than asked, or
+fail.
 """
 
 import random
@@ -23,7 +24,8 @@ def grid(sizes: list[int]) -> np.ndarray:
 def _search(factors: int, levels: int, base: int, resolution: int) -> np.ndarray | None:
     """Add combinations that it takes enough of those chosen to make.
 
-    The first try takes the hardest to make, which keeps aliases few; the second goes in order; the rest are random.
+    The first try takes the hardest to make, which keeps aliases few; the second goes in order; the
+    rest are random.
     """
     vectors, places = grid([levels] * base), levels ** np.arange(base)[::-1]
     draw = random.Random(0).random
@@ -32,7 +34,10 @@ def _search(factors: int, levels: int, base: int, resolution: int) -> np.ndarray
         while len(chosen) < factors and len(free := np.flatnonzero(fewest >= resolution - 1)):
             picks = (int(np.argmax(fewest[free])), 0, int(draw() * len(free)))
             chosen.append(free[picks[min(attempt, 2)]])
-            shifted = [fewest[(vectors + times * vectors[chosen[-1]]) % levels @ places] for times in range(1, levels)]
+            shifted = [
+                fewest[(vectors + times * vectors[chosen[-1]]) % levels @ places]
+                for times in range(1, levels)
+            ]
             fewest = np.minimum(fewest, 1 + np.min(shifted, axis=0))
         if len(chosen) == factors:
             return vectors[chosen]
@@ -40,7 +45,9 @@ def _search(factors: int, levels: int, base: int, resolution: int) -> np.ndarray
 
 
 def generators(factors: int, levels: int, resolution: int) -> np.ndarray:
-    """``[factors, base]``: the smallest fraction found, at the highest resolution found for that size."""
+    """``[factors, base]``: the smallest fraction found, at the highest resolution found for that
+    size.
+    """
     for base in range(min(resolution - 1, factors), factors):
         if levels**base > MOST_SEARCHED:
             break
@@ -50,4 +57,8 @@ def generators(factors: int, levels: int, resolution: int) -> np.ndarray:
         if found is not None:
             return found
     identity = np.eye(factors, dtype=int)
-    return np.vstack([identity[1:, 1:], np.ones(factors - 1, int)]) if resolution <= factors else identity
+    return (
+        np.vstack([identity[1:, 1:], np.ones(factors - 1, int)])
+        if resolution <= factors
+        else identity
+    )

@@ -11,4 +11,6 @@ from doe.targets.base import Outcome
 def batches(study: Study, outcomes: Mapping[str, Outcome]) -> Iterator[list[Run]]:
     if study.race:
         return race.rounds(study, outcomes)
-    return iter([planned(study, study.design.settings, blocks_of(study.problems, study.spec.replications))])
+    return iter(
+        [planned(study, study.design.settings, blocks_of(study.problems, study.spec.replications))]
+    )

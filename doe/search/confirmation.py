@@ -7,7 +7,10 @@ from doe.study.study import Study
 
 
 def candidates(study: Study, findings: Findings) -> dict[str, Setting]:
-    """By role: the baseline, the leaders, and the setting that the fitted effects recommend. None comes twice."""
+    """By role: the baseline, the leaders, and the setting that the fitted effects recommend.
+
+    None comes twice.
+    """
     assert study.confirm
     found = {
         f"rank {rank}": setting_at(findings.runs.settings, row)
@@ -15,7 +18,8 @@ def candidates(study: Study, findings: Findings) -> dict[str, Setting]:
     }
     found["recommended"] = findings.recommended
     levels = {
-        name: {label(setting[name]): setting[name] for setting in study.design.settings} for name in study.factors
+        name: {label(setting[name]): setting[name] for setting in study.design.settings}
+        for name in study.factors
     }
     chosen = {BASELINE: study.baseline} if study.baseline else {}
     for role, shown in found.items():
@@ -32,6 +36,10 @@ def confirmation_runs(study: Study, findings: Findings) -> list[Run]:
         for role, setting in candidates(study, findings).items()
         for scope, problems in ((STUDY, study.problems), (HOLDOUT, study.holdout))
         for run in planned(
-            study, [setting], blocks_of(problems, study.confirm.replications), {ROLE: role, SCOPE: scope}, fresh=True
+            study,
+            [setting],
+            blocks_of(problems, study.confirm.replications),
+            {ROLE: role, SCOPE: scope},
+            fresh=True,
         )
     ]

@@ -1,8 +1,9 @@
 """Racing: spending a budget of runs on the settings that may still be the best.
 
-Each round, all contenders have run the same blocks on the same seeds. The first round is a balanced part of the
-design. After it the blocks double and the field shrinks to what the budget affords. A setting is judged by its
-own results and by the fitted effects, so one that was never run can join in the second round.
+Each round, all contenders have run the same blocks on the same seeds. The first round is a balanced
+part of the design. After it the blocks double and the field shrinks to what the budget affords. A
+setting is judged by its own results and by the fitted effects, so one that was never run can join
+in the second round.
 """
 
 import math
@@ -24,11 +25,14 @@ FIRST_SHARE = 1 / 3  # of the budget, for the first round
 FINALISTS = 3
 MOST_CONSIDERED = 5000  # settings from which the first round is picked
 BEHIND = 0.001  # the p at which a setting is dropped even though the budget could carry it
-PRIOR = {1: 0.3, 2: 0.05}  # expected shares of variance of all main effects, and of all second-order terms
+# Expected shares of variance of all main effects, and of all second-order terms.
+PRIOR = {1: 0.3, 2: 0.05}
 
 
 def balanced_part(matrix: np.ndarray, size: int) -> list[int]:
-    """Rows picked one at a time for what they add to the model's precision (greedy D-optimality)."""
+    """Rows picked one at a time for what they add to the model's precision (greedy
+    D-optimality).
+    """
     if size >= len(matrix):
         return list(range(len(matrix)))
     if size > MOST_CONSIDERED / 2:
@@ -52,7 +56,10 @@ class _Standing(NamedTuple):
 
 
 def _standing(table: np.ndarray) -> _Standing:
-    """From scores ``[contender, block]``. The noise is the residual mean square of the two-way layout."""
+    """From scores ``[contender, block]``.
+
+    The noise is the residual mean square of the two-way layout.
+    """
     table, blocks = table - table.mean(axis=0), table.shape[1]
     means, free = table.mean(axis=1), (len(table) - 1) * (blocks - 1)
     noise = np.sum((table - means[:, None]) ** 2) / free if free else means.var() / 2
@@ -60,7 +67,9 @@ def _standing(table: np.ndarray) -> _Standing:
 
 
 def _blended(standing: _Standing, fitted: np.ndarray) -> np.ndarray:
-    """Empirical Bayes: fitted + (mean − fitted) τ² / (τ² + error), where τ² is how far settings truly stray."""
+    """Empirical Bayes: fitted + (mean − fitted) τ² / (τ² + error), where τ² is how far settings
+    truly stray.
+    """
     surprise = standing.means - fitted
     stray = max(surprise.var() - standing.error, standing.error / 2, 1e-12)
     return fitted + surprise * stray / (stray + standing.error)
@@ -81,12 +90,16 @@ class _Race:
         self.problems = sorted(study.problems, key=lambda problem: problem.name)
         shuffler.shuffle(self.settings)
         shuffler.shuffle(self.problems)
-        levels = {name: [label(setting[name]) for setting in self.settings] for name in sorted(study.factors)}
+        levels = {
+            name: [label(setting[name]) for setting in self.settings]
+            for name in sorted(study.factors)
+        }
         space = Space(pd.DataFrame(levels), study.design.continuous)
         terms = next((terms for terms in (space.terms(2), space.terms(1)) if space.fits(terms)), [])
         orders = np.array([len(term) for term in terms], int)[space.owners(terms)]
         scale = np.sqrt([PRIOR[order] / np.sum(orders == order) for order in orders])
-        self.matrix = space.matrix(terms) * scale  # so that every coefficient has a prior variance of 1
+        # So that every coefficient has a prior variance of 1.
+        self.matrix = space.matrix(terms) * scale
         self.keys: dict[int, list[str]] = {}  # of each setting's runs, by block
 
     def block(self, number: int) -> Block:
@@ -95,11 +108,17 @@ class _Race:
     def schedule(self) -> list[int]:
         """How many blocks each round's contenders have."""
         spec, problems = self.study.spec, len(self.problems)
-        most = problems * spec.replications if "replications" in spec.model_fields_set else self.budget
+        most = (
+            problems * spec.replications if "replications" in spec.model_fields_set else self.budget
+        )
         field = min(len(self.settings), 20)
         blocks = [max(1, min(problems, int(self.budget * FIRST_SHARE / field)))]
-        while blocks[-1] < most and FINALISTS * blocks[-1] * len(blocks) <= self.budget * (1 - FIRST_SHARE):
-            blocks.append(problems if blocks[-1] < problems <= 2 * blocks[-1] else min(2 * blocks[-1], most))
+        while blocks[-1] < most and FINALISTS * blocks[-1] * len(blocks) <= self.budget * (
+            1 - FIRST_SHARE
+        ):
+            blocks.append(
+                problems if blocks[-1] < problems <= 2 * blocks[-1] else min(2 * blocks[-1], most)
+            )
         return blocks
 
     def enter(self, contenders: list[int], blocks: int, number: int) -> list[Run]:
@@ -117,21 +136,22 @@ class _Race:
         return sorted(runs, key=lambda run: (run.problem.name, run.replication))
 
     def scores(self, outcomes: Mapping[str, Outcome]) -> pd.DataFrame:
-        """A row for each run, with its cost in standard deviations of its problem's first block; lower is better."""
+        """A row for each run, with its cost in standard deviations of its problem's first block;
+        lower is better.
+        """
         rows = [
             (setting, block, outcomes[key].cost)
             for setting, keys in self.keys.items()
             for block, key in enumerate(keys)
         ]
         runs = pd.DataFrame(rows, columns=["setting", "block", "cost"])
-        problem, cost = (
-            runs["block"] % len(self.problems),
-            runs["cost"] * (-1 if self.study.spec.goal == "maximize" else 1),
-        )
+        problem = runs["block"] % len(self.problems)
+        cost = runs["cost"] * (-1 if self.study.spec.goal == "maximize" else 1)
         cost = cost.fillna(cost.groupby(problem).transform("max")).fillna(0)
         centred = cost - cost.groupby(runs["block"]).transform("mean")
         spread = np.maximum(
-            centred[runs["block"] < len(self.problems)].groupby(problem).std(), centred.groupby(problem).std()
+            centred[runs["block"] < len(self.problems)].groupby(problem).std(),
+            centred.groupby(problem).std(),
         )
         spread = spread.where(spread > NOISE * cost.abs().groupby(problem).max(), np.inf)
         return runs.assign(score=centred / problem.map(spread), failed=runs["cost"].isna())
@@ -143,10 +163,14 @@ class _Race:
         ridge = centred.T @ centred + max(noise, 0.01) * np.eye(centred.shape[1])
         return self.matrix @ np.linalg.solve(ridge, centred.T @ runs["score"].to_numpy())
 
-    def promising(self, contenders: list[int], outcomes: Mapping[str, Outcome], newcomers: bool) -> list[int]:
+    def promising(
+        self, contenders: list[int], outcomes: Mapping[str, Outcome], newcomers: bool
+    ) -> list[int]:
         """Settings from most to least promising, without the contenders that are clearly behind."""
         runs = self.scores(outcomes)
-        standing = _standing(runs.pivot(index="setting", columns="block", values="score").loc[contenders].to_numpy())
+        standing = _standing(
+            runs.pivot(index="setting", columns="block", values="score").loc[contenders].to_numpy()
+        )
         expected = self.fitted(runs, standing.noise)
         expected -= expected[contenders].mean()
         expected[contenders] = _blended(standing, expected[contenders])
@@ -154,12 +178,19 @@ class _Race:
         if newcomers:
             field += [setting for setting in range(len(self.settings)) if setting not in self.keys]
         failures = runs.groupby("setting")["failed"].mean()
-        return sorted(field, key=lambda setting: (round(expected[setting], 9), failures.get(setting, 0), setting))
+        return sorted(
+            field,
+            key=lambda setting: (round(expected[setting], 9), failures.get(setting, 0), setting),
+        )
 
     def affordable(self, ranked: list[int], blocks: int, allowance: float, left: int) -> list[int]:
-        """The first of ``ranked`` that the allowance pays for; and at least the finalists, if the budget does."""
+        """The first of ``ranked`` that the allowance pays for; and at least the finalists, if the
+        budget does.
+        """
         costs = np.cumsum([blocks - len(self.keys.get(setting, ())) for setting in ranked])
-        return ranked[: max(int(np.sum(costs <= allowance)), min(FINALISTS, int(np.sum(costs <= left))))]
+        return ranked[
+            : max(int(np.sum(costs <= allowance)), min(FINALISTS, int(np.sum(costs <= left))))
+        ]
 
 
 def rounds(study: Study, outcomes: Mapping[str, Outcome]) -> Iterator[list[Run]]:

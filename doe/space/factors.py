@@ -11,9 +11,18 @@ from agavrp.specs import Finite, Spec
 from analysis.for_studies import as_numbers
 
 RESERVED = (
-    "problem", "replication", "seed", "status", "cost", "seconds", "reason", "error_output", "race_round",
-    "confirm_role", "confirm_scope",
-)  # fmt: skip
+    "problem",
+    "replication",
+    "seed",
+    "status",
+    "cost",
+    "seconds",
+    "reason",
+    "error_output",
+    "race_round",
+    "confirm_role",
+    "confirm_scope",
+)
 
 Setting = dict[str, Any]
 
@@ -37,7 +46,9 @@ def is_number(level: Any) -> bool:
 
 @dataclass(frozen=True)
 class Factor:
-    """It has ``levels``, or a ``span``, or both if the span says how many levels to take from it."""
+    """It has ``levels``, or a ``span``, or both if the span says how many levels to take
+    from it.
+    """
 
     name: str
     levels: tuple[Any, ...] = ()
@@ -64,10 +75,14 @@ class Factor:
         return list(dict.fromkeys(self.at(step / (count - 1)) for step in range(count)))
 
     def drawn(self, share: float) -> Any:
-        """The level for a uniform number, so that every level or whole number has its fair share."""
+        """The level for a uniform number, so that every level or whole number has its fair
+        share.
+        """
         if self.levels or not self.span:
             return self.ordered()[min(int(share * len(self.levels)), len(self.levels) - 1)]
         if not self.span.integer:
             return self.at(share)
-        wider = self.span.model_copy(update={"low": self.span.low - 0.5, "high": self.span.high + 0.5})
+        wider = self.span.model_copy(
+            update={"low": self.span.low - 0.5, "high": self.span.high + 0.5}
+        )
         return int(min(max(Factor(self.name, span=wider).at(share), self.span.low), self.span.high))

@@ -1,4 +1,7 @@
-"""``runs.sqlite``: every run ever made in a folder, each committed as it arrives. Nothing is deleted."""
+"""``runs.sqlite``: every run ever made in a folder, each committed as it arrives.
+
+Nothing is deleted.
+"""
 
 import json
 import math
@@ -19,9 +22,9 @@ BEGIN;
 CREATE TABLE contexts (id TEXT PRIMARY KEY, description TEXT NOT NULL);
 CREATE TABLE runs (
     key TEXT NOT NULL UNIQUE, context TEXT NOT NULL REFERENCES contexts, setting TEXT NOT NULL,
-    problem TEXT NOT NULL, problem_digest TEXT NOT NULL, replication INTEGER NOT NULL, seed INTEGER NOT NULL,
-    confirmation INTEGER NOT NULL, status TEXT NOT NULL, cost REAL, seconds REAL NOT NULL, responses TEXT NOT NULL,
-    reason TEXT NOT NULL, error_output TEXT NOT NULL
+    problem TEXT NOT NULL, problem_digest TEXT NOT NULL, replication INTEGER NOT NULL,
+    seed INTEGER NOT NULL, confirmation INTEGER NOT NULL, status TEXT NOT NULL, cost REAL,
+    seconds REAL NOT NULL, responses TEXT NOT NULL, reason TEXT NOT NULL, error_output TEXT NOT NULL
 );
 PRAGMA user_version = {FORMAT};
 COMMIT;
@@ -49,7 +52,9 @@ class Store:
     def begin(self, study: Study) -> None:
         description = canonical(context_of(study))
         self.context = digest(description)
-        self.connection.execute("INSERT OR IGNORE INTO contexts VALUES (?, ?)", (self.context, description))
+        self.connection.execute(
+            "INSERT OR IGNORE INTO contexts VALUES (?, ?)", (self.context, description)
+        )
 
     def add(self, run: Run, outcome: Outcome, confirmation: bool) -> None:
         """A run that is tried again takes the place of its failure."""
@@ -57,17 +62,25 @@ class Store:
         figures = (outcome.cost, outcome.seconds, json.dumps(outcome.responses))
         result = (outcome.status, *figures, outcome.reason, outcome.error_output)
         row = (run.key, self.context, json.dumps(run.setting), *where, *result)
-        self.connection.execute(f"INSERT OR REPLACE INTO runs VALUES ({', '.join('?' * len(row))})", row)
+        self.connection.execute(
+            f"INSERT OR REPLACE INTO runs VALUES ({', '.join('?' * len(row))})", row
+        )
 
     def outcomes(self) -> dict[str, Outcome]:
-        rows = self.connection.execute("SELECT key, status, cost, seconds, responses, reason, error_output FROM runs")
+        rows = self.connection.execute(
+            "SELECT key, status, cost, seconds, responses, reason, error_output FROM runs"
+        )
         return {
-            key: Outcome(status, math.nan if cost is None else cost, seconds, json.loads(responses), *texts)
+            key: Outcome(
+                status, math.nan if cost is None else cost, seconds, json.loads(responses), *texts
+            )
             for key, status, cost, seconds, responses, *texts in rows
         }
 
     def origins(self) -> Iterator[tuple[str, Origin]]:
-        contexts = {key: json.loads(text) for key, text in self.connection.execute("SELECT * FROM contexts")}
+        contexts = {
+            key: json.loads(text) for key, text in self.connection.execute("SELECT * FROM contexts")
+        }
         for key, context, *rest in self.connection.execute(
             "SELECT key, context, problem, problem_digest, confirmation FROM runs"
         ):
@@ -79,11 +92,17 @@ def opened(path: Path, writing: bool) -> Iterator[Store]:
     """Without ``writing``, a store that does not exist is an empty one, and is not made."""
     connection = None
     try:
-        connection = sqlite3.connect(path if writing or path.exists() else ":memory:", isolation_level=None, timeout=30)
+        connection = sqlite3.connect(
+            path if writing or path.exists() else ":memory:", isolation_level=None, timeout=30
+        )
         (version,) = connection.execute("PRAGMA user_version").fetchone()
         if version > FORMAT:
-            raise InputError(f"{path}: has format {version} and this release reads up to {FORMAT}: upgrade agavrp")
-        if writing:  # a commit then outlives any kill, and a power cut can lose the last ones but not the store
+            raise InputError(
+                f"{path}: has format {version} and this release reads up to {FORMAT}: upgrade"
+                " agavrp"
+            )
+        # A commit then outlives any kill, and a power cut can lose the last ones but not the store.
+        if writing:
             connection.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL")
         elif version == 0:
             connection.close()

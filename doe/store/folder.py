@@ -28,7 +28,11 @@ def folder_for(study: Study, out: Path | None) -> Path:
     """Runs on fallback problems never go where the study's own are, or would be by default."""
     folder = out or Path("results", study.document.name)
     if study.fallback_notice and (out is None or _holds_own_problems(folder)):
-        return folder.resolve().with_name(f"{folder.resolve().name}-fallback") if out else Path(f"{folder}-fallback")
+        return (
+            folder.resolve().with_name(f"{folder.resolve().name}-fallback")
+            if out
+            else Path(f"{folder}-fallback")
+        )
     return folder
 
 
@@ -40,7 +44,8 @@ def claimed(folder: Path, say: Callable[[str], None]) -> Iterator[None]:
         lock = filelock.FileLock(folder / ".lock").acquire(timeout=0.5)
     except filelock.Timeout:
         raise InputError(
-            f"{folder}: another command is running a study here; wait for it, or choose another --out"
+            f"{folder}: another command is running a study here; wait for it, or choose another"
+            " --out"
         ) from None
     except OSError as error:
         raise InputError(f"{folder}: cannot be written to: {error.strerror}") from None
@@ -50,20 +55,32 @@ def claimed(folder: Path, say: Callable[[str], None]) -> Iterator[None]:
         for table in (folder / "runs.csv", folder / "confirmation.csv"):
             if table.exists() and not (folder / STORE).exists():
                 kept = next(
-                    path for number in count(1) if not (path := table.with_stem(f"{table.stem}-{number}")).exists()
+                    path
+                    for number in count(1)
+                    if not (path := table.with_stem(f"{table.stem}-{number}")).exists()
                 )
                 table.rename(kept)
-                say(f"{table} has no {STORE} beside it, so its runs cannot be reused; it is kept as {kept.name}.")
+                say(
+                    f"{table} has no {STORE} beside it, so its runs cannot be reused; it is kept as"
+                    f" {kept.name}."
+                )
         yield
 
 
 def write_record(study: Study, folder: Path, finished: bool) -> None:
-    versions = {name: metadata.version(name) for name in ("numpy", "scipy", "pandas", "numba", "statsmodels", "joblib")}
+    versions = {
+        name: metadata.version(name)
+        for name in ("numpy", "scipy", "pandas", "numba", "statsmodels", "joblib")
+    }
     spec, source = study.spec, study.document.source
     record = {
         "format": FORMAT,
         "name": study.document.name,
-        "command": f"python -m doe.run {shlex.quote(source)}" if study.document.lines else "doe.run_study({...})",
+        "command": (
+            f"python -m doe.run {shlex.quote(source)}"
+            if study.document.lines
+            else "doe.run_study({...})"
+        ),
         "finished": finished,
         "target": study.target.identity(),
         "problems": {problem.name: problem.digest for problem in study.problems},
@@ -75,7 +92,9 @@ def write_record(study: Study, folder: Path, finished: bool) -> None:
         "continuous": study.design.continuous,
         "settings": len(study.design.settings),
         "runs": study.most_runs,
-        **spec.model_dump(include={"factors", "fixed", "replications", "seed", "goal", "failures", "timeout"}),
+        **spec.model_dump(
+            include={"factors", "fixed", "replications", "seed", "goal", "failures", "timeout"}
+        ),
         "seeds": "common" if study.common_seeds else "independent",
         "race": study.race and study.race.model_dump(),
         "confirm": study.confirm and study.confirm.model_dump(),
@@ -87,7 +106,10 @@ def write_record(study: Study, folder: Path, finished: bool) -> None:
 
 
 def begin_results(study: Study, folder: Path) -> None:
-    """What an earlier study left here would not match the new table of runs. Its runs stay in the store."""
+    """What an earlier study left here would not match the new table of runs.
+
+    Its runs stay in the store.
+    """
     if (folder / "study.json").exists():
         for name in (*REPORT_FILES, "runs.csv", "confirmation.csv"):
             (folder / name).unlink(missing_ok=True)

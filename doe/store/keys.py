@@ -33,7 +33,9 @@ def digest(text: str) -> str:
 
 
 def blocks_of(problems: Sequence[Problem], replications: int) -> list[Block]:
-    return [(problem, replication) for problem in problems for replication in range(1, replications + 1)]
+    return [
+        (problem, replication) for problem in problems for replication in range(1, replications + 1)
+    ]
 
 
 def planned(
@@ -43,12 +45,16 @@ def planned(
     tags: dict[str, Any] | None = None,
     fresh: bool = False,
 ) -> list[Run]:
-    """Each setting on each block. ``fresh`` seeds are common ones from a stream that tuning never uses.
+    """Each setting on each block. ``fresh`` seeds are common ones from a stream that tuning never
+    uses.
 
     Stored runs are found by these keys, so what goes into them is part of the store's format.
     """
     target, runs, tags = digest(canonical(study.target.identity())), [], tags or {}
-    names = [canonical([study.spec.seed, fresh, problem.name, replication]) for problem, replication in blocks]
+    names = [
+        canonical([study.spec.seed, fresh, problem.name, replication])
+        for problem, replication in blocks
+    ]
     for setting in settings:
         values = canonical(study.spec.fixed | setting)
         own = "" if fresh or study.common_seeds else values

@@ -28,7 +28,10 @@ def _csv_text(rows: Iterable[list[Any]]) -> str:
 
 
 class RunTable:
-    """A CSV file of the finished runs among those planned. Arrivals are appended; ``rewrite`` puts them in order."""
+    """A CSV file of the finished runs among those planned.
+
+    Arrivals are appended; ``rewrite`` puts them in order.
+    """
 
     def __init__(self, path: Path, factors: list[str], outcomes: dict[str, Outcome]) -> None:
         self.path, self.factors, self.outcomes = path, factors, outcomes
@@ -39,7 +42,10 @@ class RunTable:
         return [(run, self.outcomes[run.key]) for run in self.runs if run.key in self.outcomes]
 
     def _columns(self) -> list[str]:
-        further = [f"target_{name}" if name in RESERVED or name in self.factors else name for name in self.responses]
+        further = [
+            f"target_{name}" if name in RESERVED or name in self.factors else name
+            for name in self.responses
+        ]
         tags = self.runs[0].tags if self.runs else ()
         return [
             *self.factors,
@@ -56,21 +62,37 @@ class RunTable:
         ]
 
     def _row(self, run: Run, outcome: Outcome) -> list[Any]:
-        levels = [label(level) if isinstance(level, list | None) else level for level in run.setting.values()]
+        levels = [
+            label(level) if isinstance(level, list | None) else level
+            for level in run.setting.values()
+        ]
         further = [(outcome.responses or {}).get(name, math.nan) for name in self.responses]
         result = (outcome.status, outcome.cost, outcome.seconds, *further, *run.tags.values())
-        return [*levels, run.problem.name, run.replication, run.seed, *result, outcome.reason, outcome.error_output]
+        return [
+            *levels,
+            run.problem.name,
+            run.replication,
+            run.seed,
+            *result,
+            outcome.reason,
+            outcome.error_output,
+        ]
 
     def rewrite(self) -> None:
         finished = self.finished()
-        self.responses = sorted({name for _, outcome in finished for name in outcome.responses or ()})
-        write_text(self.path, _csv_text([self._columns(), *(self._row(*pair) for pair in finished)]))
+        self.responses = sorted(
+            {name for _, outcome in finished for name in outcome.responses or ()}
+        )
+        write_text(
+            self.path, _csv_text([self._columns(), *(self._row(*pair) for pair in finished)])
+        )
 
     def append(self, run: Run, outcome: Outcome) -> None:
         if set(outcome.responses or ()) - set(self.responses):
             self.rewrite()
             return
-        with self.path.open("ab", buffering=0) as file:  # one write, so that a kill leaves no half row
+        # One write, so that a kill leaves no half row.
+        with self.path.open("ab", buffering=0) as file:
             file.write(_csv_text([self._row(run, outcome)]).encode())
 
     def frame(self) -> pd.DataFrame:

@@ -32,16 +32,25 @@ class Document:
     lines: dict[Place, int] = field(default_factory=dict)
 
     def error(self, place: Place, cause: object) -> InputError:
-        """An error at the line of ``place``, or of the nearest thing around it that the file has."""
-        folded = {tuple(str(part).lower() for part in key): line for key, line in self.lines.items()}
+        """An error at the line of ``place``, or of the nearest thing around it that the
+        file has.
+        """
+        folded = {
+            tuple(str(part).lower() for part in key): line for key, line in self.lines.items()
+        }
         for end in range(len(place), 0, -1):
-            if line := self.lines.get(place[:end]) or folded.get(tuple(str(part).lower() for part in place[:end])):
+            if line := self.lines.get(place[:end]) or folded.get(
+                tuple(str(part).lower() for part in place[:end])
+            ):
                 return located(self.source, line, str(cause))
         return InputError(f"{self.source}{''.join(f'[{part!r}]' for part in place)}: {cause}")
 
 
 def _scalar(node: Node) -> Any:
-    """YAML 1.2's plain values. What would lose something as a number or a date (``007``, ``2024-01-01``) stays text."""
+    """YAML 1.2's plain values.
+
+    What would lose something as a number or a date (``007``, ``2024-01-01``) stays text.
+    """
     text = node.value
     if node.style:  # type: ignore[attr-defined]
         return text
@@ -56,7 +65,9 @@ def _scalar(node: Node) -> Any:
 
 def _convert(node: Node, place: Place, document: Document) -> Any:
     if len(place) > MAX_DEPTH or len(document.lines) > MAX_VALUES:
-        raise document.error(place[:1], f"is past the limit of {MAX_DEPTH} nested levels or {MAX_VALUES:,} values")
+        raise document.error(
+            place[:1], f"is past the limit of {MAX_DEPTH} nested levels or {MAX_VALUES:,} values"
+        )
     if isinstance(node, SequenceNode):
         items = []
         for index, item in enumerate(node.value):
@@ -69,10 +80,16 @@ def _convert(node: Node, place: Place, document: Document) -> Any:
     for key_node, value in node.value:
         key, line = key_node.value, key_node.start_mark.line + 1
         if not isinstance(key, str):
-            raise located(document.source, line, "a key must be text; put quotes round a value that starts with {")
+            raise located(
+                document.source,
+                line,
+                "a key must be text; put quotes round a value that starts with {",
+            )
         if key in entries:
             raise located(
-                document.source, line, f"the key {key!r} is repeated; it is also on line {document.lines[*place, key]}"
+                document.source,
+                line,
+                f"the key {key!r} is repeated; it is also on line {document.lines[*place, key]}",
             )
         document.lines[*place, key] = line
         entries[key] = _convert(value, (*place, key), document)

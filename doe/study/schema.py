@@ -62,7 +62,10 @@ SpecType = TypeVar("SpecType", bound=Spec)
 
 
 def validated(kind: type[SpecType], values: Any, document: Document, place: Place = ()) -> SpecType:
-    """The values as ``kind``, or one error. A misspelt key comes first, since it is why another seems missing."""
+    """The values as ``kind``, or one error.
+
+    A misspelt key comes first, since it is why another seems missing.
+    """
     try:
         return kind.model_validate(values)
     except ValidationError as failure:
@@ -77,8 +80,13 @@ def validated(kind: type[SpecType], values: Any, document: Document, place: Plac
     if error["type"] == "value_error":
         raise document.error(where, error["ctx"]["error"])
     rule = (
-        error["msg"].replace("Input should", "should").replace("a valid ", "a ").replace("a integer", "a whole number")
+        error["msg"]
+        .replace("Input should", "should")
+        .replace("a valid ", "a ")
+        .replace("a integer", "a whole number")
     )
     if error["type"] in ("model_type", "dict_type"):
         rule = "should have keys and values"
-    raise document.error(where, f"{key} {rule[0].lower()}{rule[1:]}, not {reprlib.repr(error['input'])}")
+    raise document.error(
+        where, f"{key} {rule[0].lower()}{rule[1:]}, not {reprlib.repr(error['input'])}"
+    )

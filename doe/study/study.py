@@ -35,5 +35,7 @@ class Study:
     @property
     def most_runs(self) -> int:
         return (
-            self.race.budget if self.race else len(self.design.settings) * len(self.problems) * self.spec.replications
+            self.race.budget
+            if self.race
+            else len(self.design.settings) * len(self.problems) * self.spec.replications
         )

@@ -13,7 +13,9 @@ def read_target(study: StudySpec, document: Document) -> Target:
     if isinstance(given, str):
         if given.lower() != "agavrp":
             raise document.error(
-                ("target",), f"the target is agavrp, {{python: ...}}, {{command: ...}} or {{irace: ...}}, not {given!r}"
+                ("target",),
+                "the target is agavrp, {python: ...}, {command: ...} or {irace: ...}, not"
+                f" {given!r}",
             )
         from doe.targets.routing import RoutingTarget
 

@@ -74,34 +74,51 @@ def file_digest(path: Path) -> str:
         status = path.stat()
     except (OSError, ValueError):
         return ""
-    return _digest(path, status.st_mtime_ns, status.st_ctime_ns, status.st_size) if path.is_file() else ""
+    return (
+        _digest(path, status.st_mtime_ns, status.st_ctime_ns, status.st_size)
+        if path.is_file()
+        else ""
+    )
 
 
 @dataclass
 class Target:
-    """It is pickled to the workers. They run in ``folder``, and their runs are reused while ``identity`` holds."""
+    """It is pickled to the workers.
+
+    They run in ``folder``, and their runs are reused while ``identity`` holds.
+    """
 
     folder: Path | None
     description: dict[str, Any]
     sources: dict[str, str] = field(default_factory=dict)  # digests, by path from the folder
 
     def watch(self, paths: Iterable[str]) -> None:
-        self.sources |= {path: digest for path in paths if self.folder and (digest := file_digest(self.folder / path))}
+        self.sources |= {
+            path: digest
+            for path in paths
+            if self.folder and (digest := file_digest(self.folder / path))
+        }
 
     def identity(self) -> dict[str, Any]:
-        named = {Path(path).name if Path(path).is_absolute() else path: digest for path, digest in self.sources.items()}
+        named = {
+            Path(path).name if Path(path).is_absolute() else path: digest
+            for path, digest in self.sources.items()
+        }
         return self.description | {"sources": named}
 
     def require_unchanged(self, digests: Mapping[str, str]) -> None:
         for path, digest in digests.items():
             if self.folder and digest and file_digest(self.folder / path) != digest:
                 raise ChangedError(
-                    f"{path}: has changed since the study began, or a worker has another copy. The runs so far are "
-                    "kept. If it is no part of the target, list the files that are under the target's 'sources'."
+                    f"{path}: has changed since the study began, or a worker has another copy. The"
+                    " runs so far are kept. If it is no part of the target, list the files that"
+                    " are under the target's 'sources'."
                 )
 
     def check_level(self, name: str, level: Any) -> None:
-        """Raise ``InputError`` if the target cannot take this; any target but the routing solver may."""
+        """Raise ``InputError`` if the target cannot take this; any target but the routing solver
+        may.
+        """
 
     def problem(self, name: str) -> Problem:
         return Problem(name, file_digest(self.folder / name) if self.folder else "", name)

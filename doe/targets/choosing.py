@@ -10,7 +10,9 @@ from doe.targets.programs import CommandTarget, IraceTarget
 from doe.targets.spec import TargetSpec
 
 
-def own_target(spec: TargetSpec, folder: Path, factors: Sequence[str], fixed: Sequence[str]) -> Target:
+def own_target(
+    spec: TargetSpec, folder: Path, factors: Sequence[str], fixed: Sequence[str]
+) -> Target:
     kinds = [kind for kind in ("python", "command", "irace") if getattr(spec, kind)]
     if len(kinds) != 1:
         raise InputError("a target has exactly one of the keys python, command and irace")
@@ -20,4 +22,8 @@ def own_target(spec: TargetSpec, folder: Path, factors: Sequence[str], fixed: Se
         return CommandTarget(folder, spec.command, spec.pattern, factors, fixed)
     if spec.irace:
         return IraceTarget(folder, spec.irace, spec.switches, [*factors, *fixed])
-    return CallableTarget(folder, spec.python) if callable(spec.python) else FunctionTarget(folder, str(spec.python))
+    return (
+        CallableTarget(folder, spec.python)
+        if callable(spec.python)
+        else FunctionTarget(folder, str(spec.python))
+    )

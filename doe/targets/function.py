@@ -24,7 +24,9 @@ def _module_files(root: Path, dotted: str) -> Iterator[Path]:
     """The files that importing ``dotted`` from ``root`` runs, outermost first."""
     for part in filter(None, dotted.split(".")):
         root = root / part
-        yield from (path for path in (root / "__init__.py", root.with_name(f"{part}.py")) if path.is_file())
+        yield from (
+            path for path in (root / "__init__.py", root.with_name(f"{part}.py")) if path.is_file()
+        )
 
 
 def with_imports(file: Path, root: Path) -> set[Path]:
@@ -38,11 +40,15 @@ def with_imports(file: Path, root: Path) -> set[Path]:
             tree = ast.parse(read_bytes(path))
         except (SyntaxError, ValueError) as error:
             if path == file:
-                raise located(path, getattr(error, "lineno", None), getattr(error, "msg", str(error))) from None
+                raise located(
+                    path, getattr(error, "lineno", None), getattr(error, "msg", str(error))
+                ) from None
             continue
         for node in ast.walk(tree):
             if isinstance(node, ast.Import):
-                waiting += [module for alias in node.names for module in _module_files(root, alias.name)]
+                waiting += [
+                    module for alias in node.names for module in _module_files(root, alias.name)
+                ]
             elif isinstance(node, ast.ImportFrom):
                 start = path.parents[min(node.level, len(path.parents)) - 1] if node.level else root
                 waiting += [
@@ -74,15 +80,21 @@ class FunctionTarget(Target):
         if not self.module or not self.function.isidentifier():
             raise InputError(f"a Python target is written file.py:function, not {name!r}")
         self.file, self.root = _locate(self.module, folder)
-        files = with_imports(self.file, self.root if self.module.endswith(".py") or self.root == folder else self.file)
-        if not any(re.search(rb"\b%s\b" % self.function.encode(), read_bytes(path)) for path in files):
+        files = with_imports(
+            self.file,
+            self.root if self.module.endswith(".py") or self.root == folder else self.file,
+        )
+        if not any(
+            re.search(rb"\b%s\b" % self.function.encode(), read_bytes(path)) for path in files
+        ):
             raise InputError(f"{self.module} has no function {self.function!r}")
         self.watch(os.path.relpath(path, folder) for path in files)
 
     def load(self) -> Runner:
         self.require_unchanged(self.sources)
         sys.path.insert(0, str(self.root))
-        sys.dont_write_bytecode = True  # a cached module would hide an edit made within the same second
+        # A cached module would hide an edit made within the same second.
+        sys.dont_write_bytecode = True
         if self.module.endswith(".py"):
             module = types.ModuleType(self.file.stem)
             module.__file__ = str(self.file)
@@ -96,7 +108,10 @@ class FunctionTarget(Target):
 
 
 class CallableTarget(Target):
-    """Given as an object, as in a notebook. It is known by its pickle, which holds its code and what that uses."""
+    """Given as an object, as in a notebook.
+
+    It is known by its pickle, which holds its code and what that uses.
+    """
 
     def __init__(self, folder: Path, function: Callable[..., Any]) -> None:
         module = sys.modules.get(getattr(function, "__module__", ""))
@@ -108,7 +123,9 @@ class CallableTarget(Target):
             try:
                 self.pickled = cloudpickle.dumps(function)
             except (pickle.PicklingError, TypeError) as error:
-                raise InputError(f"the function cannot be sent to a worker ({error}); put it in a file") from None
+                raise InputError(
+                    f"the function cannot be sent to a worker ({error}); put it in a file"
+                ) from None
         name = getattr(function, "__name__", type(function).__name__)
         super().__init__(folder, {"python": name, "code": hashlib.sha256(self.pickled).hexdigest()})
 

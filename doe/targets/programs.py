@@ -1,4 +1,7 @@
-"""Programs as targets: a command template, or an irace target-runner. No shell is involved in either."""
+"""Programs as targets: a command template, or an irace target-runner.
+
+No shell is involved in either.
+"""
 
 import json
 import os
@@ -26,7 +29,11 @@ def argument(value: Any) -> str:
     """Text as it is, numbers without an exponent, and the rest as JSON."""
     if isinstance(value, float):
         return format(Decimal(repr(value)), "f")
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+    return (
+        value
+        if isinstance(value, str)
+        else json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+    )
 
 
 def _number(text: str) -> float:
@@ -48,9 +55,16 @@ class _Program(Target):
         beside = os.sep in name or "/" in name
         if not (found := shutil.which(self.folder / name if beside else name)):
             exists = (self.folder / name).is_file()
-            hint = "; make it executable (chmod +x)" if beside else f"; to run the one beside the study, write ./{name}"
-            raise InputError(f"the program {name!r} cannot be {'run' + hint if exists else 'found'}")
-        if not Path(found).name.startswith("python"):  # which differs between environments that do the same
+            hint = (
+                "; make it executable (chmod +x)"
+                if beside
+                else f"; to run the one beside the study, write ./{name}"
+            )
+            raise InputError(
+                f"the program {name!r} cannot be {'run' + hint if exists else 'found'}"
+            )
+        # Which differs between environments that do the same.
+        if not Path(found).name.startswith("python"):
             self.watch([name if beside else found])
 
     def arguments(self, problem: str, settings: dict[str, Any], seed: int) -> list[str]:
@@ -61,8 +75,11 @@ class _Program(Target):
 
     def run(self, problem: str, settings: dict[str, Any], seed: int) -> Any:
         self.require_unchanged(self.sources)
-        with tempfile.TemporaryFile() as file:  # unlike a pipe, it does not wait for children left in the background
-            code = subprocess.run(self.arguments(problem, settings, seed), stdout=file, check=False).returncode
+        # Unlike a pipe, it does not wait for children left in the background.
+        with tempfile.TemporaryFile() as file:
+            code = subprocess.run(
+                self.arguments(problem, settings, seed), stdout=file, check=False
+            ).returncode
             file.seek(max(0, file.seek(0, os.SEEK_END) - OUTPUT_BYTES))
             output = file.read().decode("utf-8-sig", errors="replace")
         try:
@@ -79,9 +96,16 @@ class _Program(Target):
 
 class CommandTarget(_Program):
     def __init__(
-        self, folder: Path, command: list[str], pattern: str | None, factors: Sequence[str], fixed: Sequence[str]
+        self,
+        folder: Path,
+        command: list[str],
+        pattern: str | None,
+        factors: Sequence[str],
+        fixed: Sequence[str],
     ) -> None:
-        super().__init__(folder, {"command": command[0] if len(command) == 1 else command, "pattern": pattern})
+        super().__init__(
+            folder, {"command": command[0] if len(command) == 1 else command, "pattern": pattern}
+        )
         self.names = list(dict.fromkeys([*factors, *fixed, "problem", "seed", "python"]))
         try:
             self.pattern = re.compile(pattern, re.MULTILINE) if pattern else None
@@ -89,10 +113,15 @@ class CommandTarget(_Program):
             raise InputError(f"the pattern is not a regular expression: {error}") from None
         if self.pattern and not self.pattern.groups:
             raise InputError("the pattern needs brackets round the cost, as in 'Best cost: (\\S+)'")
-        # Placeholders become \0number\0 before the words are split, as a factor's name may hold spaces or quotes.
+        # Placeholders become \0number\0 before the words are split, as a factor's name may hold
+        # spaces or quotes.
         known = "|".join(map(re.escape, self.names))
         marked = [
-            re.sub(rf"\{{({known})\}}|\{{\{{(\w+)\}}\}}|(?<!\$)\{{([^\W\d][\w -]*)\}}", self._mark, part)
+            re.sub(
+                rf"\{{({known})\}}|\{{\{{(\w+)\}}\}}|(?<!\$)\{{([^\W\d][\w -]*)\}}",
+                self._mark,
+                part,
+            )
             for part in command
         ]
         try:
@@ -105,7 +134,8 @@ class CommandTarget(_Program):
             and set(self.words) & set(_SHELL_WORDS)
         ):
             raise InputError(
-                "the command must be one program and its arguments; put pipes and redirections in a script"
+                "the command must be one program and its arguments; put pipes and redirections in a"
+                " script"
             )
         for name in (*factors, *fixed):
             if not any(f"\0{self.names.index(name)}\0" in word for word in self.words):
@@ -115,18 +145,23 @@ class CommandTarget(_Program):
         files = [word.rpartition("=")[2] for word in self.words[1:] if "\0" not in word]
         self.watch(files)
         for script in [folder / file for file in self.sources if file.endswith(".py")]:
-            self.watch(os.path.relpath(path, folder) for path in with_imports(script, script.parent))
+            self.watch(
+                os.path.relpath(path, folder) for path in with_imports(script, script.parent)
+            )
 
     def _mark(self, found: re.Match[str]) -> str:
         name, doubled, unknown = found.groups()
         if unknown:
-            raise InputError(f"{{{unknown}}} in the command is not a factor; {suggestion(unknown, self.names)}")
+            raise InputError(
+                f"{{{unknown}}} in the command is not a factor; {suggestion(unknown, self.names)}"
+            )
         return f"{{{doubled}}}" if doubled else f"\0{self.names.index(name)}\0"
 
     def arguments(self, problem: str, settings: dict[str, Any], seed: int) -> list[str]:
         values = {"python": sys.executable, "problem": problem, "seed": seed} | settings
         return [
-            re.sub("\0(\\d+)\0", lambda found: argument(values[self.names[int(found[1])]]), word) for word in self.words
+            re.sub("\0(\\d+)\0", lambda found: argument(values[self.names[int(found[1])]]), word)
+            for word in self.words
         ]
 
     def parse(self, output: str) -> Any:
@@ -143,26 +178,38 @@ class CommandTarget(_Program):
 
 
 class IraceTarget(_Program):
-    """``runner CONFIG_ID INSTANCE_ID SEED INSTANCE SWITCH_AND_VALUE...`` prints ``cost`` or ``cost time``."""
+    """``runner CONFIG_ID INSTANCE_ID SEED INSTANCE SWITCH_AND_VALUE...`` prints ``cost`` or ``cost
+    time``.
+    """
 
-    def __init__(self, folder: Path, runner: str, switches: dict[str, str], names: Sequence[str]) -> None:
+    def __init__(
+        self, folder: Path, runner: str, switches: dict[str, str], names: Sequence[str]
+    ) -> None:
         super().__init__(folder, {"irace": runner, "switches": switches})
         if unknown := [name for name in switches if name not in names]:
             name = unknown[0]
-            raise InputError(f"there is a switch for {name!r}, which is not a factor; {suggestion(name, names)}")
+            raise InputError(
+                f"there is a switch for {name!r}, which is not a factor; {suggestion(name, names)}"
+            )
         self.runner, self.switches = runner, switches
         self.find_program(runner if os.sep in runner else f".{os.sep}{runner}")
 
     def arguments(self, problem: str, settings: dict[str, Any], seed: int) -> list[str]:
         assert self.folder
-        # The two numbers come from content, so that a run is the same wherever it stands in the study.
-        ids = [1 + zlib.crc32(json.dumps(part, sort_keys=True).encode()) % (2**31 - 1) for part in (settings, problem)]
+        # The two numbers come from content, so that a run is the same wherever it stands in the
+        # study.
+        ids = [
+            1 + zlib.crc32(json.dumps(part, sort_keys=True).encode()) % (2**31 - 1)
+            for part in (settings, problem)
+        ]
         instance = self.folder / problem if os.path.exists(self.folder / problem) else problem  # noqa: PTH110
         words = [str(word) for word in (self.folder / self.runner, *ids, seed, instance)]
         for name, value in settings.items():
             if value is not None:  # irace leaves an inactive parameter out
                 *apart, joined = (
-                    re.split(r"\s+", self.switches[name].lstrip()) if name in self.switches else (f"--{name}", "")
+                    re.split(r"\s+", self.switches[name].lstrip())
+                    if name in self.switches
+                    else (f"--{name}", "")
                 )
                 words += [*apart, *filter(None, [joined + argument(value)])]
         return words
@@ -170,5 +217,7 @@ class IraceTarget(_Program):
     def parse(self, output: str) -> Any:
         words = _last_line(output).split()
         if len(words) > 2:
-            raise RunError(f"unreadable output: {' '.join(words)[:80]!r} is not 'cost' or 'cost time'")
+            raise RunError(
+                f"unreadable output: {' '.join(words)[:80]!r} is not 'cost' or 'cost time'"
+            )
         return dict(zip(("cost", "time"), map(_number, words), strict=False))

@@ -1,4 +1,7 @@
-"""The built-in routing solver as a target. Problems travel with their runs, so workers need no shared disk."""
+"""The built-in routing solver as a target.
+
+Problems travel with their runs, so workers need no shared disk.
+"""
 
 import hashlib
 from collections.abc import Callable
@@ -15,12 +18,23 @@ from solver.catalogue.published import UnavailableError
 from solver.params import REVISION, params_from
 
 # Keys of ``fixed`` that say how problems are read, and are not parameters.
-READING = ("rounding", "decimal", "capacity", "vehicles", "route_limit", "stop_cost", "fixed_cost", "unit_cost")
+READING = (
+    "rounding",
+    "decimal",
+    "capacity",
+    "vehicles",
+    "route_limit",
+    "stop_cost",
+    "fixed_cost",
+    "unit_cost",
+)
 
 
 def _run(problem: solver.Problem, settings: dict[str, Any], seed: int) -> dict[str, Any]:
     result = solver.solve(
-        problem, params_from({name: settings[name] for name in settings if name not in READING}), seed
+        problem,
+        params_from({name: settings[name] for name in settings if name not in READING}),
+        seed,
     )
     return {"cost": result.cost, "generations": result.generations, "reason": result.reason}
 
@@ -33,20 +47,32 @@ class RoutingTarget(Target):
 
     def check_level(self, name: str, level: Any) -> None:
         if name in READING and name not in self.reading:
-            raise InputError(f"{name} changes the problem rather than the solver, so it can only be fixed")
+            raise InputError(
+                f"{name} changes the problem rather than the solver, so it can only be fixed"
+            )
         if name not in READING:
             params_from({name: level})
 
     def problem(self, name: str) -> Problem:
         if not (named.has(name) or (self.home / name).exists()):
-            raise InputError(f"the problem {name!r} is no file, and the catalogue has only {named.NAMES}")
+            raise InputError(
+                f"the problem {name!r} is no file, and the catalogue has only {named.NAMES}"
+            )
         try:
             problem = solver.load(name if named.has(name) else self.home / name, **self.reading)
         except UnavailableError as error:
             raise MissingProblemError(str(error)) from None
         digest = hashlib.sha256()
-        for part in (problem.demands, problem.distances, problem.capacity, problem.fixed_cost, problem.unit_cost,
-                     problem.coordinates, problem.route_limit, problem.stop_cost):  # fmt: skip
+        for part in (
+            problem.demands,
+            problem.distances,
+            problem.capacity,
+            problem.fixed_cost,
+            problem.unit_cost,
+            problem.coordinates,
+            problem.route_limit,
+            problem.stop_cost,
+        ):
             digest.update(np.asarray(part, "<f8").tobytes())
         return Problem(name, digest.hexdigest(), problem)
 

@@ -35,12 +35,16 @@ def local(job: Job, jobs: int) -> Iterator[Backend]:
     with closing(Pool(job)) as pool:
         if job.folder:  # the user's own code, which may fail to load
             pool.idle.put(pool.worker())
-        yield lambda tasks: _arrivals(map(delayed(pool.run), tasks), n_jobs=jobs, backend="threading")
+        yield lambda tasks: _arrivals(
+            map(delayed(pool.run), tasks), n_jobs=jobs, backend="threading"
+        )
         pool.close(patience=2)
 
 
 def _close_with_client(mark: str, scheduler: str, client: str) -> None:
-    """However a study ends, its client leaves the scheduler; then its processes on this worker end too."""
+    """However a study ends, its client leaves the scheduler; then its processes on this worker end
+    too.
+    """
     from distributed import Client
 
     with suppress(OSError), Client(scheduler, set_as_default=False) as watcher:
@@ -65,7 +69,9 @@ def cluster(job: Job, address: str, say: Callable[[str], None]) -> Iterator[Back
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("--scheduler needs Dask: install agavrp with its extra 'cluster'") from None
+        raise InputError(
+            "--scheduler needs Dask: install agavrp with its extra 'cluster'"
+        ) from None
     try:
         client = Client(address, timeout=10)
     except (OSError, ValueError) as error:
@@ -75,6 +81,9 @@ def cluster(job: Job, address: str, say: Callable[[str], None]) -> Iterator[Back
             say(f"Waiting for a worker to join {address}.")
             client.wait_for_workers(1)
         with parallel_config(backend="dask") as config:
-            # joblib would keep the runs here if the cluster had one thread; and more workers may yet join.
+            # joblib would keep the runs here if the cluster had one thread; and more workers may
+            # yet join.
             config["backend"].effective_n_jobs = lambda _: max(32, sum(client.nthreads().values()))
-            yield lambda tasks: _arrivals((delayed(_run_on_cluster)(job, client.id, task) for task in tasks), n_jobs=-1)
+            yield lambda tasks: _arrivals(
+                (delayed(_run_on_cluster)(job, client.id, task) for task in tasks), n_jobs=-1
+            )

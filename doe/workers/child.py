@@ -24,13 +24,26 @@ def _as_number(value: Any) -> float | None:
 
 
 def interpret(answer: Any) -> Outcome:
-    """A cost, or a mapping with ``cost`` and further numbers. An infinite cost or ``feasible: False`` is infeasible."""
+    """A cost, or a mapping with ``cost`` and further numbers.
+
+    An infinite cost or ``feasible: False`` is infeasible.
+    """
     values = dict(answer) if isinstance(answer, Mapping) else {"cost": answer}
-    given, feasible, reason = values.pop("cost", None), values.pop("feasible", True), values.pop("reason", None)
-    responses = {str(name): number for name, value in values.items() if (number := _as_number(value)) is not None}
+    given = values.pop("cost", None)
+    feasible = values.pop("feasible", True)
+    reason = values.pop("reason", None)
+    responses = {
+        str(name): number
+        for name, value in values.items()
+        if (number := _as_number(value)) is not None
+    }
     cost = _as_number(given)
     if not feasible or (cost is not None and math.isinf(cost)):
-        return Outcome("infeasible", responses=responses, reason=str(reason or "the target found no feasible result"))
+        return Outcome(
+            "infeasible",
+            responses=responses,
+            reason=str(reason or "the target found no feasible result"),
+        )
     if cost is None:
         raise RunError(f"the target returned {reprlib.repr(answer)}, which has no cost")
     if math.isnan(cost):
@@ -39,7 +52,11 @@ def interpret(answer: Any) -> Outcome:
 
 
 def _one_line(error: BaseException) -> str:
-    text = str(error) if isinstance(error, RunError) else f"{type(error).__name__}: {error}".removesuffix(": ")
+    text = (
+        str(error)
+        if isinstance(error, RunError)
+        else f"{type(error).__name__}: {error}".removesuffix(": ")
+    )
     return re.sub(r"[\s\0]+", " ", text)[:300].encode(errors="replace").decode()
 
 
@@ -63,7 +80,11 @@ def _load(target: Target) -> Runner:
     except InputError:
         raise
     except BaseException as error:
-        frames = [frame for frame in traceback.extract_tb(error.__traceback__)[2:] if frame.filename[0] != "<"]
+        frames = [
+            frame
+            for frame in traceback.extract_tb(error.__traceback__)[2:]
+            if frame.filename[0] != "<"
+        ]
         place = f"{frames[0].filename}, line {frames[0].lineno}: " if frames else ""
         raise InputError(f"{place}the target cannot be loaded: {_one_line(error)}") from None
 
@@ -73,7 +94,8 @@ def serve() -> None:
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(nothing := os.open(os.devnull, os.O_RDWR), 0)
     os.dup2(2, 1)
-    if hasattr(os, "register_at_fork"):  # a forked copy holding the pipe would hide this process's death
+    # A forked copy holding the pipe would hide this process's death.
+    if hasattr(os, "register_at_fork"):
         os.register_at_fork(after_in_child=partial(os.dup2, nothing, replies.fileno()))
     faulthandler.enable()
 
@@ -88,6 +110,8 @@ def serve() -> None:
         while requests.peek():
             problem, settings, seed = pickle.load(requests)
             target.require_unchanged({problem.name: problem.digest})
-            reply(_attempt(runner, payloads.setdefault(problem.name, problem.payload), settings, seed))
+            reply(
+                _attempt(runner, payloads.setdefault(problem.name, problem.payload), settings, seed)
+            )
     except InputError as error:
         reply(error)

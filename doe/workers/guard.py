@@ -1,7 +1,8 @@
 """Ending every process that a study started, even if the study itself is killed.
 
-Each worker carries a mark in its environment, which all its descendants inherit. Run as a program, this module
-waits for its input to close, as it does however the study ends, and then kills whatever has the study's mark.
+Each worker carries a mark in its environment, which all its descendants inherit. Run as a program,
+this module waits for its input to close, as it does however the study ends, and then kills whatever
+has the study's mark.
 """
 
 import os

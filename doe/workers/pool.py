@@ -1,4 +1,6 @@
-"""Worker processes, watched one by one, so that a crash or a timeout costs one run and not the batch."""
+"""Worker processes, watched one by one, so that a crash or a timeout costs one run and not the
+batch.
+"""
 
 import os
 import pickle
@@ -19,7 +21,10 @@ from doe.targets.base import Outcome, Problem, ending, signal_of
 from doe.workers import guard
 
 ERROR_OUTPUT_BYTES = 2000
-_START = "import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; from doe.workers.child import serve; serve()"
+_START = (
+    "import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; from doe.workers.child import serve;"
+    " serve()"
+)
 _STOPPING = ("SIGKILL", "SIGTERM", "SIGINT", "SIGHUP")
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 
@@ -49,9 +54,17 @@ class _Worker:
         self.log = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115
         threads = dict.fromkeys(_THREADS, "1") if job.one_thread else {}
         environment = threads | dict(os.environ) | {guard.MARK: mark}
-        call = [sys.executable, "-u", "-c", _START, *(str(Path(entry).absolute()) for entry in sys.path)]
+        call = [
+            sys.executable,
+            "-u",
+            "-c",
+            _START,
+            *(str(Path(entry).absolute()) for entry in sys.path),
+        ]
         if job.folder and not job.folder.is_dir():
-            raise InputError(f"{job.folder}: a worker cannot see this folder, which holds the target")
+            raise InputError(
+                f"{job.folder}: a worker cannot see this folder, which holds the target"
+            )
         self.process = subprocess.Popen(
             call,
             stdin=subprocess.PIPE,
@@ -80,14 +93,22 @@ class _Worker:
 
     def _output(self) -> str:
         self.log.seek(max(0, self.log.seek(0, os.SEEK_END) - ERROR_OUTPUT_BYTES))
-        return self.log.read(ERROR_OUTPUT_BYTES).decode(errors="replace").replace("\0", "").replace("\r", "\n").strip()
+        return (
+            self.log.read(ERROR_OUTPUT_BYTES)
+            .decode(errors="replace")
+            .replace("\0", "")
+            .replace("\r", "\n")
+            .strip()
+        )
 
     def _expire(self) -> None:
         self.timed_out = True
         self.kill()
 
     def run(self, task: Task) -> Outcome:
-        problem = task.problem._replace(payload=None) if task.problem.name in self.known else task.problem
+        problem = (
+            task.problem._replace(payload=None) if task.problem.name in self.known else task.problem
+        )
         self.known.add(problem.name)
         self.log.truncate(0)
         began, timer = time.perf_counter(), threading.Timer(self.job.timeout or 0, self._expire)
@@ -100,7 +121,9 @@ class _Worker:
             seconds = round(time.perf_counter() - began, 6)
             if self.timed_out:
                 outcome = Outcome(
-                    "timeout", seconds=seconds, reason=f"it ran past the timeout of {self.job.timeout:g} s"
+                    "timeout",
+                    seconds=seconds,
+                    reason=f"it ran past the timeout of {self.job.timeout:g} s",
                 )
             else:
                 code = self.process.wait()
@@ -141,7 +164,9 @@ class Pool:
         self.idle: queue.SimpleQueue[_Worker] = queue.SimpleQueue()
         self.starting = threading.Lock()
         self.guard = subprocess.Popen(
-            [sys.executable, "-P", guard.__file__, self.mark], stdin=subprocess.PIPE, start_new_session=True
+            [sys.executable, "-P", guard.__file__, self.mark],
+            stdin=subprocess.PIPE,
+            start_new_session=True,
         )
 
     def worker(self) -> _Worker:
@@ -159,7 +184,8 @@ class Pool:
     def run(self, task: Task) -> tuple[int, Outcome]:
         worker = self.worker()
         outcome = worker.run(task)
-        # Whoever stops a study may signal its workers first. Waiting lets the study end before that is recorded.
+        # Whoever stops a study may signal its workers first. Waiting lets the study end before that
+        # is recorded.
         if outcome.signal in _STOPPING:
             self.closed.wait(0.5)
         if self.closed.is_set() or worker.process.poll() is not None or worker.timed_out:
@@ -171,7 +197,9 @@ class Pool:
         return task.number, outcome
 
     def close(self, patience: float = 0) -> None:
-        """Give idle workers ``patience`` seconds to end by themselves, and kill everything that is left."""
+        """Give idle workers ``patience`` seconds to end by themselves, and kill everything that is
+        left.
+        """
         with self.starting:
             self.closed.set()
         workers = []

@@ -1,1 +1,3 @@
-"""The problems that go by a name: the paper's, which are downloaded, and their built-in stand-ins."""
+"""The problems that go by a name: the paper's, which are downloaded, and their built-in
+stand-ins.
+"""

@@ -15,7 +15,9 @@ NAMES = "eilon-1 to eilon-10 and demo-1 to demo-10"
 
 
 class Entry(NamedTuple):
-    """What the published file lacks (docs/paper.md gives the reasons), and the traits that its stand-in shares."""
+    """What the published file lacks (docs/paper.md gives the reasons), and the traits that its
+    stand-in shares.
+    """
 
     file: str
     customers: int
@@ -47,7 +49,9 @@ def has(name: str) -> bool:
 def _published(number: int) -> dict[str, Any]:
     file = ENTRIES[number].file
     text = published_text(file)
-    found = read_vrplib(file, text.replace("LOWER_ROW", "LOWER_COL") if number == 6 else text, "none")
+    found = read_vrplib(
+        file, text.replace("LOWER_ROW", "LOWER_COL") if number == 6 else text, "none"
+    )
     if number == 7:
         found["coordinates"] = np.vstack([(292, 425), found["coordinates"][1:]])
         found["distances"] = euclidean(found["coordinates"])
@@ -61,8 +65,18 @@ def read(name: str, rounding: str | None) -> dict[str, Any]:
         found = _published(int(number))
     else:
         busy = entry.vehicles - 1
-        found = generate(int(number), entry.customers, busy, entry.tightness, entry.route_limit, entry.has_coordinates)
+        found = generate(
+            int(number),
+            entry.customers,
+            busy,
+            entry.tightness,
+            entry.route_limit,
+            entry.has_coordinates,
+        )
     limits = {"route_limit": entry.route_limit, "stop_cost": STOP_COST if entry.route_limit else 0}
     return (
-        found | from_matrix(found["distances"], rounding) | limits | {"name": name.lower(), "vehicles": entry.vehicles}
+        found
+        | from_matrix(found["distances"], rounding)
+        | limits
+        | {"name": name.lower(), "vehicles": entry.vehicles}
     )

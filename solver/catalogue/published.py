@@ -27,7 +27,8 @@ SHA256 = {
     "eilA76.vrp": "25c88da776f5eedbb61f5346018a628d20ced0f741436dc465c62bb8f4e7676e",
 }
 TIMEOUT_SECONDS = 3
-_unreachable_until: dict[str, float] = {}  # so that ten problems do not each wait for the same dead source
+# So that ten problems do not each wait for the same dead source.
+_unreachable_until: dict[str, float] = {}
 
 
 class UnavailableError(InputError):
@@ -45,7 +46,9 @@ def _from_data_folder(file: str) -> str | None:
         if path.name.lower() == file.lower():
             text = read_text(path)
             if not _is_published(text, file):
-                raise InputError(f"{path}: is not the file that TSPLIB95 publishes (its SHA-256 differs)")
+                raise InputError(
+                    f"{path}: is not the file that TSPLIB95 publishes (its SHA-256 differs)"
+                )
             return text
     return None
 
@@ -65,7 +68,9 @@ def _from_cache_or_download(file: str) -> str:
             if time.monotonic() < _unreachable_until.get(source, 0):
                 continue
             try:
-                pooch.retrieve(source + file, SHA256[file], file, cached.parent, downloader=downloader)
+                pooch.retrieve(
+                    source + file, SHA256[file], file, cached.parent, downloader=downloader
+                )
             except ValueError:
                 why = "what was downloaded has the wrong SHA-256"
             except OSError as error:
@@ -80,5 +85,7 @@ def _from_cache_or_download(file: str) -> str:
 
 
 def published_text(file: str) -> str:
-    """From the folder that AGAVRP_DATA names, else the user's cache, else a download checked by its SHA-256."""
+    """From the folder that AGAVRP_DATA names, else the user's cache, else a download checked by its
+    SHA-256.
+    """
     return _from_data_folder(file) or _from_cache_or_download(file)

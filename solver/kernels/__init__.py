@@ -1,1 +1,4 @@
-"""Numba code only, one stage per file. Arrays in, arrays out; nothing is checked or allocated here."""
+"""Numba code only, one stage per file.
+
+Arrays in, arrays out; nothing is checked or allocated here.
+"""

@@ -58,7 +58,15 @@ def _penalty(waiting: np.ndarray, waiting_cost: np.ndarray) -> float:
 
 
 @entry
-def anneal(fleet: Fleet, area: Map, plan: Plan, offers: Offers, archive: Archive, heat: Heat, rng: np.ndarray) -> int:
+def anneal(
+    fleet: Fleet,
+    area: Map,
+    plan: Plan,
+    offers: Offers,
+    archive: Archive,
+    heat: Heat,
+    rng: np.ndarray,
+) -> int:
     """Run a batch, and return after how many of its iterations some customer was left out."""
     owed = _penalty(plan.waiting, heat.waiting_cost)
     current, incomplete = plan_cost(fleet, plan.routes) + owed, 0

@@ -11,7 +11,9 @@ from solver.kernels.jit import inline
 @intrinsic
 def count(typing: Any, word: Any) -> Any:
     """The number of set bits."""
-    return types.int64(types.int64), lambda context, builder, signature, args: builder.ctpop(args[0])
+    return types.int64(types.int64), lambda context, builder, signature, args: builder.ctpop(
+        args[0]
+    )
 
 
 @intrinsic
@@ -36,5 +38,7 @@ def bit_of(customer: int) -> int:
 
 @inline
 def take(members: int, word: int) -> tuple[int, int]:
-    """The first customer in ``members``, which is word number ``word`` of a set, and the members left."""
+    """The first customer in ``members``, which is word number ``word`` of a set, and the members
+    left.
+    """
     return 64 * word + lowest(members), members & (members - 1)

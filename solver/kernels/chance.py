@@ -1,6 +1,7 @@
 """Random numbers from a state that the caller owns (SplitMix64: Steele, Lea and Flood, 2014).
 
-``numpy.random.seed`` does not reach compiled code, and Numba's own generator is global, so neither is used.
+``numpy.random.seed`` does not reach compiled code, and Numba's own generator is global, so neither
+is used.
 """
 
 import math

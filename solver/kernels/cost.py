@@ -34,7 +34,10 @@ def _excess_visits(fleet: Fleet, prices: Prices, flows: Flows, stops: int, words
 
 @inline
 def _undelivered(fleet: Fleet, prices: Prices, flows: Flows, words: int) -> tuple[float, int]:
-    """Eq. 26d and its number of extra trips. Each trip also pays α, and β if the customer is part served."""
+    """Eq. 26d and its number of extra trips.
+
+    Each trip also pays α, and β if the customer is part served.
+    """
     cost, all_trips, dummy = 0.0, 0, len(flows.seed)
     for word in range(words):
         members = flows.visits[word, dummy]
@@ -43,14 +46,19 @@ def _undelivered(fleet: Fleet, prices: Prices, flows: Flows, words: int) -> tupl
             missing = flows.quantity[dummy, customer]
             trips = max(1, -(-missing // prices.largest_capacity))
             part_served = missing < fleet.demand[customer]
-            cost += trips * (prices.extra_trip[customer] + fleet.stop_cost + fleet.split_penalty * part_served)
+            cost += trips * (
+                prices.extra_trip[customer] + fleet.stop_cost + fleet.split_penalty * part_served
+            )
             all_trips += trips
     return cost, all_trips
 
 
 @inline
 def total_cost(decoder: Decoder, genome: np.ndarray) -> tuple[float, bool]:
-    """C(p) and whether the solution is feasible. The genome is not changed: ``decoder.flows`` gets the phenotype."""
+    """C(p) and whether the solution is feasible.
+
+    The genome is not changed: ``decoder.flows`` gets the phenotype.
+    """
     network, fleet, prices, flows, paths, tour, memo = decoder
     words = genome.shape[0]
     solve_transport(fleet, prices, genome, flows, paths)

@@ -1,7 +1,8 @@
 """The arrays that kernels work on, grouped by role.
 
-Here the N customers count from 0 and the depot is node N. Quantities are whole numbers. A *genome* is the
-matrix Z of eq. 19 as an array ``[word, vehicle]`` of bit sets. ``M8`` and ``N8`` are M and N padded to whole lanes.
+Here the N customers count from 0 and the depot is node N. Quantities are whole numbers. A *genome*
+is the matrix Z of eq. 19 as an array ``[word, vehicle]`` of bit sets. ``M8`` and ``N8`` are M and N
+padded to whole lanes.
 """
 
 from typing import NamedTuple
@@ -18,7 +19,10 @@ class Network(NamedTuple):
 
 
 class Fleet(NamedTuple):
-    """The vehicles, the work to be done and its rules. C_ijk is ``unit_cost[k] * distance[i, j]``."""
+    """The vehicles, the work to be done and its rules.
+
+    C_ijk is ``unit_cost[k] * distance[i, j]``.
+    """
 
     customers: int  # N
     vehicles: int  # M
@@ -39,7 +43,8 @@ class Prices(NamedTuple):
     detour: np.ndarray  # [N + 1, N8] eq. 25 by seed and customer, for a unit cost of 1
     dummy: np.ndarray  # [N] cost of leaving one unit undelivered: dearer than any way to deliver it
     extra_trip: np.ndarray  # [N] the dearest round trip, for eq. 26d
-    nearest_first: np.ndarray  # [N] customers by distance from the depot, then by total distance to the others
+    # [N] customers by distance from the depot, then by total distance to the others.
+    nearest_first: np.ndarray
     has_demand: np.ndarray  # [words] the customers with D_i > 0
     oversized: np.ndarray  # the customers with ρ_i > 1
     hop: float  # added to each transfer between vehicles: just above rounding noise, to break ties
@@ -76,14 +81,19 @@ class Tour(NamedTuple):
     after: np.ndarray  # [N + 1] successor of each node while inserting
     best_after: np.ndarray  # [N + 1] where each node not yet in the tour fits best
     best_cost: np.ndarray  # [N + 1]
-    outward: np.ndarray  # [(N + 2 + LANES) ** 2] distances between positions of the route, row by row
+    # [(N + 2 + LANES) ** 2] distances between positions of the route, row by row.
+    outward: np.ndarray
     inward: np.ndarray  # the same, transposed; the very same array if the network is symmetric
     leg: np.ndarray  # [N + 2 + LANES] length from each position to the next
-    reversal: np.ndarray  # [N + 2 + LANES] what driving the route up to each position backwards would add
+    # [N + 2 + LANES] what driving the route up to each position backwards would add.
+    reversal: np.ndarray
 
 
 class Memo(NamedTuple):
-    """Route lengths by set of customers. Both fields are views of one table ``[slots, words + 1]``."""
+    """Route lengths by set of customers.
+
+    Both fields are views of one table ``[slots, words + 1]``.
+    """
 
     keys: np.ndarray  # as integers: the set
     lengths: np.ndarray  # as floats: the last column

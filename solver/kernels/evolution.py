@@ -4,15 +4,29 @@ import numpy as np
 
 from solver.kernels.chance import below, uniform
 from solver.kernels.cost import total_cost
-from solver.kernels.data import BEST_FEASIBLE, ELITE, GENERATION, LAST_GAIN, TIE, Decoder, Population, Rates
+from solver.kernels.data import (
+    BEST_FEASIBLE,
+    ELITE,
+    GENERATION,
+    LAST_GAIN,
+    TIE,
+    Decoder,
+    Population,
+    Rates,
+)
 from solver.kernels.jit import entry, inline, subroutine
 from solver.kernels.operators import copy_genome, crossover, invert, mutate
 from solver.kernels.selection import relative_fitness, select_parents
 
 
 @entry
-def evolve(decoder: Decoder, rates: Rates, population: Population, rng: np.ndarray, decodes: int) -> bool:
-    """Go on for at most ``decodes`` genomes; return whether the run has ended. Pausing changes no result."""
+def evolve(
+    decoder: Decoder, rates: Rates, population: Population, rng: np.ndarray, decodes: int
+) -> bool:
+    """Go on for at most ``decodes`` genomes; return whether the run has ended.
+
+    Pausing changes no result.
+    """
     clock = population.clock
     while True:
         now = clock[GENERATION] & 1
@@ -30,9 +44,14 @@ def evolve(decoder: Decoder, rates: Rates, population: Population, rng: np.ndarr
         population.history[clock[GENERATION]] = population.kept_cost[BEST_FEASIBLE]
 
         keep_elite(rates, population, genes, cost)  # 1.3
-        if clock[GENERATION] == rates.generations or clock[GENERATION] - clock[LAST_GAIN] >= rates.patience:  # 1.5
+        # 1.5.
+        if (
+            clock[GENERATION] == rates.generations
+            or clock[GENERATION] - clock[LAST_GAIN] >= rates.patience
+        ):
             return True
-        breed(rates, population, now, decoder.fleet.customers, decoder.fleet.vehicles, rng)  # 1.3 and 1.4
+        # 1.3 and 1.4.
+        breed(rates, population, now, decoder.fleet.customers, decoder.fleet.vehicles, rng)
         clock[GENERATION] += 1
         decodes -= 1  # so that a population that no longer changes pauses too
         if decodes <= 0:
@@ -41,13 +60,16 @@ def evolve(decoder: Decoder, rates: Rates, population: Population, rng: np.ndarr
 
 @inline
 def keep_elite(rates: Rates, population: Population, genes: np.ndarray, cost: np.ndarray) -> None:
-    """Remember a new best solution S*, or put S* in the place of the worst if this generation has none as good."""
+    """Remember a new best solution S*, or put S* in the place of the worst if this generation has
+    none as good.
+    """
     best, worst, least, most = 0, 0, np.inf, -np.inf
     for member in range(rates.population):
         best, least = (member if cost[member] < least else best), min(cost[member], least)
         worst, most = (member if cost[member] > most else worst), max(cost[member], most)
     if least < population.kept_cost[ELITE] * (1 - TIE):
-        population.kept_cost[ELITE], population.clock[LAST_GAIN] = least, population.clock[GENERATION]
+        population.kept_cost[ELITE] = least
+        population.clock[LAST_GAIN] = population.clock[GENERATION]
         copy_genome(genes[best], population.kept_genes[ELITE])
     elif least > population.kept_cost[ELITE] * (1 + TIE):
         cost[worst] = population.kept_cost[ELITE]
@@ -55,8 +77,13 @@ def keep_elite(rates: Rates, population: Population, genes: np.ndarray, cost: np
 
 
 @subroutine
-def breed(rates: Rates, population: Population, now: int, customers: int, vehicles: int, rng: np.ndarray) -> None:
-    """Make the next generation from half ``now``. A child equal to a parent inherits its cost and is not decoded."""
+def breed(
+    rates: Rates, population: Population, now: int, customers: int, vehicles: int, rng: np.ndarray
+) -> None:
+    """Make the next generation from half ``now``.
+
+    A child equal to a parent inherits its cost and is not decoded.
+    """
     size, length = rates.population, customers * vehicles
     genes, cost = population.genes[now], population.cost[now]
     children, child_cost = population.genes[1 - now], population.cost[1 - now]
@@ -67,7 +94,9 @@ def breed(rates: Rates, population: Population, now: int, customers: int, vehicl
         mother, father = population.parents[child], population.parents[child + 1]
         point = 1 + below(rng, length - 1)
         cut = point if uniform(rng) < rates.crossover else length
-        head, tail = crossover(genes[mother], genes[father], children[child], children[child + 1], customers, cut)
+        head, tail = crossover(
+            genes[mother], genes[father], children[child], children[child + 1], customers, cut
+        )
         hers, his = cost[mother], cost[father]
         child_cost[child] = (np.nan if head else his) if tail else hers
         child_cost[child + 1] = (np.nan if head else hers) if tail else his

@@ -43,7 +43,8 @@ def _random_waiting(waiting: np.ndarray, rng: np.ndarray) -> int:
 def heuristic_genome(
     distance: np.ndarray, fleet: Fleet, genome: np.ndarray, waiting: np.ndarray, rng: np.ndarray
 ) -> None:
-    """Each vehicle takes a random seed customer, then nearest neighbours while capacity and W allow.
+    """Each vehicle takes a random seed customer, then nearest neighbours while capacity and W
+    allow.
 
     ``waiting`` is scratch: each customer's demand not yet loaded, or -1. ``genome`` must be empty.
     """
@@ -70,9 +71,16 @@ def heuristic_genome(
 
 @entry
 def populate(
-    distance: np.ndarray, fleet: Fleet, genes: np.ndarray, heuristic: int, waiting: np.ndarray, rng: np.ndarray
+    distance: np.ndarray,
+    fleet: Fleet,
+    genes: np.ndarray,
+    heuristic: int,
+    waiting: np.ndarray,
+    rng: np.ndarray,
 ) -> None:
-    """Fill the empty genomes ``genes``: the first ``heuristic`` by nearest neighbour, the rest at random."""
+    """Fill the empty genomes ``genes``: the first ``heuristic`` by nearest neighbour, the rest at
+    random.
+    """
     for member in range(len(genes)):
         if member < heuristic:
             heuristic_genome(distance, fleet, genes[member], waiting, rng)

@@ -28,7 +28,10 @@ def _turns_left(points: np.ndarray, a: int, b: int, c: int) -> bool:
 
 @inline
 def convex_hull(points: np.ndarray, nodes: np.ndarray, size: int, hull: np.ndarray) -> int:
-    """Write the hull of ``nodes[:size]`` to ``hull`` and return its size (monotone chain). Sorts ``nodes``."""
+    """Write the hull of ``nodes[:size]`` to ``hull`` and return its size (monotone chain).
+
+    Sorts ``nodes``.
+    """
     _sort_by_position(points, nodes, size)
     top, floor = 0, 2
     for place in range(2 * size - 1):  # left to right along the bottom, then back along the top
@@ -49,7 +52,9 @@ def _added(distance: np.ndarray, before: int, node: int, after: int) -> float:
 
 @inline
 def build_route(network: Network, tour: Tour, size: int) -> None:
-    """Order ``tour.nodes[:size]``, the depot and its customers, as a route from the depot back to it."""
+    """Order ``tour.nodes[:size]``, the depot and its customers, as a route from the depot back to
+    it.
+    """
     distance, nodes, after, ring = network.distance, tour.nodes, tour.after, tour.spare
     depot = nodes[0]
     ring[0], corners = depot, 1
@@ -59,7 +64,8 @@ def build_route(network: Network, tour: Tour, size: int) -> None:
         tour.best_cost[nodes[place]] = np.inf
     inside = 0
     for place in range(corners):
-        if tour.best_cost[ring[place]] > 0:  # rounding can put a point of a straight line on both chains
+        # Rounding can put a point of a straight line on both chains.
+        if tour.best_cost[ring[place]] > 0:
             tour.best_cost[ring[place]] = 0.0
             ring[inside] = ring[place]
             inside += 1
@@ -72,7 +78,8 @@ def build_route(network: Network, tour: Tour, size: int) -> None:
     for place in range(outside):
         tour.best_after[nodes[place]] = ring[0]
 
-    # Each node outside remembers its best place, and looks at the whole ring again only when that place is taken.
+    # Each node outside remembers its best place, and looks at the whole ring again only when that
+    # place is taken.
     before = inserted = ring[0]
     while outside:
         chosen, cheapest = 0, np.inf

@@ -19,7 +19,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 class _Lower(lowering.Lower):
-    """Keeps LLVM from unrolling and vectorising loops. Ours are short, so that costs more than it saves."""
+    """Keeps LLVM from unrolling and vectorising loops.
+
+    Ours are short, so that costs more than it saves.
+    """
 
     def pre_lower(self) -> None:
         super().pre_lower()
@@ -36,7 +39,9 @@ class _Lowering(NativeLowering):
 class _Compiler(CompilerBase):
     def define_pipelines(self) -> list[Any]:
         pipeline = DefaultPassBuilder.define_nopython_pipeline(self.state)
-        pipeline.passes = [(_Lowering if step is NativeLowering else step, text) for step, text in pipeline.passes]
+        pipeline.passes = [
+            (_Lowering if step is NativeLowering else step, text) for step, text in pipeline.passes
+        ]
         pipeline.finalize()
         return [pipeline]
 
@@ -45,7 +50,9 @@ OPTIONS = {"_nrt": False, "error_model": "numpy", "pipeline_class": _Compiler}
 
 
 def _source_digest(folder: Path) -> str:
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))).hexdigest()[:12]
+    return hashlib.sha256(
+        b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
+    ).hexdigest()[:12]
 
 
 _DIGEST = _source_digest(Path(__file__).parent)
@@ -64,8 +71,8 @@ def subroutine(function: Function) -> Function:
 def entry(function: Function) -> Function:
     """A kernel that Python calls, cached on disk.
 
-    Numba only watches the file of the cached function. It names the cache after the function, so a digest of
-    every kernel file in that name makes an edit to any of them compile again.
+    Numba only watches the file of the cached function. It names the cache after the function, so a
+    digest of every kernel file in that name makes an edit to any of them compile again.
     """
     function.__qualname__ += f"_{_DIGEST}"
     try:

@@ -1,7 +1,8 @@
 """Eight numbers handled as one value, so that the short loops of a decode run without branches.
 
-Lanes take ``+ - * & | ^`` with lanes or with a number. ``<``, ``==`` and ``!=`` give an integer whose bit ``j``
-is the answer for lane ``j``. These are LLVM's portable vectors: it splits them to suit any processor.
+Lanes take ``+ - * & | ^`` with lanes or with a number. ``<``, ``==`` and ``!=`` give an integer
+whose bit ``j`` is the answer for lane ``j``. These are LLVM's portable vectors: it splits them to
+suit any processor.
 """
 
 import operator
@@ -30,7 +31,9 @@ class _Lanes(types.Type):
 @register_model(_Lanes)
 class _Model(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: _Lanes) -> None:
-        super().__init__(manager, kind, ir.VectorType(manager.lookup(kind.dtype).get_value_type(), LANES))
+        super().__init__(
+            manager, kind, ir.VectorType(manager.lookup(kind.dtype).get_value_type(), LANES)
+        )
 
 
 def _common(*kinds: Any) -> _Lanes:
@@ -56,22 +59,32 @@ def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     """The address of ``array[index]``, for a call whose first two arguments those are."""
     kind, index_kind = signature.args[:2]
     several = isinstance(index_kind, types.BaseTuple)
-    pairs = zip(cgutils.unpack_tuple(builder, args[1]), index_kind, strict=True) if several else [(args[1], index_kind)]
+    pairs = (
+        zip(cgutils.unpack_tuple(builder, args[1]), index_kind, strict=True)
+        if several
+        else [(args[1], index_kind)]
+    )
     index = [context.cast(builder, value, value_kind, types.intp) for value, value_kind in pairs]
-    return cgutils.get_item_pointer(context, builder, kind, context.make_array(kind)(context, builder, args[0]), index)
+    return cgutils.get_item_pointer(
+        context, builder, kind, context.make_array(kind)(context, builder, args[0]), index
+    )
 
 
 @intrinsic
 def spread(typing: Any, number: Any) -> Any:
     """The same number in every lane."""
     kind = _common(number)
-    return kind(number), lambda context, builder, signature, args: _spread(context, builder, args[0], number, kind)
+    return kind(number), lambda context, builder, signature, args: _spread(
+        context, builder, args[0], number, kind
+    )
 
 
 @intrinsic
 def lane_numbers(typing: Any) -> Any:
     """0, 1, ..., 7."""
-    return _Lanes(types.int64)(), lambda *_: ir.Constant(ir.VectorType(ir.IntType(64), LANES), list(range(LANES)))
+    return _Lanes(types.int64)(), lambda *_: ir.Constant(
+        ir.VectorType(ir.IntType(64), LANES), list(range(LANES))
+    )
 
 
 @intrinsic
@@ -91,7 +104,9 @@ def store(typing: Any, array: Any, index: Any, values: Any) -> Any:
     """Write the lanes to ``array[index]`` and the seven places after it."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        address = builder.bitcast(_address(context, builder, signature, args), args[2].type.as_pointer())
+        address = builder.bitcast(
+            _address(context, builder, signature, args), args[2].type.as_pointer()
+        )
         builder.store(args[2], address, align=8)
         return context.get_dummy_value()
 
@@ -112,7 +127,10 @@ def gather(typing: Any, array: Any, index: Any, offsets: Any) -> Any:
 
 @intrinsic
 def where(typing: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
-    """Lane ``j`` of ``chosen`` if bit ``j`` of ``mask`` is set, else of ``otherwise``. Either may be a number."""
+    """Lane ``j`` of ``chosen`` if bit ``j`` of ``mask`` is set, else of ``otherwise``.
+
+    Either may be a number.
+    """
     kind = _common(chosen, otherwise)
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -132,7 +150,9 @@ def smallest(typing: Any, values: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector = args[0]
         for distance in (4, 2, 1):
-            order = ir.Constant(ir.VectorType(ir.IntType(32), LANES), [lane ^ distance for lane in range(LANES)])
+            order = ir.Constant(
+                ir.VectorType(ir.IntType(32), LANES), [lane ^ distance for lane in range(LANES)]
+            )
             other = builder.shuffle_vector(vector, vector, order)
             vector = builder.select(builder.fcmp_ordered("<", vector, other), vector, other)
         return builder.extract_element(vector, ir.IntType(32)(0))
@@ -141,12 +161,16 @@ def smallest(typing: Any, values: Any) -> Any:
 
 
 def _define(symbol: Any, instruction: str) -> None:
-    """Give lanes the Python operator ``symbol``, as the LLVM instruction or comparison ``instruction``."""
+    """Give lanes the Python operator ``symbol``, as the LLVM instruction or comparison
+    ``instruction``.
+    """
     compares = not instruction[0].isalpha()
 
     @type_callable(symbol)
     def result_type(context: Any) -> Any:
-        return lambda left, right: (types.int64 if compares else left) if isinstance(left, _Lanes) else None
+        return lambda left, right: (
+            (types.int64 if compares else left) if isinstance(left, _Lanes) else None
+        )
 
     @lower_builtin(symbol, _Lanes, _Lanes)
     @lower_builtin(symbol, _Lanes, types.Number)

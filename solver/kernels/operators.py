@@ -20,11 +20,18 @@ def copy_genome(source: np.ndarray, target: np.ndarray) -> None:
 
 @inline
 def crossover(
-    mother: np.ndarray, father: np.ndarray, daughter: np.ndarray, son: np.ndarray, customers: int, cut: int
+    mother: np.ndarray,
+    father: np.ndarray,
+    daughter: np.ndarray,
+    son: np.ndarray,
+    customers: int,
+    cut: int,
 ) -> tuple[bool, bool]:
-    """Eqs. 30-31: ``daughter`` is the first ``cut`` genes (l_c) of ``mother`` and the rest of ``father``.
+    """Eqs. 30-31: ``daughter`` is the first ``cut`` genes (l_c) of ``mother`` and the rest of
+    ``father``.
 
-    ``son`` is the opposite. Returns whether the parents differ before the cut, and whether they do after it.
+    ``son`` is the opposite. Returns whether the parents differ before the cut, and whether they do
+    after it.
     """
     cut_vehicle, cut_customer = divmod(cut, customers)
     head_differs, tail_differs = 0, 0
@@ -33,7 +40,9 @@ def crossover(
         partial = 0 if kept >= 64 else -1 << max(kept, 0)
         for block in range(0, mother.shape[1], LANES):
             vehicles = lane_numbers() + block
-            tail = where(vehicles < cut_vehicle, 0, where(vehicles == cut_vehicle, partial, spread(-1)))
+            tail = where(
+                vehicles < cut_vehicle, 0, where(vehicles == cut_vehicle, partial, spread(-1))
+            )
             hers, his = load(mother, (word, block)), load(father, (word, block))
             exchanged = (hers ^ his) & tail
             store(daughter, (word, block), hers ^ exchanged)
@@ -59,8 +68,12 @@ def invert(genome: np.ndarray, spare: np.ndarray, customers: int, vehicles: int)
 
 
 @inline
-def mutate(genes: np.ndarray, cost: np.ndarray, customers: int, vehicles: int, rate: float, rng: np.ndarray) -> None:
-    """Eq. 32: flip each gene of each genome with probability ``rate``, and forget the cost of those changed."""
+def mutate(
+    genes: np.ndarray, cost: np.ndarray, customers: int, vehicles: int, rate: float, rng: np.ndarray
+) -> None:
+    """Eq. 32: flip each gene of each genome with probability ``rate``, and forget the cost of those
+    changed.
+    """
     position = gap(rng, rate)
     while position < len(genes) * vehicles * customers:
         row, customer = divmod(position, customers)

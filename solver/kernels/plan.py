@@ -96,7 +96,8 @@ def drop_waiting(distance: np.ndarray, plan: Plan, vehicle: int) -> None:
         if customer != depot and plan.waiting[customer]:
             plan.served_by[customer, word_of(vehicle)] &= ~bit_of(vehicle)
             continue
-        routes.customer[vehicle, kept], routes.quantity[vehicle, kept] = customer, routes.quantity[vehicle, place]
+        routes.customer[vehicle, kept] = customer
+        routes.quantity[vehicle, kept] = routes.quantity[vehicle, place]
         routes.leg[vehicle, kept] = distance[here, customer]
         load += routes.quantity[vehicle, kept]
         length += routes.leg[vehicle, kept]
@@ -105,7 +106,9 @@ def drop_waiting(distance: np.ndarray, plan: Plan, vehicle: int) -> None:
 
 
 @inline
-def insert(distance: np.ndarray, plan: Plan, vehicle: int, place: int, customer: int, quantity: int) -> None:
+def insert(
+    distance: np.ndarray, plan: Plan, vehicle: int, place: int, customer: int, quantity: int
+) -> None:
     touch(plan, vehicle)
     routes = plan.routes
     for later in range(routes.size[vehicle], place - 1, -1):

@@ -1,4 +1,6 @@
-"""Second stage: putting waiting customers back at their cheapest places, now and then overlooking one."""
+"""Second stage: putting waiting customers back at their cheapest places, now and then overlooking
+one.
+"""
 
 from typing import NamedTuple
 
@@ -27,7 +29,9 @@ class Offers(NamedTuple):
 
 @inline
 def _queue_up(fleet: Fleet, area: Map, waiting: np.ndarray, offers: Offers, rng: np.ndarray) -> int:
-    """Order the waiting customers at random, by demand, far first or near first, with odds 4:4:2:1."""
+    """Order the waiting customers at random, by demand, far first or near first, with odds
+    4:4:2:1.
+    """
     rule, size = below(rng, 11), 0
     for customer in range(fleet.customers):
         if not waiting[customer]:
@@ -47,7 +51,9 @@ def _queue_up(fleet: Fleet, area: Map, waiting: np.ndarray, offers: Offers, rng:
 
 
 @inline
-def _best_place(area: Map, routes: Routes, vehicle: int, customer: int, overlooked: int) -> tuple[int, float]:
+def _best_place(
+    area: Map, routes: Routes, vehicle: int, customer: int, overlooked: int
+) -> tuple[int, float]:
     best, least = 0, np.inf
     there = area.arrival[customer, len(area.arrival) - 1]
     for place in range(routes.size[vehicle] + 1):
@@ -60,14 +66,18 @@ def _best_place(area: Map, routes: Routes, vehicle: int, customer: int, overlook
 
 
 @inline
-def _collect_offers(fleet: Fleet, area: Map, routes: Routes, offers: Offers, customer: int, rng: np.ndarray) -> int:
+def _collect_offers(
+    fleet: Fleet, area: Map, routes: Routes, offers: Offers, customer: int, rng: np.ndarray
+) -> int:
     demand, count = fleet.demand[customer], 0
     needed = (0 if area.shortcuts else min(1, demand)) if fleet.split else demand
     for vehicle in range(fleet.vehicles):
         size, room = routes.size[vehicle], fleet.capacity[vehicle] - routes.load[vehicle]
         if room < needed:
             continue
-        place, added = _best_place(area, routes, vehicle, customer, offers.until_blink[0] if size else -1)
+        place, added = _best_place(
+            area, routes, vehicle, customer, offers.until_blink[0] if size else -1
+        )
         offers.until_blink[0] -= size + 1
         if offers.until_blink[0] < 0:
             offers.until_blink[0] = gap(rng, BLINK_RATE)
@@ -89,9 +99,11 @@ def _swap(offers: Offers, one: int, other: int) -> None:
 
 @inline
 def _choose_offers(offers: Offers, count: int, demand: int, shortcuts: bool) -> int:
-    """Move a cheap set of offers that covers ``demand`` to the front, and return its size (0 if there is none).
+    """Move a cheap set of offers that covers ``demand`` to the front, and return its size (0 if
+    there is none).
 
-    Partial offers are taken by cost per unit. Before each, the cheapest offer that would finish the job is priced.
+    Partial offers are taken by cost per unit. Before each, the cheapest offer that would finish the
+    job is priced.
     """
     taken, spent = 0, 0.0
     for offer in range(count * shortcuts):
@@ -109,7 +121,11 @@ def _choose_offers(offers: Offers, count: int, demand: int, shortcuts: bool) -> 
             if offers.room[offer] >= demand:
                 if total < best_total:
                     best_total, best_taken, finisher = total, taken, offers.vehicle[offer]
-            elif offers.cost[offer] < best_rate * offers.room[offer] and total < best_total and offers.room[offer]:
+            elif (
+                offers.cost[offer] < best_rate * offers.room[offer]
+                and total < best_total
+                and offers.room[offer]
+            ):
                 partial, best_rate = offer, offers.cost[offer] / offers.room[offer]
         if partial < 0:
             break
@@ -146,6 +162,8 @@ def recreate(fleet: Fleet, area: Map, plan: Plan, offers: Offers, rng: np.ndarra
         chosen = _choose_offers(offers, count, left, area.shortcuts)
         for offer in range(chosen):
             quantity = min(left, offers.room[offer])
-            insert(area.distance, plan, offers.vehicle[offer], offers.place[offer], customer, quantity)
+            insert(
+                area.distance, plan, offers.vehicle[offer], offers.place[offer], customer, quantity
+            )
             left -= quantity
         plan.waiting[customer] = chosen == 0

@@ -1,6 +1,7 @@
 """Step 1.2: each vehicle's route, with a memo of lengths.
 
-The memo compares whole sets and stores a function of the set alone, so its state never changes a result.
+The memo compares whole sets and stores a function of the set alone, so its state never changes a
+result.
 """
 
 import numpy as np
@@ -14,7 +15,9 @@ from solver.kernels.three_opt import three_opt
 
 @subroutine
 def find_route(network: Network, tour: Tour, visits: np.ndarray, vehicle: int) -> float:
-    """Leave the route through the customers ``visits[:, vehicle]`` in ``tour.nodes`` and return its length."""
+    """Leave the route through the customers ``visits[:, vehicle]`` in ``tour.nodes`` and return its
+    length.
+    """
     tour.nodes[0], size = len(network.distance) - 1, 1
     for word in range(visits.shape[0]):
         members = visits[word, vehicle]
@@ -26,11 +29,18 @@ def find_route(network: Network, tour: Tour, visits: np.ndarray, vehicle: int) -
 
 
 @inline
-def route_length(network: Network, tour: Tour, memo: Memo, visits: np.ndarray, vehicle: int, words: int) -> float:
-    """The length of that route. A slot never written to holds the empty set and 0, which is right."""
+def route_length(
+    network: Network, tour: Tour, memo: Memo, visits: np.ndarray, vehicle: int, words: int
+) -> float:
+    """The length of that route.
+
+    A slot never written to holds the empty set and 0, which is right.
+    """
     mixed = np.uint64(0)
     for word in range(words):
-        mixed = (mixed ^ (mixed >> np.uint64(29)) ^ np.uint64(visits[word, vehicle])) * np.uint64(0x9E3779B97F4A7C15)
+        mixed = (mixed ^ (mixed >> np.uint64(29)) ^ np.uint64(visits[word, vehicle])) * np.uint64(
+            0x9E3779B97F4A7C15
+        )
     slot = ((mixed >> np.uint64(32)) * np.uint64(len(memo.keys))) >> np.uint64(32)
     differences = 0
     for word in range(words):

@@ -1,4 +1,6 @@
-"""Second stage: removing strings of neighbouring customers (Christiaens and Vanden Berghe, 2020)."""
+"""Second stage: removing strings of neighbouring customers (Christiaens and Vanden Berghe,
+2020).
+"""
 
 import numpy as np
 
@@ -15,10 +17,17 @@ EXCHANGE_RATE = 0.2  # in a mixed fleet
 
 
 @inline
-def _remove_string(plan: Plan, vehicle: int, customer: int, longest: float, rng: np.ndarray) -> None:
-    """Mark a string around ``customer`` as waiting. Half the time, some customers in its middle are spared."""
+def _remove_string(
+    plan: Plan, vehicle: int, customer: int, longest: float, rng: np.ndarray
+) -> None:
+    """Mark a string around ``customer`` as waiting.
+
+    Half the time, some customers in its middle are spared.
+    """
     row, size = plan.routes.customer[vehicle], plan.routes.size[vehicle]
-    removed = size if uniform(rng) < WHOLE_ROUTE_RATE else 1 + int(uniform(rng) * min(size, longest))
+    removed = (
+        size if uniform(rng) < WHOLE_ROUTE_RATE else 1 + int(uniform(rng) * min(size, longest))
+    )
     spared = 0
     if 1 < removed < size and uniform(rng) < 0.5:
         spared = 1
@@ -46,7 +55,9 @@ def _untouched_vehicle_of(plan: Plan, customer: int) -> int:
 
 
 @inline
-def _shed_overload(fleet: Fleet, routes: Routes, waiting: np.ndarray, vehicle: int, rng: np.ndarray) -> None:
+def _shed_overload(
+    fleet: Fleet, routes: Routes, waiting: np.ndarray, vehicle: int, rng: np.ndarray
+) -> None:
     size, load = routes.size[vehicle], routes.load[vehicle]
     place = below(rng, size)
     while load > fleet.capacity[vehicle]:
@@ -57,7 +68,9 @@ def _shed_overload(fleet: Fleet, routes: Routes, waiting: np.ndarray, vehicle: i
 
 @inline
 def _exchange_vehicles(fleet: Fleet, area: Map, plan: Plan, customer: int, rng: np.ndarray) -> None:
-    """Swap the route that serves ``customer`` with that of another kind of vehicle, which may be at home."""
+    """Swap the route that serves ``customer`` with that of another kind of vehicle, which may be at
+    home.
+    """
     one, other = _untouched_vehicle_of(plan, customer), below(rng, fleet.vehicles)
     if one < 0 or area.kind[one] == area.kind[other]:
         return

@@ -11,9 +11,11 @@ from solver.kernels.lanes import LANES, load
 
 @inline
 def relative_fitness(rates: Rates, cost: np.ndarray, fitness: np.ndarray) -> None:
-    """Write f_r(p) to ``fitness``. Equal costs share their group's best rank; ``cost`` is infinite beyond L.
+    """Write f_r(p) to ``fitness``. Equal costs share their group's best rank; ``cost`` is infinite
+    beyond L.
 
-    Ranks are counted rather than sorted out: at the sizes in use, L²/8 comparisons without a branch are faster.
+    Ranks are counted rather than sorted out: at the sizes in use, L²/8 comparisons without a branch
+    are faster.
     """
     size, total = rates.population, 0.0
     slope = (rates.highest_fitness - rates.lowest_fitness) / (size - 1)
@@ -24,7 +26,8 @@ def relative_fitness(rates: Rates, cost: np.ndarray, fitness: np.ndarray) -> Non
             others = load(cost, first)
             better += count(others < low)
             no_worse += count(others < high)
-        ranked = max(0.0, rates.highest_fitness - slope * better)  # eq. 27, where r(p) - 1 is ``better``
+        # Eq. 27, where r(p) - 1 is ``better``.
+        ranked = max(0.0, rates.highest_fitness - slope * better)
         fitness[member] = ranked / (no_worse - better)  # eq. 28
         total += fitness[member]
     for member in range(size):
@@ -33,10 +36,12 @@ def relative_fitness(rates: Rates, cost: np.ndarray, fitness: np.ndarray) -> Non
 
 @inline
 def select_parents(fitness: np.ndarray, parents: np.ndarray, rng: np.ndarray) -> None:
-    """Stochastic remainder sampling without replacement (Brindle, 1981), in random order. Uses up ``fitness``.
+    """Stochastic remainder sampling without replacement (Brindle, 1981), in random order. Uses up
+    ``fitness``.
 
-    Each member gets the whole part of its expected number of copies; the fraction is its chance of one more.
-    ``parents`` has one place more than the population, which gets a mate for the last of an odd number.
+    Each member gets the whole part of its expected number of copies; the fraction is its chance of
+    one more. ``parents`` has one place more than the population, which gets a mate for the last of
+    an odd number.
     """
     size, chosen = len(fitness), 0
     for member in range(size):

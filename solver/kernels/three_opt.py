@@ -1,7 +1,7 @@
 """Step 1.2, second half: 3-opt (Lin, 1965), for symmetric and asymmetric distances.
 
-Cutting the legs after positions i < j < k leaves ``a | b..c | d..e | f``. The two inner pieces are put back in
-four ways. With a piece of one customer these are also all the 2-opt moves.
+Cutting the legs after positions i < j < k leaves ``a | b..c | d..e | f``. The two inner pieces are
+put back in four ways. With a piece of one customer these are also all the 2-opt moves.
 """
 
 import numpy as np
@@ -16,15 +16,22 @@ SWAP, REVERSE_FIRST, REVERSE_SECOND = 1, 2, 4
 
 @inline
 def _tabulate(network: Network, tour: Tour, size: int) -> float:
-    """Lay the distances out in route order, so that eight values of k lie side by side. Return the length."""
+    """Lay the distances out in route order, so that eight values of k lie side by side.
+
+    Return the length.
+    """
     width = size + 1
     for row in range(width):
         origin = tour.nodes[row]
         for column in range(width):
-            tour.outward[np.uint64(row * width + column)] = network.distance[origin, tour.nodes[column]]
+            tour.outward[np.uint64(row * width + column)] = network.distance[
+                origin, tour.nodes[column]
+            ]
         if not network.symmetric:
             for column in range(width):
-                tour.inward[np.uint64(row * width + column)] = network.distance[tour.nodes[column], origin]
+                tour.inward[np.uint64(row * width + column)] = network.distance[
+                    tour.nodes[column], origin
+                ]
     length = 0.0
     for place in range(size):
         ahead = place * width + place + 1
@@ -50,7 +57,9 @@ def _reconnect(tour: Tour, i: int, j: int, k: int, move: int) -> None:
 
 @inline
 def _improve_from(tour: Tour, size: int, i: int, margin: float) -> bool:
-    """Make the first move that starts at position ``i`` and saves more than ``margin``, if there is one."""
+    """Make the first move that starts at position ``i`` and saves more than ``margin``, if there is
+    one.
+    """
     out, into, width = tour.outward, tour.inward, size + 1
     a, b = i * width, (i + 1) * width
     for j in range(i + 1, size - 1):
@@ -84,7 +93,9 @@ def _improve_from(tour: Tour, size: int, i: int, margin: float) -> bool:
 
 @inline
 def three_opt(network: Network, tour: Tour, size: int) -> float:
-    """Improve the route ``tour.nodes[:size + 1]`` until no 3-opt move shortens it, and return its length."""
+    """Improve the route ``tour.nodes[:size + 1]`` until no 3-opt move shortens it, and return its
+    length.
+    """
     i = 0
     while True:
         length = _tabulate(network, tour, size)

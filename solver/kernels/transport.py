@@ -1,11 +1,12 @@
 """Step 1.1: the transportation problem (eqs. 21-25), solved exactly.
 
-Giving every customer to its cheapest allowed vehicle is optimal but for the capacities. Each overload is then
-pushed along a shortest path of vehicles to one with room, which keeps it optimal (successive shortest paths,
-with Dijkstra on costs reduced by dual prices). What no vehicle can take goes to the dummy.
+Giving every customer to its cheapest allowed vehicle is optimal but for the capacities. Each
+overload is then pushed along a shortest path of vehicles to one with room, which keeps it optimal
+(successive shortest paths, with Dijkstra on costs reduced by dual prices). What no vehicle can take
+goes to the dummy.
 
-Of equally short paths the one with the fewest hops is taken. Otherwise a large overload can trickle, one unit
-at a time, through a detour that happens to cost the same.
+Of equally short paths the one with the fewest hops is taken. Otherwise a large overload can
+trickle, one unit at a time, through a detour that happens to cost the same.
 """
 
 import numpy as np
@@ -20,7 +21,8 @@ from solver.kernels.lanes import LANES, gather, lane_numbers, load, smallest, sp
 def choose_seeds(prices: Prices, genome: np.ndarray, seed: np.ndarray) -> None:
     """Seed(k): the customer among vehicle k's genes that is farthest from the depot.
 
-    Of equally far ones it is the most outlying, so that the numbering of the customers does not steer the search.
+    Of equally far ones it is the most outlying, so that the numbering of the customers does not
+    steer the search.
     """
     for block in range(0, genome.shape[1], LANES):
         farthest = spread(0)
@@ -33,7 +35,9 @@ def choose_seeds(prices: Prices, genome: np.ndarray, seed: np.ndarray) -> None:
 
 @inline
 def assign_cheapest(fleet: Fleet, prices: Prices, genome: np.ndarray, flows: Flows) -> None:
-    """Give each customer whole to the allowed vehicle with the least F_ki, whatever its capacity."""
+    """Give each customer whole to the allowed vehicle with the least F_ki, whatever its
+    capacity.
+    """
     dummy = genome.shape[1]
     for first in range(0, fleet.customers, LANES):
         least, choice = spread(np.inf), spread(dummy)
@@ -59,9 +63,18 @@ def assign_cheapest(fleet: Fleet, prices: Prices, genome: np.ndarray, flows: Flo
 
 @inline
 def _settle(
-    fleet: Fleet, prices: Prices, genome: np.ndarray, flows: Flows, paths: Paths, vehicle: int, reached: float
+    fleet: Fleet,
+    prices: Prices,
+    genome: np.ndarray,
+    flows: Flows,
+    paths: Paths,
+    vehicle: int,
+    reached: float,
 ) -> tuple[int, float]:
-    """Try handing each customer of ``vehicle`` to every other. Return the nearest open vehicle and its distance."""
+    """Try handing each customer of ``vehicle`` to every other.
+
+    Return the nearest open vehicle and its distance.
+    """
     nearest, shortest = -1, np.inf
     seed, unit_cost = np.uint64(flows.seed[vehicle]), fleet.unit_cost[vehicle]
     base = reached - paths.price[vehicle] + prices.hop
@@ -76,8 +89,11 @@ def _settle(
                 customer, members = take(members, word)
                 there = gather(prices.detour, (0, customer), rows) * load(fleet.unit_cost, block)
                 cost = (there - unit_cost * prices.detour[seed, customer]) + (toll + base)
-                better = (cost < tentative) & ((load(genome, (word, block)) & bit_of(customer)) != 0)
-                tentative, step = where(better, cost, tentative), where(better, (vehicle << 32) + customer, step)
+                better = (cost < tentative) & (
+                    (load(genome, (word, block)) & bit_of(customer)) != 0
+                )
+                tentative = where(better, cost, tentative)
+                step = where(better, (vehicle << 32) + customer, step)
         store(paths.toll, block, toll)
         store(paths.tentative, block, tentative)
         store(paths.step, block, step)
@@ -89,7 +105,9 @@ def _settle(
 
 @inline
 def _reach_dummy(fleet: Fleet, prices: Prices, flows: Flows, paths: Paths, settled: int) -> float:
-    """Choose the delivery of a settled vehicle that is cheapest to give up, and return the dummy's distance."""
+    """Choose the delivery of a settled vehicle that is cheapest to give up, and return the dummy's
+    distance.
+    """
     shortest = np.inf
     for place in range(settled):
         vehicle = paths.settled[place]
@@ -106,8 +124,12 @@ def _reach_dummy(fleet: Fleet, prices: Prices, flows: Flows, paths: Paths, settl
 
 
 @inline
-def _shortest_path(fleet: Fleet, prices: Prices, genome: np.ndarray, flows: Flows, paths: Paths, source: int) -> int:
-    """Fill ``paths.step`` from ``source`` to the nearest vehicle with room, return that one and update the prices."""
+def _shortest_path(
+    fleet: Fleet, prices: Prices, genome: np.ndarray, flows: Flows, paths: Paths, source: int
+) -> int:
+    """Fill ``paths.step`` from ``source`` to the nearest vehicle with room, return that one and
+    update the prices.
+    """
     for block in range(0, genome.shape[1], LANES):
         store(paths.toll, block, load(paths.price, block))
         store(paths.tentative, block, spread(np.inf))
@@ -126,7 +148,9 @@ def _shortest_path(fleet: Fleet, prices: Prices, genome: np.ndarray, flows: Flow
 @inline
 def _push(fleet: Fleet, flows: Flows, step: np.ndarray, source: int, sink: int) -> None:
     """Move as much of the overload as the path allows."""
-    amount = min(flows.load[source] - fleet.capacity[source], fleet.capacity[sink] - flows.load[sink])
+    amount = min(
+        flows.load[source] - fleet.capacity[source], fleet.capacity[sink] - flows.load[sink]
+    )
     taker = sink
     while taker != source:
         giver, customer = step[taker] >> 32, step[taker] & 0xFFFFFFFF
@@ -147,8 +171,12 @@ def _push(fleet: Fleet, flows: Flows, step: np.ndarray, source: int, sink: int) 
 
 
 @inline
-def solve_transport(fleet: Fleet, prices: Prices, genome: np.ndarray, flows: Flows, paths: Paths) -> None:
-    """Deliver as much as ``genome`` allows, at the least cost of eq. 21. The answer is left in ``flows``."""
+def solve_transport(
+    fleet: Fleet, prices: Prices, genome: np.ndarray, flows: Flows, paths: Paths
+) -> None:
+    """Deliver as much as ``genome`` allows, at the least cost of eq. 21. The answer is left in
+    ``flows``.
+    """
     choose_seeds(prices, genome, flows.seed)
     assign_cheapest(fleet, prices, genome, flows)
     for block in range(0, genome.shape[1], LANES):
@@ -157,5 +185,11 @@ def solve_transport(fleet: Fleet, prices: Prices, genome: np.ndarray, flows: Flo
         overloaded = load(fleet.capacity, block) < load(flows.load, block)
         while overloaded:
             source = block + lowest(overloaded)
-            _push(fleet, flows, paths.step, source, _shortest_path(fleet, prices, genome, flows, paths, source))
+            _push(
+                fleet,
+                flows,
+                paths.step,
+                source,
+                _shortest_path(fleet, prices, genome, flows, paths, source),
+            )
             overloaded &= overloaded - (flows.load[source] == fleet.capacity[source])

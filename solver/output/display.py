@@ -29,15 +29,24 @@ def _route_table(problem: Problem, result: Result) -> list[str]:
 
     rows = [("vehicle", "load", "distance", "customers")]
     for route in result.routes:
-        load = f"{figure(sum(route.quantities))}/{figure(problem.capacity[vehicle_row(problem, route)])}"
-        stops = (" > " if problem.labels else " ").join(map(stop, route.customers, route.quantities))
-        rows.append((str(route.vehicle), load, figure(route_distance(problem, route.customers)), stops))
+        capacity = problem.capacity[vehicle_row(problem, route)]
+        load = f"{figure(sum(route.quantities))}/{figure(capacity)}"
+        stops = (" > " if problem.labels else " ").join(
+            map(stop, route.customers, route.quantities)
+        )
+        rows.append(
+            (str(route.vehicle), load, figure(route_distance(problem, route.customers)), stops)
+        )
     widths = [max(len(row[column]) for row in rows) for column in range(3)]
     lines = []
     for *numbers, stops in rows:
         start = "".join(f"{cell:>{width}}  " for cell, width in zip(numbers, widths, strict=True))
         lines += textwrap.wrap(
-            stops, 120, initial_indent=start, subsequent_indent=" " * len(start), break_on_hyphens=False
+            stops,
+            120,
+            initial_indent=start,
+            subsequent_indent=" " * len(start),
+            break_on_hyphens=False,
         )
     if shared:
         lines.append("Brackets give a vehicle's part of a split delivery.")
@@ -53,9 +62,17 @@ def _totals(result: Result) -> str:
 
 
 def as_text(problem: Problem, result: Result) -> str:
-    fleet = plural(problem.vehicles, "vehicle") if problem.fleet_is_given else "as many vehicles as needed"
+    fleet = (
+        plural(problem.vehicles, "vehicle")
+        if problem.fleet_is_given
+        else "as many vehicles as needed"
+    )
     limit = f", route limit {figure(problem.route_limit)}" if problem.route_limit else ""
-    lines = [f"{problem.name}: {plural(problem.customers, 'customer')}, {fleet}{limit}", *problem.notes, ""]
+    lines = [
+        f"{problem.name}: {plural(problem.customers, 'customer')}, {fleet}{limit}",
+        *problem.notes,
+        "",
+    ]
     lines = [printable(line) for line in lines]
     if not result.feasible:
         return "\n".join([*lines, printable(f"Not feasible: {result.reason}.")])

@@ -14,11 +14,15 @@ MOST_LABELS = 60
 
 
 def _positions(problem: Problem) -> np.ndarray:
-    """The coordinates, or without them a layout that keeps the distances roughly (classical scaling)."""
+    """The coordinates, or without them a layout that keeps the distances roughly (classical
+    scaling).
+    """
     if problem.coordinates is not None:
         return problem.coordinates
     squares = ((problem.distances + problem.distances.T) / 2) ** 2
-    values, vectors = np.linalg.eigh((squares.mean(0) + squares.mean(1)[:, None] - squares - squares.mean()) / 2)
+    values, vectors = np.linalg.eigh(
+        (squares.mean(0) + squares.mean(1)[:, None] - squares - squares.mean()) / 2
+    )
     return vectors[:, :-3:-1] * np.sqrt(np.maximum(values[:-3:-1], 0))
 
 
@@ -33,12 +37,21 @@ def plot_routes(problem: Problem, result: Result, ax: Axes | None = None) -> Axe
         ax.plot(*tour.T, "-o", color=colour, markersize=dot, linewidth=dot / 3 + 0.3, label=label)
         ax.plot(*np.array([tour[0], points[0], tour[-1]]).T, "--", color=colour, linewidth=0.7)
     if shared := sorted(shared_customers(result)):
-        ax.plot(*points[shared].T, "o", markersize=11, fillstyle="none", color="black", label="split delivery")
+        ax.plot(
+            *points[shared].T,
+            "o",
+            markersize=11,
+            fillstyle="none",
+            color="black",
+            label="split delivery",
+        )
     ax.plot(*points[0], "s", markersize=8, color="black", label="depot")
     if problem.customers <= MOST_LABELS:
         for customer in range(1, problem.customers + 1):
             name = literal(problem.labels[customer]) if problem.labels else str(customer)
-            ax.annotate(name, tuple(points[customer]), xytext=(5, 5), textcoords="offset points", fontsize=7)
+            ax.annotate(
+                name, tuple(points[customer]), xytext=(5, 5), textcoords="offset points", fontsize=7
+            )
     layout = " (positions estimated from distances)" if problem.coordinates is None else ""
     ax.set_title(f"{literal(problem.name)}: cost {figure(result.cost)}{layout}")
     ax.set_aspect("equal", adjustable="datalim")
@@ -47,7 +60,10 @@ def plot_routes(problem: Problem, result: Result, ax: Axes | None = None) -> Axe
 
 
 def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
-    """The best feasible cost by generation. The second stage follows, drawn as wide as the first."""
+    """The best feasible cost by generation.
+
+    The second stage follows, drawn as wide as the first.
+    """
     if not result.history:
         raise InputError("this result has no history to draw")
     ax, history, last = axes_or_new(ax), np.array(result.history), result.generations
@@ -56,7 +72,10 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
         steps = np.linspace(last, last + max(last, 1), len(history) - last)
         ax.plot(steps, history[last:], drawstyle="steps-post", label="second stage")
         ax.axvline(last, color="0.7", linewidth=0.8)
-        ax.set_xticks([0, last, steps[-1]] if last else [0, 1], ["0", f"{last:,}", "end"] if last else ["0", "end"])
+        ax.set_xticks(
+            [0, last, steps[-1]] if last else [0, 1],
+            ["0", f"{last:,}", "end"] if last else ["0", "end"],
+        )
         ax.legend(frameon=False)
     ax.set(xlabel="generation", ylabel="best feasible cost")
     return ax

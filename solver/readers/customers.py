@@ -13,9 +13,14 @@ from solver.distances import EARTH_RADIUS_KM, euclidean, great_circle
 from solver.problem import MAX_CUSTOMERS
 from solver.readers.rounding import from_matrix
 
-# What a heading may be, after ``_plain``. Of several columns that could name the rows, the first pattern wins.
+# What a heading may be, after ``_plain``. Of several columns that could name the rows, the first
+# pattern wins.
 _COLUMNS = {
-    "name": ("(customer|client|stop|location|site)?name", "customer|client|stop|location|site", ".*id|node|custno"),
+    "name": (
+        "(customer|client|stop|location|site)?name",
+        "customer|client|stop|location|site",
+        ".*id|node|custno",
+    ),
     "x": ("x(coord(inate)?|pos(ition)?|km|m)?|easting",),
     "y": ("y(coord(inate)?|pos(ition)?|km|m)?|northing",),
     "latitude": ("lat(itude)?",),
@@ -38,7 +43,9 @@ def _plain(heading: str) -> str:
 
 def _matches(header: list[str], meaning: str) -> list[int]:
     for pattern in _COLUMNS[meaning]:
-        if places := [place for place, heading in enumerate(header) if re.fullmatch(pattern, _plain(heading))]:
+        if places := [
+            place for place, heading in enumerate(header) if re.fullmatch(pattern, _plain(heading))
+        ]:
             return places
     return []
 
@@ -58,24 +65,37 @@ def _columns(sheet: Sheet) -> dict[str, int]:
     for meaning, places in found.items():
         if len(places) > 1 and meaning not in ("name", "role"):
             names = " and ".join(repr(sheet.header[place]) for place in places)
-            raise located(sheet.source, sheet.header_line, f"columns {names} could each be the {meaning}")
+            raise located(
+                sheet.source, sheet.header_line, f"columns {names} could each be the {meaning}"
+            )
     if {"x", "y", "latitude", "longitude"} <= set(found):
-        raise located(sheet.source, sheet.header_line, "give x and y, or latitude and longitude, not both")
+        raise located(
+            sheet.source, sheet.header_line, "give x and y, or latitude and longitude, not both"
+        )
     return {meaning: places[0] for meaning, places in found.items()}
 
 
-def _depot_row(sheet: Sheet, columns: dict[str, int], names: list[str], first_has_demand: bool) -> int:
+def _depot_row(
+    sheet: Sheet, columns: dict[str, int], names: list[str], first_has_demand: bool
+) -> int:
     rows = [row for row, name in enumerate(names) if re.fullmatch(r"depot\W*\w?", name.casefold())]
     if "role" in columns:
         is_flag = "depot" in _plain(sheet.header[columns["role"]])
         yes = ("depot", "1", "true", "yes", "x") if is_flag else ("depot",)
-        rows = [row for row, cell in enumerate(sheet.column(columns["role"])) if cell.casefold() in yes] or rows
+        rows = [
+            row for row, cell in enumerate(sheet.column(columns["role"])) if cell.casefold() in yes
+        ] or rows
     if len(rows) > 1:
-        cause = f"with line {sheet.lines[rows[0]]} there are several depots, which this solver does not model"
+        cause = (
+            f"with line {sheet.lines[rows[0]]} there are several depots, which this solver does not"
+            " model"
+        )
         raise located(sheet.source, sheet.lines[rows[1]], cause)
     if not rows and first_has_demand:
         raise located(
-            sheet.source, sheet.lines[0], "there is no depot: name a row 'depot', or put it first with demand 0"
+            sheet.source,
+            sheet.lines[0],
+            "there is no depot: name a row 'depot', or put it first with demand 0",
         )
     return rows[0] if rows else 0
 
@@ -89,27 +109,45 @@ def _on_the_globe(degrees: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Great-circle distances, and kilometres east and north of the first point for drawing."""
     latitude, longitude = np.radians(degrees).T
     east = ((longitude - longitude[0] + np.pi) % (2 * np.pi) - np.pi) * np.cos(latitude[0])
-    return great_circle(latitude, longitude), EARTH_RADIUS_KM * np.column_stack([east, latitude - latitude[0]])
+    return great_circle(latitude, longitude), EARTH_RADIUS_KM * np.column_stack(
+        [east, latitude - latitude[0]]
+    )
 
 
 def read_customers(path: Path, rounding: str | None, decimal: str | None) -> dict[str, Any]:
-    sheet = read_sheet(path, _is_header, "demand, and x and y or latitude and longitude", MAX_CUSTOMERS + 1)
+    sheet = read_sheet(
+        path, _is_header, "demand, and x and y or latitude and longitude", MAX_CUSTOMERS + 1
+    )
     columns = _columns(sheet)
 
     def numbers(meaning: str, *missing: str) -> np.ndarray:
         return np.array(number_column(sheet, columns[meaning], decimal, missing), float)
 
-    names = sheet.column(columns["name"]) if "name" in columns else [f"line {line}" for line in sheet.lines]
+    names = (
+        sheet.column(columns["name"])
+        if "name" in columns
+        else [f"line {line}" for line in sheet.lines]
+    )
     geographic = "latitude" in columns and "longitude" in columns
-    points = np.column_stack([numbers(axis) for axis in (("latitude", "longitude") if geographic else "xy")])
+    points = np.column_stack(
+        [numbers(axis) for axis in (("latitude", "longitude") if geographic else "xy")]
+    )
     demands = numbers("demand", "", "-")
     depot = _depot_row(sheet, columns, names, demands[0] > 0)
     is_depot = np.arange(len(names)) == depot
-    _require(sheet, is_depot | ~np.isnan(demands), "the demand is missing; write 0 for a visit without a delivery")
+    _require(
+        sheet,
+        is_depot | ~np.isnan(demands),
+        "the demand is missing; write 0 for a visit without a delivery",
+    )
     _require(sheet, ~(demands < 0), "the demand is negative; pickups are not modelled")
     _require(sheet, ~(is_depot & (demands > 0)), "the depot cannot have a demand")
     if geographic:
-        _require(sheet, (np.abs(points) <= (90, 360)).all(axis=1), "latitude or longitude is out of range")
+        _require(
+            sheet,
+            (np.abs(points) <= (90, 360)).all(axis=1),
+            "latitude or longitude is out of range",
+        )
     seen: dict[tuple[object, ...], int] = {}
     for line, name, point in zip(sheet.lines, names, points, strict=True):
         if seen.setdefault((name, *point), line) != line:
@@ -118,7 +156,9 @@ def read_customers(path: Path, rounding: str | None, decimal: str | None) -> dic
         raise InputError(f"{path}: there is a depot but no customer")
 
     order = np.argsort(~is_depot, kind="stable")
-    distances, drawn = _on_the_globe(points[order]) if geographic else (euclidean(points[order]), points[order])
+    distances, drawn = (
+        _on_the_globe(points[order]) if geographic else (euclidean(points[order]), points[order])
+    )
     found = from_matrix(distances, rounding)
     found |= {"demands": np.nan_to_num(demands[order]), "coordinates": drawn}
     if "name" in columns:
@@ -131,6 +171,10 @@ def read_customers(path: Path, rounding: str | None, decimal: str | None) -> dic
     found["notes"] += sheet.notes
     if geographic:
         found["notes"].append("Distances are kilometres as the crow flies.")
-    if unused := [heading for place, heading in enumerate(sheet.header) if heading and place not in columns.values()]:
+    if unused := [
+        heading
+        for place, heading in enumerate(sheet.header)
+        if heading and place not in columns.values()
+    ]:
         found["notes"].append(f"Columns not used: {', '.join(unused)}.")
     return found

@@ -10,17 +10,25 @@ from solver.problem import MAX_NUMBER, check_size
 Line = tuple[int, str]
 
 
-def numbers_in(source: object, lines: Sequence[Line], what: str, negative: bool = False) -> np.ndarray:
+def numbers_in(
+    source: object, lines: Sequence[Line], what: str, negative: bool = False
+) -> np.ndarray:
     """Every number on the lines, however they are wrapped."""
     parts = [np.zeros(0)]
     for line, text in lines:
         try:
             values = np.array(text.split(), float)
         except ValueError as error:
-            raise located(source, line, f"in {what}, {str(error).partition(': ')[2][:40]} is not a number") from None
+            raise located(
+                source, line, f"in {what}, {str(error).partition(': ')[2][:40]} is not a number"
+            ) from None
         if not (np.abs(values) <= MAX_NUMBER).all():
             word = text.split()[np.argmin(np.abs(values) <= MAX_NUMBER)]
-            raise located(source, line, f"in {what}, {word!r} is not a number within the limit of {MAX_NUMBER:g}")
+            raise located(
+                source,
+                line,
+                f"in {what}, {word!r} is not a number within the limit of {MAX_NUMBER:g}",
+            )
         if not negative and (values < 0).any():
             raise located(source, line, f"in {what}, {values.min():g} is negative")
         parts.append(values)

@@ -16,7 +16,10 @@ def _distortion_warning(exact: np.ndarray, rounded: np.ndarray) -> list[str]:
     error, length = np.abs(rounded[legs] - exact[legs]).sum(), exact[legs].sum()
     if error <= DISTORTION * length:
         return []
-    return [f"Warning: rounding distorts short distances by {error / length:.0%}; you probably want --rounding none."]
+    return [
+        f"Warning: rounding distorts short distances by {error / length:.0%}; you probably want"
+        " --rounding none."
+    ]
 
 
 def from_coordinates(kind: str, points: np.ndarray, rounding: str | None) -> dict[str, Any]:
@@ -34,4 +37,7 @@ def from_matrix(exact: np.ndarray, rounding: str | None) -> dict[str, Any]:
     if rounding != "nearest":
         return {"distances": exact, "notes": []}
     note = "Distances are rounded to the nearest whole number, as asked."
-    return {"distances": nearest(exact), "notes": [note, *_distortion_warning(exact, nearest(exact))]}
+    return {
+        "distances": nearest(exact),
+        "notes": [note, *_distortion_warning(exact, nearest(exact))],
+    }

@@ -1,4 +1,6 @@
-"""From a checked problem to the arrays of ``kernels.data``, and from their answers back to routes."""
+"""From a checked problem to the arrays of ``kernels.data``, and from their answers back to
+routes.
+"""
 
 import math
 from collections import Counter
@@ -37,7 +39,11 @@ def words_for(members: int) -> int:
 
 def bit_set(members: np.ndarray) -> np.ndarray:
     """A boolean array as words."""
-    return np.packbits(np.pad(members, (0, -len(members) % 64)), bitorder="little").view("<i8").astype(np.int64)
+    return (
+        np.packbits(np.pad(members, (0, -len(members) % 64)), bitorder="little")
+        .view("<i8")
+        .astype(np.int64)
+    )
 
 
 def _whole_quantities(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
@@ -50,7 +56,8 @@ def _whole_quantities(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
         whole = np.rint(amounts * scale)
         if scale <= finest and (np.abs(amounts * scale - whole) <= 1e-13 * whole).all():
             return whole[: len(demands)].astype(np.int64), whole[len(demands) :].astype(np.int64)
-    # No decimal unit fits, as with thirds. Rounding in favour of fitting stays far inside the check's tolerance.
+    # No decimal unit fits, as with thirds. Rounding in favour of fitting stays far inside the
+    # check's tolerance.
     scaled = np.maximum(np.floor(demands * finest), demands > 0)
     return scaled.astype(np.int64), np.ceil(capacity * finest).astype(np.int64) + 1
 
@@ -59,7 +66,9 @@ def split_penalty(problem: Problem, params: Params) -> float:
     """β."""
     if params.split_penalty is not None:
         return params.split_penalty
-    return 0.0 if params.split else float(problem.distances[0, 1:].mean() * problem.unit_cost.mean())
+    return (
+        0.0 if params.split else float(problem.distances[0, 1:].mean() * problem.unit_cost.mean())
+    )
 
 
 def network_of(problem: Problem) -> Network:
@@ -89,7 +98,8 @@ def fleet_of(problem: Problem, params: Params) -> Fleet:
 
 def _prices(network: Network, fleet: Fleet, params: Params) -> Prices:
     size, distance = fleet.customers, network.distance
-    units = np.where(fleet.demand > 0, fleet.demand, max(fleet.demand.max(), 1))  # any will do for no demand
+    # Any will do for no demand.
+    units = np.where(fleet.demand > 0, fleet.demand, max(fleet.demand.max(), 1))
     home, away = distance[:, size], distance[size, :size]
     detour = reals(size + 1, padded(size))
     detour[:, :size] = (distance[:, :size] + home[:size] - home[:, None]) / units  # eq. 25
@@ -156,11 +166,21 @@ def decoder_of(problem: Problem, params: Params) -> Decoder:
         settled=np.zeros(width, np.uint32),
         reached=reals(width),
     )
-    return Decoder(network, fleet, _prices(network, fleet, params), flows, paths, _tour(network), _memo(problem))
+    return Decoder(
+        network,
+        fleet,
+        _prices(network, fleet, params),
+        flows,
+        paths,
+        _tour(network),
+        _memo(problem),
+    )
 
 
 def routes_of(problem: Problem, visits: Iterable[Visit]) -> list[Route]:
-    """The routes of a complete solution, from its visits in driving order, in the problem's own units."""
+    """The routes of a complete solution, from its visits in driving order, in the problem's own
+    units.
+    """
     by_vehicle: dict[int, list[tuple[int, int]]] = {}
     totals: Counter[int] = Counter()
     for vehicle, customer, amount in visits:
@@ -169,7 +189,11 @@ def routes_of(problem: Problem, visits: Iterable[Visit]) -> list[Route]:
 
     def quantity(customer: int, amount: int) -> float:
         demand = float(problem.demands[customer])
-        share = demand if amount == totals[customer] else float(f"{demand * amount / totals[customer]:.14g}")
+        share = (
+            demand
+            if amount == totals[customer]
+            else float(f"{demand * amount / totals[customer]:.14g}")
+        )
         return int(share) if share.is_integer() else share
 
     # Among equal vehicles, the first ones drive.
@@ -178,7 +202,11 @@ def routes_of(problem: Problem, visits: Iterable[Visit]) -> list[Route]:
     for vehicle in reversed(range(problem.vehicles)):
         free.setdefault(kinds[vehicle], []).append(vehicle + 1)
     routes = [
-        Route(free[kinds[vehicle]].pop(), tuple(stop[0] for stop in stops), tuple(quantity(*stop) for stop in stops))
+        Route(
+            free[kinds[vehicle]].pop(),
+            tuple(stop[0] for stop in stops),
+            tuple(quantity(*stop) for stop in stops),
+        )
         for vehicle, stops in sorted(by_vehicle.items())
     ]
     return sorted(routes, key=lambda route: route.vehicle)

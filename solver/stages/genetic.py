@@ -1,4 +1,6 @@
-"""The first stage: the paper's genetic algorithm, paused now and then for the clock and for Ctrl-C."""
+"""The first stage: the paper's genetic algorithm, paused now and then for the clock and for
+Ctrl-C.
+"""
 
 import time
 from collections.abc import Iterator
@@ -36,7 +38,10 @@ def rates_of(params: Params) -> Rates:
 def empty_population(fleet: Fleet, rates: Rates) -> Population:
     size, shape = rates.population, (words_for(fleet.customers), padded(fleet.vehicles))
     if size * 64 * shape[0] * shape[1] > MAX_GENES:
-        raise InputError(f"population × customers × vehicles is over the limit of {MAX_GENES:,}: lower the population")
+        raise InputError(
+            f"population × customers × vehicles is over the limit of {MAX_GENES:,}: lower the"
+            " population"
+        )
     cost = reals(2, padded(size) + LANES)
     cost[:] = np.inf
     cost[0, :size] = np.nan
@@ -53,7 +58,9 @@ def empty_population(fleet: Fleet, rates: Rates) -> Population:
 
 
 def _slowest_decode(fleet: Fleet) -> float:
-    """Roughly, in seconds: 3-opt on routes as long as capacity allows, and transport from a random genome."""
+    """Roughly, in seconds: 3-opt on routes as long as capacity allows, and transport from a random
+    genome.
+    """
     longest = min(fleet.customers, fleet.capacity[:-1].max() / max(fleet.demand.mean(), 1e-9))
     return 3e-9 * fleet.customers * (longest**2 + fleet.vehicles**2)
 
@@ -61,20 +68,33 @@ def _slowest_decode(fleet: Fleet) -> float:
 def run_genetic(decoder: Decoder, params: Params, seed: int, deadline: float) -> Population:
     """Evolve until a stopping rule holds or ``time.perf_counter()`` passes ``deadline``.
 
-    A decode cannot be paused. Where one might overrun the deadline, the second stage is left to start alone.
+    A decode cannot be paused. Where one might overrun the deadline, the second stage is left to
+    start alone.
     """
     fleet, rates, rng = decoder.fleet, rates_of(params), generator(seed)
     population = empty_population(fleet, rates)
     if params.polish and time.perf_counter() + _slowest_decode(fleet) > deadline:
         return population
     genes = population.genes[0, : rates.population]
-    populate(decoder.network.distance, fleet, genes, rates.heuristic_solutions, integers(fleet.customers), rng)
+    populate(
+        decoder.network.distance,
+        fleet,
+        genes,
+        rates.heuristic_solutions,
+        integers(fleet.customers),
+        rng,
+    )
 
     # A decode's time varies a hundredfold within a large problem, so its batches stay small.
     most = max(1, 10**7 // fleet.customers**2 // (1 + fleet.customers // 100))
     decodes, before = 1 + most // 20, time.perf_counter()
-    while not evolve(decoder, rates, population, rng, decodes) and (now := time.perf_counter()) < deadline:
-        decodes = min(most, 4 * decodes) if now - before < PAUSE_SECONDS / 2 else max(1, decodes // 2)
+    while (
+        not evolve(decoder, rates, population, rng, decodes)
+        and (now := time.perf_counter()) < deadline
+    ):
+        decodes = (
+            min(most, 4 * decodes) if now - before < PAUSE_SECONDS / 2 else max(1, decodes // 2)
+        )
         before = now
     population.history[population.clock[GENERATION]] = population.kept_cost[BEST_FEASIBLE]
     return population

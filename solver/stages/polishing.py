@@ -21,18 +21,23 @@ def default_iterations(customers: int) -> int:
 
 
 def _has_shortcuts(distance: np.ndarray) -> bool:
-    """Whether passing through a customer can shorten a leg by more than rounding to whole numbers explains."""
+    """Whether passing through a customer can shorten a leg by more than rounding to whole numbers
+    explains.
+    """
     margin = 1.0 if (distance == np.rint(distance)).all() else 1e-9 * distance.max()
     step = 1 + len(distance) ** 3 // 10**7
     return any(
-        (distance[:, via, None] + distance[via] < distance - margin).any() for via in range(0, len(distance) - 1, step)
+        (distance[:, via, None] + distance[via] < distance - margin).any()
+        for via in range(0, len(distance) - 1, step)
     )
 
 
 def _map(network: Network, fleet: Fleet) -> Map:
     distance, size = network.distance, fleet.customers
     apart = (distance + distance.T)[:size, :size] - np.eye(size)
-    vehicles = np.column_stack([fleet.capacity[:-1], fleet.unit_cost, fleet.fixed_cost])[: fleet.vehicles]
+    vehicles = np.column_stack([fleet.capacity[:-1], fleet.unit_cost, fleet.fixed_cost])[
+        : fleet.vehicles
+    ]
     kind = np.unique(vehicles, axis=0, return_inverse=True)[1].ravel().astype(np.int64)
     return Map(
         distance=distance,
@@ -65,13 +70,17 @@ def _plan(network: Network, fleet: Fleet, visits: list[Visit]) -> Plan:
         routes.leg[vehicle, : size + 1] = legs = network.distance[nodes[:-1], nodes[1:]]
         routes.length[vehicle] = legs.sum()
     waiting, touched = served_by.max(axis=1) == 0, np.zeros(fleet.vehicles, bool)
-    return Plan(routes, _empty_routes(fleet), touched, served_by.view(np.int64), waiting, waiting.copy())
+    return Plan(
+        routes, _empty_routes(fleet), touched, served_by.view(np.int64), waiting, waiting.copy()
+    )
 
 
 class _Search:
     """The arrays of one search, and the penalty for customers left out, which adapts as it goes."""
 
-    def __init__(self, network: Network, fleet: Fleet, start: list[Visit], seed: int, kept: int) -> None:
+    def __init__(
+        self, network: Network, fleet: Fleet, start: list[Visit], seed: int, kept: int
+    ) -> None:
         size, vehicles = fleet.customers, fleet.vehicles
         self.fleet, self.area, self.plan = fleet, _map(network, fleet), _plan(network, fleet, start)
         self.rng = generator(seed, stream=1)
@@ -87,8 +96,13 @@ class _Search:
         room = min(size * vehicles, 20 * (size + vehicles))
         self.archive = Archive(np.full(kept, np.inf), integers(kept), integers(kept, room, 3))
         self.weight = 0.3 + fleet.demand / max(fleet.demand.mean(), 1)
-        trips = (network.distance[size, :size] + network.distance[:size, size]) * fleet.unit_cost.max()
-        self.dearest = float(trips.max() + fleet.fixed_cost.max() + fleet.stop_cost + fleet.split_penalty) or 1.0
+        trips = (
+            network.distance[size, :size] + network.distance[:size, size]
+        ) * fleet.unit_cost.max()
+        self.dearest = (
+            float(trips.max() + fleet.fixed_cost.max() + fleet.stop_cost + fleet.split_penalty)
+            or 1.0
+        )
         self.price = self.dearest
 
     def typical_leg(self) -> float:
@@ -98,36 +112,62 @@ class _Search:
 
     def run(self, iterations: int, temperature: float) -> None:
         heat = Heat(iterations, temperature * self.typical_leg(), self.price * self.weight)
-        incomplete = anneal(self.fleet, self.area, self.plan, self.offers, self.archive, heat, self.rng)
+        incomplete = anneal(
+            self.fleet, self.area, self.plan, self.offers, self.archive, heat, self.rng
+        )
         self.price *= 1.2 if incomplete > iterations / 2 else 0.95
         self.price = min(max(self.price, self.dearest / 100), self.dearest * 1e4)
 
     def best_cost(self) -> float:
-        return float(self.archive.cost.min() - self.fleet.split_penalty * self.fleet.fewest_visits.sum())
+        return float(
+            self.archive.cost.min() - self.fleet.split_penalty * self.fleet.fewest_visits.sum()
+        )
 
 
 def run_polish(
-    network: Network, fleet: Fleet, start: list[Visit], seed: int, iterations: int | None, deadline: float, kept: int
+    network: Network,
+    fleet: Fleet,
+    start: list[Visit],
+    seed: int,
+    iterations: int | None,
+    deadline: float,
+    kept: int,
 ) -> tuple[list[list[Visit]], list[float]]:
-    """The ``kept`` best solutions, and the best cost at each checkpoint. ``start`` is feasible or empty.
+    """The ``kept`` best solutions, and the best cost at each checkpoint. ``start`` is feasible or
+    empty.
 
-    The budget is ``iterations``, or without them the time to ``deadline``. A budget that is long for the problem's
-    size is spent on several coolings, each from the start of the schedule.
+    The budget is ``iterations``, or without them the time to ``deadline``. A budget that is long
+    for the problem's size is spent on several coolings, each from the start of the schedule.
     """
     search = _Search(network, fleet, start, seed, kept)
     size, began = fleet.customers, time.perf_counter()
-    batch = max(1, min(500, 10**8 // (size + 10 * fleet.vehicles) ** 2 + 10, (iterations or 10**9) // CHECKPOINTS))
+    batch = max(
+        1,
+        min(
+            500,
+            10**8 // (size + 10 * fleet.vehicles) ** 2 + 10,
+            (iterations or 10**9) // CHECKPOINTS,
+        ),
+    )
     longest_cooling = 100 * size**2 + 1000
     history: list[float] = []
     done, spent, cooling_done, cooling_spent = 0, 0.0, 0, 0.0
     while spent < 1:
-        progress = max((done - cooling_done) / longest_cooling, (spent - cooling_spent) / (1 - cooling_spent))
+        progress = max(
+            (done - cooling_done) / longest_cooling, (spent - cooling_spent) / (1 - cooling_spent)
+        )
         if progress >= 1:
             progress, cooling_done, cooling_spent = 0.0, done, spent
         step = min(batch if done else 1, iterations - done if iterations else batch)
         search.run(step, HOTTEST * (COOLEST / HOTTEST) ** progress)
         done, now = done + step, time.perf_counter()
-        spent = 1.0 if now >= deadline else done / iterations if iterations else (now - began) / (deadline - began)
+        spent = (
+            1.0
+            if now >= deadline
+            else done / iterations
+            if iterations
+            else (now - began) / (deadline - began)
+        )
         history += [search.best_cost()] * (math.floor(spent * CHECKPOINTS) - len(history))
     archive = search.archive
     slots = [slot for slot in np.argsort(archive.cost) if np.isfinite(archive.cost[slot])]

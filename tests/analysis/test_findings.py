@@ -16,7 +16,9 @@ def test_the_verdict_names_what_matters_what_to_set_and_the_edge():
     runs["cost"] += 20 * runs["rate"]
     findings = analysis.analyse(runs, ["rate", "idle"])
     text = " ".join(findings.verdict)
-    assert re.match(r"rate \(\d+\.\d% of the variance\) matters\. There is no evidence that idle", text)
+    assert re.match(
+        r"rate \(\d+\.\d% of the variance\) matters\. There is no evidence that idle", text
+    )
     assert "recommend rate = 0.1" in text
     assert "rate lies at the edge" in text
     assert findings.ranking["could_be_best"].tolist() == [True] * 2 + [False] * 4
@@ -40,7 +42,9 @@ def test_costs_that_pile_up_at_the_optimum_are_flagged():
 
 
 def test_intervals_and_tests_are_roughly_calibrated():
-    rates = pd.DataFrame([calibration.one_study(seed, False, "normal") for seed in range(40)]).mean()
+    rates = pd.DataFrame(
+        [calibration.one_study(seed, False, "normal") for seed in range(40)]
+    ).mean()
     assert rates["ANAC intervals cover"] == pytest.approx(0.95, abs=0.025)
     assert rates["level intervals cover"] == pytest.approx(0.95, abs=0.04)
     assert rates["a gain is claimed"] <= 0.1
@@ -51,9 +55,13 @@ def test_a_gain_is_a_paired_t_interval():
 
     base, own = np.array([10, 20, 30, 40.0]), np.array([9, 18, 29.5, 38])
     runs = pd.DataFrame({"a": [0] * 4 + [1] * 4, "seed": [1, 2, 3, 4] * 2, "cost": [*base, *own]})
-    runs = runs.assign(status="ok", confirm_scope="study", confirm_role=np.where(runs["a"], "rank 1", "baseline"))
+    runs = runs.assign(
+        status="ok", confirm_scope="study", confirm_role=np.where(runs["a"], "rank 1", "baseline")
+    )
     row = gains(runs, ["a"], "cost").table.iloc[0]
-    assert (row["low"], row["high"]) == pytest.approx(stats.ttest_rel(base, own).confidence_interval())
+    assert (row["low"], row["high"]) == pytest.approx(
+        stats.ttest_rel(base, own).confidence_interval()
+    )
     assert row["confirmed"]
     assert not gains(runs, ["a"], "cost", goal="maximize").table["confirmed"].any()
 
@@ -64,7 +72,12 @@ def test_a_surface_that_does_not_fit_says_so():
     findings = analysis.analyse(bowl, ["x", "y"], continuous=["x", "y"])
     assert findings.recommended == pytest.approx({"x": 1, "y": 0}, abs=0.01)
     assert findings.lack_of_fit.p > 0.05
-    assert analysis.analyse(bowl.eval("cost = cost + x ** 3"), ["x", "y"], continuous=["x", "y"]).lack_of_fit.p < 1e-6
+    assert (
+        analysis.analyse(
+            bowl.eval("cost = cost + x ** 3"), ["x", "y"], continuous=["x", "y"]
+        ).lack_of_fit.p
+        < 1e-6
+    )
 
 
 SHAPES = {
@@ -94,7 +107,9 @@ def test_figures_draw_on_the_axes_given():
     findings = analysis.analyse(grid(2, a=["$x^$", "_y"], b=[1, 2], problem="pq"), ["a", "b"])
     figure, axes = pyplot.subplots(1, 2)
     assert analysis.plot_main_effect(findings, "a", axes[0]) is axes[0]
-    assert axes[0].lines[0].get_ydata() == pytest.approx(findings.level_means["mean"][:2].to_numpy())
+    assert axes[0].lines[0].get_ydata() == pytest.approx(
+        findings.level_means["mean"][:2].to_numpy()
+    )
     assert len(analysis.plot_interaction(findings, "b", "a", axes[1]).get_legend().texts) == 2
     figure.canvas.draw()
     pyplot.close(figure)

@@ -34,7 +34,9 @@ class Lab:
         return given | {"factors": {"a": [1, 2, 3], "b": ["x", "y"]}} | changes
 
     def run(self, out="out", jobs=2, retry_failed=False, report=False, **changes):
-        return doe.run_study(self.study(**changes), out=out, jobs=jobs, retry_failed=retry_failed, report=report)
+        return doe.run_study(
+            self.study(**changes), out=out, jobs=jobs, retry_failed=retry_failed, report=report
+        )
 
     def calls(self):
         """Since the last time of asking."""
@@ -58,7 +60,9 @@ class Lab:
         return [
             p
             for p in processes
-            if p.info["cwd"] == str(self.folder) and p.pid != psutil.Process().pid and p.info["status"] != "zombie"
+            if p.info["cwd"] == str(self.folder)
+            and p.pid != psutil.Process().pid
+            and p.info["status"] != "zombie"
         ]
 
     @staticmethod

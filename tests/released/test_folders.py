@@ -1,7 +1,7 @@
 """Result folders that a release wrote open whole, and their runs are reused.
 
-format1/ was written by commit 1b8762e from the study files in it. Nothing there is ever edited or made again:
-a target is known by its bytes.
+format1/ was written by commit 1b8762e from the study files in it. Nothing there is ever edited or
+made again: a target is known by its bytes.
 """
 
 import json
@@ -27,7 +27,9 @@ def copy(tmp_path, monkeypatch):
 
 def stored_rows(folder):
     with closing(sqlite3.connect(f"{folder}/runs.sqlite")) as connection:
-        return connection.execute("SELECT key, status, cost, seconds FROM runs ORDER BY key").fetchall()
+        return connection.execute(
+            "SELECT key, status, cost, seconds FROM runs ORDER BY key"
+        ).fetchall()
 
 
 @pytest.mark.parametrize("name", COLUMNS)
@@ -49,5 +51,7 @@ def test_every_run_of_a_released_folder_is_reused(copy, name):
     assert stored_rows(name) == before
     for file in COLUMNS[name].keys() & {"runs.csv", "confirmation.csv"}:
         assert Path(name, file).read_bytes() == (FORMAT_1 / name / file).read_bytes()
-    then, now = (json.loads((home / name / "study.json").read_bytes()) for home in (FORMAT_1, Path()))
+    then, now = (
+        json.loads((home / name / "study.json").read_bytes()) for home in (FORMAT_1, Path())
+    )
     assert then.keys() <= now.keys()

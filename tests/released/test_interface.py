@@ -45,7 +45,15 @@ def test_a_command_has_the_flags_that_it_had(command, module):
 
 def test_findings_have_their_attributes_and_columns():
     findings = analysis.analyse(HERE / "format1/confirmation")
-    for name in ("anova", "ranking", "best_per_problem", "level_means", "tukey", "diagnostics", "gains"):
+    for name in (
+        "anova",
+        "ranking",
+        "best_per_problem",
+        "level_means",
+        "tukey",
+        "diagnostics",
+        "gains",
+    ):
         table = getattr(findings, name).reset_index()
         assert set(RELEASED["columns"]["confirmation"][f"{name}.csv"].split(",")) <= set(table)
     assert list(findings.nac.columns) == ["p", "qq"]
@@ -65,12 +73,19 @@ PUBLISHED = {
     "source": "a paper",
     "mean_cost": {"p": 1},
     "top": [{"setting": SETTING, "anac": -1}],
-    "best_runs": [{"setting": SETTING, "cost": {"p": 1}, "earlier": {"p": 2}, "best_known": {"p": 1}}],
+    "best_runs": [
+        {"setting": SETTING, "cost": {"p": 1}, "earlier": {"p": 2}, "best_known": {"p": 1}}
+    ],
 }
 KEYS = [
     {"fixed": {"d": 1}, "replications": 2, "seed": 7, "seeds": "independent", "goal": "maximize"},
     {"failures": "drop", "timeout": 60, "fallback": ["q"], "published": PUBLISHED},
-    {"failures": "worst", "baseline": SETTING, "holdout": ["q"], "confirm": {"top": 1, "replications": 2}},
+    {
+        "failures": "worst",
+        "baseline": SETTING,
+        "holdout": ["q"],
+        "confirm": {"top": 1, "replications": 2},
+    },
     {"race": {"budget": 20}, "confirm": False},
     {"target": {"command": "echo {a} {b} {c}", "pattern": r"(\d)", "sources": ["runner"]}},
     {"target": {"irace": "./runner", "switches": {"a": "-a="}}},

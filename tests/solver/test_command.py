@@ -17,7 +17,9 @@ def test_a_split_solution_is_written_drawn_and_checked(solver, tmp_path):
     answer = json.loads(solver("--capacity", 3, "--split", "--json", *files).stdout)
     assert (answer["cost"], answer["feasible"]) == (40, True)
     assert [sum(route["quantities"]) for route in answer["routes"]] == [3, 3]
-    assert vrplib.read_solution(tmp_path / "s.sol")["routes"] == [route["customers"] for route in answer["routes"]]
+    assert vrplib.read_solution(tmp_path / "s.sol")["routes"] == [
+        route["customers"] for route in answer["routes"]
+    ]
     assert (tmp_path / "m.png").read_bytes()[1:4] == b"PNG"
     assert "<svg" in (tmp_path / "c.svg").read_text()
 
@@ -30,7 +32,10 @@ def test_a_split_solution_is_written_drawn_and_checked(solver, tmp_path):
 
 @pytest.mark.parametrize(
     "text",
-    ["Route #1: 1 2\nRoute #2: 2 3\n", "Route 1: 0 - 1 ( 2 ) - 2 ( 1 ) - 0\nRoute 2: 0 - 2 ( 1 ) - 3 ( 2 ) - 0\n"],
+    [
+        "Route #1: 1 2\nRoute #2: 2 3\n",
+        "Route 1: 0 - 1 ( 2 ) - 2 ( 1 ) - 0\nRoute 2: 0 - 2 ( 1 ) - 3 ( 2 ) - 0\n",
+    ],
 )
 def test_other_peoples_split_solutions_are_checked(solver, tmp_path, text):
     (tmp_path / "s.sol").write_text(text)
@@ -46,9 +51,13 @@ def test_an_impossible_problem_exits_1_with_valid_json(solver):
 
 @pytest.mark.parametrize(
     ("words", "message"),
-    [((), "--capacity"), (("--capacity", 3, "--set", "mutaton_rate=0.1"), "did you mean 'mutation_rate'"),
-     (("--capacity", 3, "--sol", "no/s.sol"), "cannot be written"), (("--capacity", 3, "--seed", -1), "seed must be")],
-)  # fmt: skip
+    [
+        ((), "--capacity"),
+        (("--capacity", 3, "--set", "mutaton_rate=0.1"), "did you mean 'mutation_rate'"),
+        (("--capacity", 3, "--sol", "no/s.sol"), "cannot be written"),
+        (("--capacity", 3, "--seed", -1), "seed must be"),
+    ],
+)
 def test_bad_input_exits_2_with_one_message(solver, words, message):
     done = solver(*words)
     assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1)

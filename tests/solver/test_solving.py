@@ -14,11 +14,17 @@ QUICK = {"generations": 60, "polish": 0}
 
 def line_problem(**changes):
     """Customers at 3 and 4 on one side of the depot, and at 5 on the other."""
-    given = {"demands": [0, 4, 4, 4], "capacity": 8, "coordinates": [[0, 0], [3, 0], [4, 0], [-5, 0]]}
+    given = {
+        "demands": [0, 4, 4, 4],
+        "capacity": 8,
+        "coordinates": [[0, 0], [3, 0], [4, 0], [-5, 0]],
+    }
     return Problem(**given | changes)
 
 
-@pytest.mark.parametrize("method", [solve, solve_exact, lambda problem, params: solve(problem, Params(**QUICK))])
+@pytest.mark.parametrize(
+    "method", [solve, solve_exact, lambda problem, params: solve(problem, Params(**QUICK))]
+)
 def test_a_problem_that_can_be_solved_on_paper(method):
     result = method(line_problem(stop_cost=1, fixed_cost=100, unit_cost=2), None)
     assert (result.cost, result.distance, result.stop_cost) == (2 * 18 + 3 + 200, 18, 3)
@@ -30,11 +36,17 @@ def test_splitting_saves_a_vehicle_as_in_the_papers_example(polish):
     problem = Problem(demands=[0, 2, 2, 2], capacity=3, coordinates=[[0, 0]] + [[10, 0]] * 3)
     assert solve(problem, Params(generations=50, polish=polish)).cost == 60
     assert solve(problem, Params(generations=50, polish=polish, split=True)).cost == 40
-    assert solve(problem, Params(generations=50, polish=polish, split=True, split_penalty=7)).cost == 47
+    assert (
+        solve(problem, Params(generations=50, polish=polish, split=True, split_penalty=7)).cost
+        == 47
+    )
 
 
 def test_what_a_seed_gives_changes_only_with_the_revision():
-    """Studies reuse stored runs of one revision. If these costs change, raise it and record the new ones."""
+    """Studies reuse stored runs of one revision.
+
+    If these costs change, raise it and record the new ones.
+    """
     runs = [
         ("demo-6", Params(**QUICK)),
         ("demo-9", Params(**QUICK, split=True)),
@@ -77,17 +89,25 @@ def test_every_demo_is_solved_by_the_genetic_algorithm_alone(number):
     assert solve(load(f"demo-{number}"), Params(generations=200, polish=0)).feasible
 
 
-@pytest.mark.parametrize("changes", [{"population": 3}, {"mutation_rate": 0, "crossover_rate": 0}, {"scaling": (0, 1)}])
+@pytest.mark.parametrize(
+    "changes", [{"population": 3}, {"mutation_rate": 0, "crossover_rate": 0}, {"scaling": (0, 1)}]
+)
 def test_parameters_at_their_edges(changes):
     assert solve(load("demo-2"), Params(**QUICK | changes | {"heuristic_rate": 1})).feasible
 
 
 def test_a_thousand_customers():
     rng = np.random.default_rng(0)
-    problem = Problem(demands=[0, *rng.integers(0, 10, 1000)], capacity=70, coordinates=rng.random((1001, 2)))
+    problem = Problem(
+        demands=[0, *rng.integers(0, 10, 1000)], capacity=70, coordinates=rng.random((1001, 2))
+    )
     first = solve(problem, Params(population=20, generations=1, polish=0))
     assert problem.vehicles > 64
-    assert solve(problem, Params(population=20, generations=1, polish=20_000)).cost < 0.95 * first.cost < math.inf
+    assert (
+        solve(problem, Params(population=20, generations=1, polish=20_000)).cost
+        < 0.95 * first.cost
+        < math.inf
+    )
 
 
 def test_small_problems_equal_the_exact_model():
@@ -95,7 +115,8 @@ def test_small_problems_equal_the_exact_model():
     for seed in range(40):
         split = seed % 2 == 1
         problem = twin.random_problem(seed, 3 + seed % 3, 3, oversized=split and seed % 3 == 0)
-        exact, found = solve_exact(problem, Params(split=split)), solve(problem, Params(split=split, generations=100))
+        exact = solve_exact(problem, Params(split=split))
+        found = solve(problem, Params(split=split, generations=100))
         assert found.cost >= exact.cost - 1e-6
         solved += exact.feasible
         equal += exact.feasible and found.cost <= exact.cost + 1e-6
@@ -121,7 +142,9 @@ def test_several_solutions_are_distinct_feasible_and_ordered(polish):
     best = solve(problem, params, solutions=4)
     results = [best, *best.alternatives]
     assert len({frozenset(route.customers for route in result.routes) for result in results}) == 4
-    assert [check(problem, result.routes).cost for result in results] == sorted(result.cost for result in results)
+    assert [check(problem, result.routes).cost for result in results] == sorted(
+        result.cost for result in results
+    )
     assert best.cost == solve(problem, params).cost
 
 
@@ -131,7 +154,10 @@ def test_several_solutions_are_distinct_feasible_and_ordered(polish):
         ({"demands": [0, 1, 9, 1]}, "customer 2 is too big"),
         ({"route_limit": 9.5}, "customer 3 is too far"),
         ({"vehicles": 1}, "the fleet is too small"),
-        ({"vehicles": 2, "route_limit": 10.5, "demands": [0, 5, 4, 1]}, "no feasible solution was found"),
+        (
+            {"vehicles": 2, "route_limit": 10.5, "demands": [0, 5, 4, 1]},
+            "no feasible solution was found",
+        ),
     ],
 )
 def test_an_impossible_problem_says_why(changes, reason):
@@ -142,7 +168,10 @@ def test_an_impossible_problem_says_why(changes, reason):
 
 def test_a_far_customer_may_be_reached_through_others():
     distances = [[0, 1, 99, 1], [1, 0, 1, 99], [99, 1, 0, 1], [1, 99, 1, 0]]
-    assert solve(Problem(demands=[0, 1, 1, 1], capacity=3, distances=distances, route_limit=4)).cost == 4
+    assert (
+        solve(Problem(demands=[0, 1, 1, 1], capacity=3, distances=distances, route_limit=4)).cost
+        == 4
+    )
 
 
 @pytest.mark.parametrize(
@@ -166,9 +195,17 @@ def test_the_check_names_each_broken_rule(routes, fault):
 
 @pytest.mark.parametrize(
     "wrong",
-    [{"crossover_rate": 1.5}, {"mutation_rate": math.nan}, {"population": 1}, {"generations": 2.5}, {"scaling": (9, 1)},
-     {"split": "yes"}, {"population": True}, {"time_limit": 0}],
-)  # fmt: skip
+    [
+        {"crossover_rate": 1.5},
+        {"mutation_rate": math.nan},
+        {"population": 1},
+        {"generations": 2.5},
+        {"scaling": (9, 1)},
+        {"split": "yes"},
+        {"population": True},
+        {"time_limit": 0},
+    ],
+)
 def test_parameters_are_checked_when_built(wrong):
     with pytest.raises(InputError, match=next(iter(wrong))):
         Params(**wrong)

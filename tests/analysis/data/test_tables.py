@@ -13,8 +13,15 @@ from agavrp import InputError
 from agavrp.sheets import as_text_cell, from_text_cell
 from analysis.data.tables import read_table
 
-TABLE = "mode,rate,größe\nNone,0.5,1.25\nNA,0.5,2.5\n007,0.5,1300.75\nNone,1.5,4\nNA,1.5,-5.5\n007,1.5,6\n"
-EXPECTED = {"mode": ["None", "NA", "007"] * 2, "rate": [0.5] * 3 + [1.5] * 3, "größe": [1.25, 2.5, 1300.75, 4, -5.5, 6]}
+TABLE = (
+    "mode,rate,größe\nNone,0.5,1.25\nNA,0.5,2.5\n007,0.5,1300.75\n"
+    "None,1.5,4\nNA,1.5,-5.5\n007,1.5,6\n"
+)
+EXPECTED = {
+    "mode": ["None", "NA", "007"] * 2,
+    "rate": [0.5] * 3 + [1.5] * 3,
+    "größe": [1.25, 2.5, 1300.75, 4, -5.5, 6],
+}
 
 
 @pytest.fixture
@@ -49,7 +56,9 @@ def test_a_workbook_reads_the_same(tmp_path):
     for row in (["Title"], [], list(EXPECTED), *zip(*EXPECTED.values(), strict=True)):
         sheet.append(row)
     book.save(tmp_path / "t.xlsx")
-    assert read_table(tmp_path / "t.xlsx", "größe", None, None, []).table.to_dict("list") == EXPECTED
+    assert (
+        read_table(tmp_path / "t.xlsx", "größe", None, None, []).table.to_dict("list") == EXPECTED
+    )
 
 
 @pytest.mark.parametrize(
@@ -57,10 +66,16 @@ def test_a_workbook_reads_the_same(tmp_path):
     [
         (TABLE.replace("2.5", "2.5 kg"), "line 3: in column 'größe', '2.5 kg' is not a number"),
         (TABLE.replace("2.5", "2,5"), "line 3: has 4 cells"),
-        (TABLE.replace("2.5", '"2,5"'), "line 3: .* '2,5' is not a number with the decimal mark '.'"),
+        (
+            TABLE.replace("2.5", '"2,5"'),
+            "line 3: .* '2,5' is not a number with the decimal mark '.'",
+        ),
         (TABLE.replace("NA,0.5", '"NA,0.5'), "line 3: a quotation mark"),
         (TABLE.replace("rate", "rte"), "line 1: there is no column 'rate'; did you mean 'rte'"),
-        (TABLE.replace("größe", "größe,Rate ,RATE").replace(",rate", ",x"), "2 columns are called 'rate'"),
+        (
+            TABLE.replace("größe", "größe,Rate ,RATE").replace(",rate", ",x"),
+            "2 columns are called 'rate'",
+        ),
         ("mode;rate;größe\na;1;1.250\nb;1;2.500\n", "line 2: '1.250' .* --decimal"),
         ("", "none of the first"),
     ],
@@ -99,7 +114,10 @@ def test_users_text_stays_text_everywhere(command, tmp_path):
     ]
     assert "'=1+1" in cells
     assert not any(cell.startswith("=") for cell in cells)
-    assert read_table(tmp_path / "o/ranking.csv", "anac", ["<b>x</b>"], None, []).table["<b>x</b>"][0] == "=1+1"
+    assert (
+        read_table(tmp_path / "o/ranking.csv", "anac", ["<b>x</b>"], None, []).table["<b>x</b>"][0]
+        == "=1+1"
+    )
 
 
 @given(st.text("'=+-@ \t1a.", max_size=6))
@@ -108,13 +126,17 @@ def test_the_guard_against_formulas_can_be_undone(text):
 
 
 def test_export_keeps_a_named_index_and_negative_numbers(tmp_path):
-    analysis.export(pd.Series([-1.5], pd.Index(["-O2"], name="flag"), name="anac"), tmp_path / "t.csv")
+    analysis.export(
+        pd.Series([-1.5], pd.Index(["-O2"], name="flag"), name="anac"), tmp_path / "t.csv"
+    )
     assert (tmp_path / "t.csv").read_text() == "flag,anac\n'-O2,-1.5\n"
 
 
 @pytest.mark.parametrize("status", ["failed", "FAILED"])
 def test_a_failure_is_reported_in_any_letter_case(status, tmp_path):
-    runs = pd.DataFrame({"a": [1, 1, 2, 2], "status": ["ok", status, "ok", "ok"], "cost": [1, None, 3, 4]})
+    runs = pd.DataFrame(
+        {"a": [1, 1, 2, 2], "status": ["ok", status, "ok", "ok"], "cost": [1, None, 3, 4]}
+    )
     findings = analysis.analyse(runs, ["a"], failures="drop")
     analysis.write_report(findings, tmp_path)
     assert "Left out: 1 run that failed" in findings.verdict[0]

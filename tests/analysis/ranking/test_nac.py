@@ -6,7 +6,9 @@ import analysis
 
 
 def table(**costs):
-    """Two replications of the settings x, y and z on each problem, one below and one above the mean given."""
+    """Two replications of the settings x, y and z on each problem, one below and one above the mean
+    given.
+    """
     rows = [
         (level, problem, "ok", mean + step)
         for problem, means in costs.items()
@@ -16,12 +18,15 @@ def table(**costs):
     return pd.DataFrame(rows, columns=["f", "problem", "status", "cost"])
 
 
-# On p the means 10, 20, 30 have the mean 20 and the sample deviation 10; on q, 7, 1, 4 have 4 and 3.
+# On p the means 10, 20, 30 have the mean 20 and the sample deviation 10; on q, 7, 1, 4 have 4 and
+# 3.
 RUNS = table(p=[10, 20, 30], q=[7, 1, 4], flat=[114, 114 + 1e-13, 114 - 1e-13])
 
 
 def test_nac_and_anac_worked_out_on_paper():
-    assert analysis.nac(RUNS, ["f"]).to_numpy() == pytest.approx(np.array([[-1, 1, 0], [0, -1, 0], [1, 0, 0]]))
+    assert analysis.nac(RUNS, ["f"]).to_numpy() == pytest.approx(
+        np.array([[-1, 1, 0], [0, -1, 0], [1, 0, 0]])
+    )
     assert analysis.anac(RUNS, ["f"]).to_dict() == pytest.approx({"x": 0, "y": -1 / 3, "z": 1 / 3})
     assert analysis.top(RUNS, ["f"], n=2)[["rank", "f"]].to_numpy().tolist() == [[1, "y"], [2, "x"]]
 
@@ -29,13 +34,20 @@ def test_nac_and_anac_worked_out_on_paper():
 def test_the_best_per_problem_counts_ties_and_shows_the_best_ranked():
     best = analysis.best_per_problem(RUNS, ["f"])
     assert list(best.columns) == ["problem", "f", "mean_cost", "tied"]
-    assert best[["problem", "f", "tied"]].to_numpy().tolist() == [["p", "x", 1], ["q", "y", 1], ["flat", "y", 3]]
+    assert best[["problem", "f", "tied"]].to_numpy().tolist() == [
+        ["p", "x", 1],
+        ["q", "y", 1],
+        ["flat", "y", 3],
+    ]
     assert best["mean_cost"].tolist() == pytest.approx([10, 1, 114])
 
 
 def test_maximising_turns_every_table():
     assert analysis.top(RUNS, ["f"], goal="maximize")["f"].tolist() == ["z", "x", "y"]
-    assert analysis.best_per_problem(RUNS, ["f"], goal="maximize")["mean_cost"].tolist()[:2] == [30, 7]
+    assert analysis.best_per_problem(RUNS, ["f"], goal="maximize")["mean_cost"].tolist()[:2] == [
+        30,
+        7,
+    ]
     assert analysis.analyse(RUNS, ["f"], goal="maximize").recommended == {"f": "z"}
 
 
@@ -68,7 +80,9 @@ def test_a_factor_may_have_the_name_of_a_column_and_lists_for_levels():
 def test_in_a_race_a_dropped_setting_never_outranks_a_survivor():
     early = table(easy=[1, 2, 3]).assign(race_round=1)
     late = table(hard=[0, 900, 901]).assign(race_round=2).query("f != 'x'")
-    assert analysis.top(pd.concat([early, late]), ["f"])[["f", "last_round"]].to_numpy().tolist() == [
+    assert analysis.top(pd.concat([early, late]), ["f"])[
+        ["f", "last_round"]
+    ].to_numpy().tolist() == [
         ["y", 2],
         ["z", 2],
         ["x", 1],

@@ -19,7 +19,9 @@ RANGES = {
 
 @pytest.fixture
 def design(lab):
-    return lambda design, factors: pd.DataFrame(read_study(lab.study(design=design, factors=factors)).design.settings)
+    return lambda design, factors: pd.DataFrame(
+        read_study(lab.study(design=design, factors=factors)).design.settings
+    )
 
 
 def same(count, levels):
@@ -27,7 +29,9 @@ def same(count, levels):
 
 
 def strength(settings):
-    """The largest t for which any t factors show every combination of their levels equally often."""
+    """The largest t for which any t factors show every combination of their levels equally
+    often.
+    """
     for size in range(1, settings.shape[1] + 1):
         for names in map(list, combinations(settings, size)):
             counts = settings.value_counts(names)
@@ -38,10 +42,26 @@ def strength(settings):
 
 @pytest.mark.parametrize(
     ("factors", "levels", "resolution", "size"),
-    [(3, 2, 3, 4), (7, 2, 3, 8), (4, 2, 4, 8), (7, 2, 4, 16), (5, 2, 5, 16), (7, 2, 5, 64), (8, 2, 5, 64),
-     (11, 2, 5, 128), (15, 2, 3, 16), (4, 3, 3, 9), (4, 3, 4, 27), (5, 3, 5, 81), (10, 3, 4, 81), (13, 3, 3, 27)],
-)  # fmt: skip
-def test_fractions_have_the_resolution_asked_at_the_textbook_size(design, factors, levels, resolution, size):
+    [
+        (3, 2, 3, 4),
+        (7, 2, 3, 8),
+        (4, 2, 4, 8),
+        (7, 2, 4, 16),
+        (5, 2, 5, 16),
+        (7, 2, 5, 64),
+        (8, 2, 5, 64),
+        (11, 2, 5, 128),
+        (15, 2, 3, 16),
+        (4, 3, 3, 9),
+        (4, 3, 4, 27),
+        (5, 3, 5, 81),
+        (10, 3, 4, 81),
+        (13, 3, 3, 27),
+    ],
+)
+def test_fractions_have_the_resolution_asked_at_the_textbook_size(
+    design, factors, levels, resolution, size
+):
     settings = design({"type": "fraction", "resolution": resolution}, same(factors, range(levels)))
     assert len(settings) == size
     assert strength(settings) >= resolution - 1
@@ -57,7 +77,8 @@ def test_plackett_burman_is_balanced_and_orthogonal(design, factors):
 
 def test_a_subset_of_mixed_levels_is_nearly_balanced(design):
     settings = design(
-        {"type": "subset", "reduction": 3}, {"a": [1, 2, 3], "b": list("uvwxyz"), "c": [True, False], "d": [1, 2, 3]}
+        {"type": "subset", "reduction": 3},
+        {"a": [1, 2, 3], "b": list("uvwxyz"), "c": [True, False], "d": [1, 2, 3]},
     )
     assert len(settings) == 108 / 3
     assert strength(settings) >= 1
@@ -82,7 +103,9 @@ def test_box_behnken_runs_the_middles_of_edges_and_the_centre(design):
 )
 def test_no_design_leaves_a_range(design, kind):
     settings = design(kind, RANGES)
-    assert all(settings[name].between(span["low"], span["high"]).all() for name, span in RANGES.items())
+    assert all(
+        settings[name].between(span["low"], span["high"]).all() for name, span in RANGES.items()
+    )
     assert settings["n"].dtype == int
     assert settings["y"].min() < 0.002 < 5 < settings["y"].max()
 
@@ -115,13 +138,16 @@ def test_settings_are_the_same_under_either_library_and_any_order_of_lists(desig
 
 
 def test_what_a_design_can_estimate_comes_from_its_settings(design):
-    lines = describe(design({"type": "fraction", "resolution": 4}, dict.fromkeys("abcd", (0, 1))), {})
+    lines = describe(
+        design({"type": "fraction", "resolution": 4}, dict.fromkeys("abcd", (0, 1))), {}
+    )
     assert lines[:2] == ["Resolution IV.", "4 of 4 main effects can be estimated free of aliases."]
     assert "a:b: aliased with c:d" in lines
     lines = describe(design("plackett-burman", same(8, (0, 1))), {})
     assert lines[2] == "0 of 8 main effects can be estimated free of aliases."
     assert lines[3].startswith("f00: partly aliased with f01:f02, ")
-    assert lines[3].endswith("and 17 more")  # in 12 runs, with all 21 interactions of the other seven
+    # In 12 runs, with all 21 interactions of the other seven.
+    assert lines[3].endswith("and 17 more")
 
 
 @pytest.mark.parametrize("kind", ["central-composite", "box-behnken", "sobol"])
@@ -135,7 +161,10 @@ def test_a_planted_optimum_is_recovered_and_confirmed(lab, kind):
     lab.run(design=kind, factors=RANGES, confirm=True, seeds="independent", report=kind == "sobol")
     best = analysis.analyse("out").recommended
     assert (best["x"], np.log10(best["y"]), best["n"]) == pytest.approx((0.4, -1.5, 11), abs=0.05)
-    assert pd.read_csv("out/confirmation.csv").groupby("confirm_role")["cost"].mean().idxmin() == "recommended"
+    assert (
+        pd.read_csv("out/confirmation.csv").groupby("confirm_role")["cost"].mean().idxmin()
+        == "recommended"
+    )
 
 
 def test_the_full_design_reuses_the_runs_of_a_fraction_and_of_a_list(lab):

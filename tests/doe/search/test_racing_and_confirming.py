@@ -23,7 +23,12 @@ def run(problem, s, seed):
 
 def test_a_race_finds_the_best_within_budget_for_any_jobs_and_after_an_interruption(lab):
     lab.write("target.py", NOISY)
-    study = {"factors": FACTORS, "race": {"budget": 400}, "problems": ["p", "qq", "rrr"], "replications": 30}
+    study = {
+        "factors": FACTORS,
+        "race": {"budget": 400},
+        "problems": ["p", "qq", "rrr"],
+        "replications": 30,
+    }
     runs = lab.run("one", 1, report=True, **study)
     assert lab.calls() == len(runs) <= 400
     assert analysis.top(runs, list(FACTORS)).iloc[0][["a", "b", "c"]].tolist() == [1, 3, 2]
@@ -49,7 +54,10 @@ def test_no_race_passes_its_budget_or_repeats_a_run(lab, budget, problems, facto
     outcomes, keys, rng = {}, [], random.Random(0)
     for runs in race.rounds(read_study(given), outcomes):
         keys += [run.key for run in runs]
-        outcomes |= {run.key: Outcome("ok", rng.random()) if rng.random() < 0.9 else Outcome("failed") for run in runs}
+        outcomes |= {
+            run.key: Outcome("ok", rng.random()) if rng.random() < 0.9 else Outcome("failed")
+            for run in runs
+        }
     assert 0 < len(set(keys)) == len(keys) <= budget
 
 
@@ -64,9 +72,13 @@ def test_confirmation_uses_fresh_seeds_and_stays_out_of_the_ranking(lab):
     pd.testing.assert_frame_equal(findings.ranking[ranking.columns], ranking)
     gain = findings.gains.set_index(["problems", "a"]).loc["study", 1]
     assert gain["low"] < 100 * 4 / 55 < gain["high"]
-    assert "On the holdout problems, a = 1 (rank 1) beats the baseline" in " ".join(findings.verdict)
+    assert "On the holdout problems, a = 1 (rank 1) beats the baseline" in " ".join(
+        findings.verdict
+    )
 
 
 def test_no_gain_is_a_proper_result(lab):
     lab.run(baseline={"a": 1, "b": "x"})
-    assert "no evidence that any setting beats the baseline" in " ".join(analysis.analyse("out").verdict)
+    assert "no evidence that any setting beats the baseline" in " ".join(
+        analysis.analyse("out").verdict
+    )

@@ -26,7 +26,9 @@ def test_growing_or_reordering_a_study_runs_only_what_is_new(lab):
     after = lab.run(seeds="independent", replications=3)
     assert lab.calls() == 12
     pd.testing.assert_frame_equal(after[after["replication"] < 3].reset_index(drop=True), before)
-    lab.run(seeds="independent", factors={"b": ["y", "x"], "a": [4, 3, 2, 1]}, problems=["r", "q", "p"])
+    lab.run(
+        seeds="independent", factors={"b": ["y", "x"], "a": [4, 3, 2, 1]}, problems=["r", "q", "p"]
+    )
     assert lab.calls() == 48 - 24
 
 
@@ -59,7 +61,8 @@ def test_a_dry_run_counts_and_times_without_running_or_writing(lab, command):
     assert not (lab.folder / "out").exists()
     lab.run()
     assert (
-        "24 reused, 12 new. They should take about" in command("doe.run", "s.yaml", "--out", "out", "--dry-run").stdout
+        "24 reused, 12 new. They should take about"
+        in command("doe.run", "s.yaml", "--out", "out", "--dry-run").stdout
     )
     assert lab.calls() == 24
 
@@ -67,7 +70,10 @@ def test_a_dry_run_counts_and_times_without_running_or_writing(lab, command):
 def test_twenty_kills_lose_and_double_nothing(lab):
     study, rng = {"replications": 80, "seeds": "independent"}, random.Random(1)
     expected = lab.run("calm", **study)
-    lab.write("target.py", (lab.folder / "target.py").read_text().replace('settings.get("pause", 0)', "0.01"))
+    lab.write(
+        "target.py",
+        (lab.folder / "target.py").read_text().replace('settings.get("pause", 0)', "0.01"),
+    )
     lab.write("s.yaml", json.dumps(lab.study(**study)))
     for kill in range(20):
         lab.calls()
@@ -86,11 +92,19 @@ def test_twenty_kills_lose_and_double_nothing(lab):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_a_signal_ends_the_study_and_all_it_started(lab, number):
-    lab.write("slow", '#!/bin/sh\nif [ "$1" = 3 ]; then setsid sleep 600 & touch started; sleep 600; fi; echo 1')
+    lab.write(
+        "slow",
+        '#!/bin/sh\nif [ "$1" = 3 ]; then setsid sleep 600 & touch started; sleep 600; fi; echo 1',
+    )
     lab.write(
         "s.yaml",
         json.dumps(
-            lab.study(target={"command": "./slow {a}"}, factors={"a": [1, 2, 3]}, problems=["p"], replications=1)
+            lab.study(
+                target={"command": "./slow {a}"},
+                factors={"a": [1, 2, 3]},
+                problems=["p"],
+                replications=1,
+            )
         ),
     )
     with lab.start("doe.run", "s.yaml", "--out", "out", "--jobs", "2") as process:
@@ -137,15 +151,28 @@ def test_a_store_of_format_1_is_reused_whole(lab):
     """format1.sql is a dump of the store that this very study made. It is never made again."""
     Path("out").mkdir()
     with closing(sqlite3.connect("out/runs.sqlite")) as connection:
-        connection.executescript(Path(__file__).with_name("format1.sql").read_text(encoding="utf-8"))
-    lab.write("old.py", "def run(problem, settings, seed):\n    return float(open('cost').read())\n")
-    runs = lab.run(target={"python": "old.py:run"}, factors={"a": [1, [0.5, "é"]]}, fixed={"b": True}, problems=["p"])
+        connection.executescript(
+            Path(__file__).with_name("format1.sql").read_text(encoding="utf-8")
+        )
+    lab.write(
+        "old.py", "def run(problem, settings, seed):\n    return float(open('cost').read())\n"
+    )
+    runs = lab.run(
+        target={"python": "old.py:run"},
+        factors={"a": [1, [0.5, "é"]]},
+        fixed={"b": True},
+        problems=["p"],
+    )
     assert runs["cost"].tolist() == [1.5] * 4
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_results(lab):
     study = {"replications": 20, "fixed": {"pause": 0.02}}
-    routing = {"problems": ["demo-2"], "factors": {"split": [False, True]}, "fixed": {"generations": 20, "polish": 0}}
+    routing = {
+        "problems": ["demo-2"],
+        "factors": {"split": [False, True]},
+        "fixed": {"generations": 20, "polish": 0},
+    }
     expected = lab.run("local", **study), lab.run("local-routing", target="agavrp", **routing)
     lab.write("s.yaml", json.dumps(lab.study(**study)))
     lab.write("r.yaml", json.dumps(routing | {"replications": 2}))
@@ -163,19 +190,27 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(lab):
     try:
         lab.wait_for(lambda: Path("s.json").exists() and Path("s.json").read_text().endswith("}"))
         address = json.loads(Path("s.json").read_text())["address"]
-        cluster += [lab.start("dask", "worker", "--nthreads", "1", "--no-nanny", *quiet) for _ in range(2)]
+        cluster += [
+            lab.start("dask", "worker", "--nthreads", "1", "--no-nanny", *quiet) for _ in range(2)
+        ]
         for worker in cluster[1:]:
             assert any("Registered to" in line for line in worker.stderr)
         with lab.start("doe.run", "s.yaml", "--out", "out", "--scheduler", address) as process:
-            lab.wait_for(lambda: Path("calls.log").exists() and Path("calls.log").stat().st_size > 60)
+            lab.wait_for(
+                lambda: Path("calls.log").exists() and Path("calls.log").stat().st_size > 60
+            )
             cluster[1].kill()
             assert process.wait(120) == 0, process.stderr.read()
         with lab.start("doe.run", "r.yaml", "--out", "routing", "--scheduler", address) as process:
             assert process.wait(120) == 0, process.stderr.read()
-        lab.wait_for(lambda: {stray.pid for stray in lab.strays()} == {cluster[0].pid, cluster[2].pid})
+        lab.wait_for(
+            lambda: {stray.pid for stray in lab.strays()} == {cluster[0].pid, cluster[2].pid}
+        )
     finally:
         for process in cluster:
             process.kill()
             process.communicate()
     for folder, local in zip(("out", "routing"), expected, strict=True):
-        pd.testing.assert_frame_equal(pd.read_csv(f"{folder}/runs.csv")[["seed", "cost"]], local[["seed", "cost"]])
+        pd.testing.assert_frame_equal(
+            pd.read_csv(f"{folder}/runs.csv")[["seed", "cost"]], local[["seed", "cost"]]
+        )

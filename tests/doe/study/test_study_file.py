@@ -24,10 +24,18 @@ def read(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("replications", "replicatons", "line 6: 'replicatons' is not a key here; did you mean 'replications'?"),
+        (
+            "replications",
+            "replicatons",
+            "line 6: 'replicatons' is not a key here; did you mean 'replications'?",
+        ),
         ("0.9", "1.5", "line 3: crossover_rate must be a number from 0 to 1, not 1.5"),
         ("0.005", "0.001", "line 4: mutation_rate repeats the level 0.001"),
-        ("replications: 2", "replications: 2\nreplications: 3", "line 7: the key 'replications' is repeated"),
+        (
+            "replications: 2",
+            "replications: 2\nreplications: 3",
+            "line 7: the key 'replications' is repeated",
+        ),
         ("demo-2", "nowhere.vrp", "line 1: the problem 'nowhere.vrp' is no file"),
     ],
 )
@@ -52,7 +60,11 @@ def test_a_mistake_exits_2_with_line_and_cause_before_any_run(command, tmp_path,
         ("[0.8, 0.9]", "{low: 0.5, high: 1}", "line 2: a full design needs levels"),
         ("[0.8, 0.9]", "[.nan]", "line 3: nan cannot be a level"),
         ("  mutation", "\tmutation", "line 4: .*a tab"),
-        ("generations: 5", "crossover_rate: 1", "line 5: crossover_rate is both fixed and a factor"),
+        (
+            "generations: 5",
+            "crossover_rate: 1",
+            "line 5: crossover_rate is both fixed and a factor",
+        ),
         (": 2\n", ": 0\n", "line 6: replications should be greater than or equal to 1"),
         (": 2\n", ": true\n", "line 6: replications should be a whole number"),
         (": 2\n", ": 1000000000\n", "limit of 1,000,000"),
@@ -60,7 +72,11 @@ def test_a_mistake_exits_2_with_line_and_cause_before_any_run(command, tmp_path,
         (": 2\n", ": 2\nbaseline: {crossover_rate: 1}\n", "line 7: .*no level of mutation_rate"),
         (": 2\n", ": 2\nholdout: [demo-1]\n", "line 7: .*cannot be held out"),
         (": 2\n", ": 2\ntarget: {python: 'no.py:f'}\n", "line 7: there is no file 'no.py'"),
-        (": 2\n", ": 2\ntarget: {command: 'echo {crossover}'}\n", "line 7: .*did you mean 'crossover_rate'"),
+        (
+            ": 2\n",
+            ": 2\ntarget: {command: 'echo {crossover}'}\n",
+            "line 7: .*did you mean 'crossover_rate'",
+        ),
         (": 2\n", ": 2\nfallback: &loop [*loop]\n", "past the limit"),
     ],
 )

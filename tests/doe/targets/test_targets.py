@@ -9,7 +9,10 @@ import doe
 import solver
 from agavrp import InputError
 
-ECHO = f"#!{sys.executable}\nimport json, sys\nprint(json.dumps(sys.argv[1:]), file=open('argv.log', 'a'))\n"
+ECHO = (
+    f"#!{sys.executable}\nimport json, sys\nprint(json.dumps(sys.argv[1:]), file=open('argv.log',"
+    " 'a'))\n"
+)
 TROUBLE = """
 import os, subprocess, sys, time
 
@@ -35,7 +38,8 @@ def arguments(lab):
 
 
 def test_the_routing_solver_gives_the_same_runs_for_any_jobs_and_a_row_can_be_repeated(lab):
-    factors, fixed = {"scaling": [[50, 150], [17, 183]], "split": [False, True]}, {"generations": 30, "polish": 0}
+    factors = {"scaling": [[50, 150], [17, 183]], "split": [False, True]}
+    fixed = {"generations": 30, "polish": 0}
     study = {
         "target": "agavrp",
         "problems": ["demo-3", "demo-6"],
@@ -54,8 +58,19 @@ def test_the_routing_solver_gives_the_same_runs_for_any_jobs_and_a_row_can_be_re
 def test_failures_are_recorded_and_leave_no_process(lab):
     lab.write("target.py", TROUBLE)
     kinds = ["fine", "raise", "exit", "crash", "hang", "nan", "inf", "text"]
-    runs = lab.run(factors={"kind": kinds}, problems=["p"], replications=1, timeout=2, report=True).set_index("kind")
-    assert runs["status"].tolist() == ["ok", "failed", "failed", "failed", "timeout", "failed", "infeasible", "failed"]
+    runs = lab.run(
+        factors={"kind": kinds}, problems=["p"], replications=1, timeout=2, report=True
+    ).set_index("kind")
+    assert runs["status"].tolist() == [
+        "ok",
+        "failed",
+        "failed",
+        "failed",
+        "timeout",
+        "failed",
+        "infeasible",
+        "failed",
+    ]
     assert runs["reason"].tolist()[1:4] == [
         "ValueError: no luck",
         "the worker exited with code 3",
@@ -67,7 +82,9 @@ def test_failures_are_recorded_and_leave_no_process(lab):
 
 
 def test_a_broken_target_stops_early_and_failed_runs_can_be_retried(lab):
-    lab.write("target.py", "def run(problem, settings, seed):\n    return float(open('ready').read())")
+    lab.write(
+        "target.py", "def run(problem, settings, seed):\n    return float(open('ready').read())"
+    )
     with pytest.raises(doe.StudyError, match="FileNotFoundError"):
         lab.run(replications=50, jobs=1)
     assert len(failed := pd.read_csv("out/runs.csv")) == 10
@@ -84,7 +101,10 @@ def test_a_target_that_cannot_be_imported_is_bad_input(lab):
 
 def test_a_target_may_be_called_solver_and_sit_beside_an_analysis_script(lab, command):
     lab.write("solver.py", "from helper import run")
-    lab.write("helper.py", "def run(problem, settings, seed):\n    print('chatter')\n    return settings['a']")
+    lab.write(
+        "helper.py",
+        "def run(problem, settings, seed):\n    print('chatter')\n    return settings['a']",
+    )
     lab.write("analysis.py", "raise SystemExit(9)")
     lab.write("s.yaml", json.dumps(lab.study(target={"python": "solver.py:run"})))
     done = command("doe.run", "s.yaml")
@@ -102,13 +122,19 @@ def test_a_function_can_be_given_itself_and_maximised(lab):
 
 
 def test_each_value_of_a_command_stays_one_argument(lab):
-    lab.write("echo", ECHO + 'print(\'noise\')\nprint(\'{"cost": 2, "steps": 7, "seed": 1}\')\nprint()')
+    lab.write(
+        "echo", ECHO + 'print(\'noise\')\nprint(\'{"cost": 2, "steps": 7, "seed": 1}\')\nprint()'
+    )
     levels = ["two words", "$(touch owned); 'x\"", "{seed}", "", 1e-7, True, [1, "é"]]
     target = {"command": "./echo --v={温度 it's} '{problem} x'"}
-    runs = lab.run(jobs=1, target=target, factors={"温度 it's": levels}, problems=["p"], replications=1)
+    runs = lab.run(
+        jobs=1, target=target, factors={"温度 it's": levels}, problems=["p"], replications=1
+    )
     texts = [*levels[:4], "0.0000001", "true", '[1,"é"]']
     assert sorted(arguments(lab)) == sorted([f"--v={text}", "p x"] for text in texts)
-    assert runs[["cost", "steps", "target_seed"]].drop_duplicates().to_numpy().tolist() == [[2, 7, 1]]
+    assert runs[["cost", "steps", "target_seed"]].drop_duplicates().to_numpy().tolist() == [
+        [2, 7, 1]
+    ]
 
 
 def test_a_command_is_read_by_a_pattern_and_fails_with_its_reason(lab):
@@ -156,4 +182,8 @@ def test_an_irace_runner_is_called_as_irace_calls_it(lab):
     ]
     assert (first[0] != second[0], first[1] == second[1]) == (True, True)
     assert all(1 <= int(word) < 2**31 for word in first[:3])
-    assert (runs["status"].tolist(), runs["cost"][0], runs["time"][0]) == (["ok", "infeasible"], 3.5, 0.25)
+    assert (runs["status"].tolist(), runs["cost"][0], runs["time"][0]) == (
+        ["ok", "infeasible"],
+        3.5,
+        0.25,
+    )

@@ -25,14 +25,18 @@ def phenotype(problem, decoder, genes):
     tours, flows = [[] for _ in genes], np.zeros(genes.shape)
     for vehicle, customer, amount in visits_of(decoder, packed(genes)):
         tours[vehicle].append(customer + 1)
-        flows[vehicle, customer] = problem.demands[customer + 1] * amount / max(decoder.fleet.demand[customer], 1)
+        flows[vehicle, customer] = (
+            problem.demands[customer + 1] * amount / max(decoder.fleet.demand[customer], 1)
+        )
     return tours, flows
 
 
 def cases(count):
     for seed in range(count):
         rng = np.random.default_rng(seed)
-        customers, vehicles = [(5, 2), (12, 4), (20, 8), (30, 9), (64, 12), (70, 17), (131, 20)][seed % 7]
+        customers, vehicles = [(5, 2), (12, 4), (20, 8), (30, 9), (64, 12), (70, 17), (131, 20)][
+            seed % 7
+        ]
         problem = twin.random_problem(seed, customers, vehicles, oversized=seed % 3 == 0)
         yield problem, rng.random((vehicles, customers)) < rng.choice([0.1, 0.3, 0.5, 0.9])
 
@@ -46,12 +50,16 @@ def test_transport_delivers_as_much_and_as_cheaply_as_linear_programming():
         assert not flows[~genes].any()
         assert (flows.sum(axis=1) <= problem.capacity + 1e-9).all()
         assert flows.sum() == pytest.approx(expected.sum(), rel=1e-7)
-        assert (flows * per_unit).sum() == pytest.approx((expected * per_unit).sum(), rel=1e-6, abs=1e-6)
+        assert (flows * per_unit).sum() == pytest.approx(
+            (expected * per_unit).sum(), rel=1e-6, abs=1e-6
+        )
         overloaded += ((flows > 0).sum(axis=0) > 1).any()
     assert overloaded > 70
 
 
-@pytest.mark.parametrize(("points", "seed"), [([(-5, 0), (5, 0), (4, 0)], 0), ([(5, 0), (-5, 0), (4, 0)], 1)])
+@pytest.mark.parametrize(
+    ("points", "seed"), [([(-5, 0), (5, 0), (4, 0)], 0), ([(5, 0), (-5, 0), (4, 0)], 1)]
+)
 def test_of_equally_far_customers_the_most_outlying_is_the_seed_whatever_its_number(points, seed):
     problem = Problem(demands=[0, 1, 1, 1], capacity=3, vehicles=1, coordinates=[(0, 0), *points])
     phenotype(problem, decoder := decoder_of(problem, Params()), np.ones((1, 3), bool))
@@ -60,7 +68,8 @@ def test_of_equally_far_customers_the_most_outlying_is_the_seed_whatever_its_num
 
 def test_total_cost_is_equation_26_and_leaves_the_genes_alone():
     for problem, genes in cases(70):
-        decoder, genome = decoder_of(problem, Params(split_penalty=17, length_penalty=3)), packed(genes)
+        decoder = decoder_of(problem, Params(split_penalty=17, length_penalty=3))
+        genome = packed(genes)
         found, _ = total_cost(decoder, genome)
         tours, flows = phenotype(problem, decoder, genes)
         assert found == pytest.approx(twin.penalised_cost(problem, tours, flows.sum(axis=0), 17, 3))
@@ -71,7 +80,9 @@ def test_a_memo_of_one_slot_gives_the_same_costs():
     for problem, genes in cases(21):
         decoder = decoder_of(problem, Params())
         table = np.zeros((1, decoder.memo.keys.shape[1]), np.int64)
-        cramped = decoder._replace(memo=decoder.memo._replace(keys=table, lengths=table.view(float)))
+        cramped = decoder._replace(
+            memo=decoder.memo._replace(keys=table, lengths=table.view(float))
+        )
         assert total_cost(cramped, packed(genes)) == total_cost(decoder, packed(genes))
 
 
@@ -83,7 +94,9 @@ def one_route(problem):
         distances=problem.distances,
         coordinates=problem.coordinates,
     )
-    (tour,), _ = phenotype(single, decoder_of(single, Params()), np.ones((1, problem.customers), bool))
+    (tour,), _ = phenotype(
+        single, decoder_of(single, Params()), np.ones((1, problem.customers), bool)
+    )
     assert sorted(tour) == list(range(1, problem.customers + 1))
     return tour
 
@@ -93,7 +106,9 @@ def test_routes_are_three_optimal(customers):
     for seed in range(12):
         problem = twin.random_problem(seed, customers, 1)
         tour = one_route(problem)
-        best = min(twin.length(problem.distances, other) for other in twin.three_opt_neighbours(tour))
+        best = min(
+            twin.length(problem.distances, other) for other in twin.three_opt_neighbours(tour)
+        )
         assert twin.length(problem.distances, tour) <= best + 1e-8
 
 
@@ -102,7 +117,9 @@ def test_short_routes_are_nearly_always_the_shortest():
     for seed in range(60):
         problem = twin.random_problem(seed, 3 + seed % 5, 1)
         tour = one_route(problem)
-        ratios.append(twin.length(problem.distances, tour) / twin.shortest_length(problem.distances, tour))
+        ratios.append(
+            twin.length(problem.distances, tour) / twin.shortest_length(problem.distances, tour)
+        )
     assert ratios[::5] == pytest.approx([1] * 12)  # with three customers, 3-opt sees every order
     assert min(ratios) > 1 - 1e-12
     assert np.mean(np.array(ratios) < 1 + 1e-9) >= 0.9
@@ -112,7 +129,9 @@ def test_short_routes_are_nearly_always_the_shortest():
 def test_customers_in_a_line_or_on_one_spot_are_all_visited(slope):
     x = np.array([0, 0.7, 0.1, 0.3, 0.3, 0.9, 0.2, 0.6, 0.3]) * (slope > 0)
     problem = Problem(demands=[0] * 9, capacity=1, coordinates=np.column_stack([x, x * slope]))
-    assert twin.length(problem.distances, one_route(problem)) == pytest.approx(2 * problem.distances.max())
+    assert twin.length(problem.distances, one_route(problem)) == pytest.approx(
+        2 * problem.distances.max()
+    )
 
 
 def test_the_hull_is_scipys():

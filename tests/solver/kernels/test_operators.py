@@ -19,7 +19,9 @@ from tests import twin
 
 compiled = njit(**OPTIONS)
 crossover, invert, mutate = map(compiled, (operators.crossover, operators.invert, operators.mutate))
-relative_fitness, select_parents = map(compiled, (selection.relative_fitness, selection.select_parents))
+relative_fitness, select_parents = map(
+    compiled, (selection.relative_fitness, selection.select_parents)
+)
 shapes = st.tuples(st.integers(1, 19), st.sampled_from([1, 5, 63, 64, 65, 128, 150]))
 
 
@@ -32,7 +34,9 @@ def test_fitness_is_by_rank_and_shared_among_equal_costs(costs):
     noisy = np.array(costs) * (1 + 1e-14 * np.arange(len(costs)))
     fitness = np.zeros(len(costs))
     relative_fitness(
-        rates_of(Params(population=len(costs), scaling=(17, 183))), np.append(noisy, [np.inf] * 8), fitness
+        rates_of(Params(population=len(costs), scaling=(17, 183))),
+        np.append(noisy, [np.inf] * 8),
+        fitness,
     )
     assert fitness == pytest.approx(twin.relative_fitness(costs, 17, 183))
 
@@ -109,4 +113,7 @@ def test_an_edit_to_any_kernel_file_renames_the_cache(tmp_path):
     assert _source_digest(tmp_path) != before
     from pathlib import Path
 
-    assert _source_digest(Path(evolution.__file__).parent) in evolution.evolve._cache._impl.filename_base
+    assert (
+        _source_digest(Path(evolution.__file__).parent)
+        in evolution.evolve._cache._impl.filename_base
+    )

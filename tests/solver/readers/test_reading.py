@@ -54,7 +54,13 @@ def read(tmp_path):
         (VRP.removesuffix("EOF\n"), "utf-8"),
         (VRP.replace("2 30 40\n3 0 25.5", "3 0 25.5\n2 30 40"), "utf-8"),
         (VRP.translate({ord("\n"): "\n\n"}), "utf-8"),
-        (VRP.replace("\n1", "\n0").replace("\n2", "\n1").replace("\n3", "\n2").replace("\n4", "\n3"), "utf-8"),
+        (
+            VRP.replace("\n1", "\n0")
+            .replace("\n2", "\n1")
+            .replace("\n3", "\n2")
+            .replace("\n4", "\n3"),
+            "utf-8",
+        ),
         (VRP.replace("\n1", "\nX").replace("\n2", "\n1").replace("\nX", "\n2"), "utf-8"),
     ],
 )
@@ -67,28 +73,48 @@ def test_ordinary_variants_of_a_vrplib_file_read_the_same(read, text, encoding):
 
 @pytest.mark.parametrize(
     ("layout", "numbers"),
-    [("FULL_MATRIX", "9 1 2 3 1 9 4\n5 2 4 9 6 3 5 6 9"), ("UPPER_ROW", "1 2\n3 4 5 6"), ("LOWER_ROW", "1 2 4 3 5\n6"),
-     ("UPPER_COL", "1 2 4 3 5 6"), ("LOWER_COL", "1 2 3 4 5 6"), ("UPPER_DIAG_ROW", "0 1 2 3 0 4 5 0 6 0"),
-     ("LOWER_DIAG_ROW", "0 1 0 2 4 0 3 5 6 0"), ("UPPER_DIAG_COL", "0 1 0 2 4 0 3 5 6 0"),
-     ("LOWER_DIAG_COL", "0 1 2 3 0 4 5 0 6 0")],
-)  # fmt: skip
+    [
+        ("FULL_MATRIX", "9 1 2 3 1 9 4\n5 2 4 9 6 3 5 6 9"),
+        ("UPPER_ROW", "1 2\n3 4 5 6"),
+        ("LOWER_ROW", "1 2 4 3 5\n6"),
+        ("UPPER_COL", "1 2 4 3 5 6"),
+        ("LOWER_COL", "1 2 3 4 5 6"),
+        ("UPPER_DIAG_ROW", "0 1 2 3 0 4 5 0 6 0"),
+        ("LOWER_DIAG_ROW", "0 1 0 2 4 0 3 5 6 0"),
+        ("UPPER_DIAG_COL", "0 1 0 2 4 0 3 5 6 0"),
+        ("LOWER_DIAG_COL", "0 1 2 3 0 4 5 0 6 0"),
+    ],
+)
 def test_every_matrix_format(read, layout, numbers):
-    text = VRP.replace("EUC_2D", f"EXPLICIT\nEDGE_WEIGHT_FORMAT: {layout}\nEDGE_WEIGHT_SECTION\n{numbers}")
+    text = VRP.replace(
+        "EUC_2D", f"EXPLICIT\nEDGE_WEIGHT_FORMAT: {layout}\nEDGE_WEIGHT_SECTION\n{numbers}"
+    )
     assert (read(text).distances == MATRIX).all()
 
 
 def test_a_full_matrix_goes_from_row_to_column(read):
     numbers = " ".join(map(str, range(16)))
-    problem = read(VRP.replace("EUC_2D", f"EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n{numbers}"))
+    problem = read(
+        VRP.replace(
+            "EUC_2D", f"EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n{numbers}"
+        )
+    )
     assert (problem.distances[0, 1], problem.distances[1, 0]) == (1, 4)
 
 
 @pytest.mark.parametrize(
     ("kind", "rounding", "expected"),
-    [("EUC_2D", "none", [50, 25.5]), ("CEIL_2D", None, [50, 26]), ("ATT", None, [16, 9]), ("MAN_2D", None, [70, 26])],
+    [
+        ("EUC_2D", "none", [50, 25.5]),
+        ("CEIL_2D", None, [50, 26]),
+        ("ATT", None, [16, 9]),
+        ("MAN_2D", None, [70, 26]),
+    ],
 )
 def test_kinds_of_distance(read, kind, rounding, expected):
-    assert read(VRP.replace("EUC_2D", kind), rounding=rounding).distances[0, 1:3].tolist() == expected
+    assert (
+        read(VRP.replace("EUC_2D", kind), rounding=rounding).distances[0, 1:3].tolist() == expected
+    )
 
 
 def test_geo_reads_degrees_and_minutes(read):
@@ -106,7 +132,11 @@ def test_rounding_is_announced_and_distortion_warned_of(read):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("DIMENSION : 4", "DIMENSION : 5", "line 6: NODE_COORD_SECTION has 4 rows but DIMENSION is 5"),
+        (
+            "DIMENSION : 4",
+            "DIMENSION : 5",
+            "line 6: NODE_COORD_SECTION has 4 rows but DIMENSION is 5",
+        ),
         ("DIMENSION : 4", "DIMENSION : 9999999999", "line 3: .* limit of 2,000"),
         ("3 0 25.5", "2 0 25.5", "line 9: .* repeats number 2"),
         ("3 5\n", "3 -5\n", "line 14: .* -5 is negative"),
@@ -153,12 +183,21 @@ def test_a_dimacs_file(read):
 def test_ordinary_variants_of_a_sheet_read_the_same(read, text, encoding):
     problem = read(text, "c.csv", encoding, capacity=10)
     assert problem.labels == ("Depot", "Café", "B", "C")
-    assert (problem.demands.tolist(), problem.distances[0].tolist()) == ([0, 4, 5, 6], [0, 50, 25.5, 10])
+    assert (problem.demands.tolist(), problem.distances[0].tolist()) == (
+        [0, 4, 5, 6],
+        [0, 50, 25.5, 10],
+    )
 
 
 def test_a_workbook_with_latitude_and_longitude(tmp_path):
     book = openpyxl.Workbook()
-    for row in (["Stops"], [], ["Name", "Lat", "Lon", "Demand"], ["Yard", 60, 179.5, 0], ["Shop", 61, 179.5, 1.234]):
+    for row in (
+        ["Stops"],
+        [],
+        ["Name", "Lat", "Lon", "Demand"],
+        ["Yard", 60, 179.5, 0],
+        ["Shop", 61, 179.5, 1.234],
+    ):
         book.active.append(row)
     book.save(tmp_path / "c.xlsx")
     problem = load(tmp_path / "c.xlsx", capacity=5)
@@ -185,13 +224,22 @@ def test_a_bad_sheet_is_refused_with_line_and_cause(read, old, new, message):
 
 @pytest.mark.parametrize(
     ("name", "rounding", "listed"),
-    [("A-n32-k5", None, 784), ("E-n13-k4", None, 247), ("CMT1", "none", 524.61), ("CMT6", "none", 555.43),
-     ("X-n101-k25", None, 27591), ("X-n1001-k43", None, 72355), ("X115-HVRP", "none", 1941256)],
-)  # fmt: skip
+    [
+        ("A-n32-k5", None, 784),
+        ("E-n13-k4", None, 247),
+        ("CMT1", "none", 524.61),
+        ("CMT6", "none", 555.43),
+        ("X-n101-k25", None, 27591),
+        ("X-n1001-k43", None, 72355),
+        ("X115-HVRP", "none", 1941256),
+    ],
+)
 def test_published_solutions_cost_what_is_listed(reference, name, rounding, listed):
     problem = load(reference / f"vrp/{name}.vrp", rounding=rounding)
     result = check(problem, read_solution(reference / f"vrp/{name}.sol", problem)[0])
-    assert result.cost - result.stop_cost == pytest.approx(listed, abs=0.5 if listed == int(listed) else 0.005)
+    assert result.cost - result.stop_cost == pytest.approx(
+        listed, abs=0.5 if listed == int(listed) else 0.005
+    )
 
 
 def test_the_published_time_window_file_is_refused(reference):
@@ -209,7 +257,9 @@ def mirror(tmp_path, monkeypatch):
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         address = f"http://127.0.0.1:{server.server_port}"
-        monkeypatch.setattr(published, "SOURCES", (f"{address}/none/", f"{address}/bad/", f"{address}/good/"))
+        monkeypatch.setattr(
+            published, "SOURCES", (f"{address}/none/", f"{address}/bad/", f"{address}/good/")
+        )
         monkeypatch.setitem(published.SHA256, "eil7.vrp", hashlib.sha256(VRP.encode()).hexdigest())
         monkeypatch.setattr("pooch.os_cache", lambda name: tmp_path / "cache")
         monkeypatch.setenv("NO_PROXY", "127.0.0.1")
