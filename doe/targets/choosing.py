@@ -6,7 +6,8 @@ from pathlib import Path
 from agavrp.errors import InputError
 from doe.targets.base import Target
 from doe.targets.function import CallableTarget, FunctionTarget
-from doe.targets.programs import CommandTarget, IraceTarget
+from doe.targets.irace import IraceTarget
+from doe.targets.programs import CommandTarget
 from doe.targets.spec import TargetSpec
 
 
@@ -21,7 +22,7 @@ def own_target(
     if spec.command:
         return CommandTarget(folder, spec.command, spec.pattern, factors, fixed)
     if spec.irace:
-        return IraceTarget(folder, spec.irace, spec.switches, [*factors, *fixed])
+        return IraceTarget(folder, spec, [*factors, *fixed])
     return (
         CallableTarget(folder, spec.python)
         if callable(spec.python)

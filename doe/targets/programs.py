@@ -1,7 +1,4 @@
-"""Programs as targets: a command template, or an irace target-runner.
-
-No shell is involved in either.
-"""
+"""Programs as targets: what they share, and a command template. No shell is involved."""
 
 import json
 import os
@@ -11,7 +8,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import zlib
 from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
@@ -36,20 +32,20 @@ def argument(value: Any) -> str:
     )
 
 
-def _number(text: str) -> float:
+def number_in(text: str) -> float:
     try:
         return float(text)
     except ValueError:
         raise RunError(f"unreadable output: {text[:80]!r} is not a cost") from None
 
 
-def _last_line(output: str) -> str:
+def last_line(output: str) -> str:
     if not output.strip():
         raise RunError("unreadable output: nothing was printed")
     return output.strip().splitlines()[-1].strip()
 
 
-class _Program(Target):
+class Program(Target):
     def find_program(self, name: str) -> None:
         assert self.folder
         beside = os.sep in name or "/" in name
@@ -94,7 +90,7 @@ class _Program(Target):
         return self.run
 
 
-class CommandTarget(_Program):
+class CommandTarget(Program):
     def __init__(
         self,
         folder: Path,
@@ -168,56 +164,12 @@ class CommandTarget(_Program):
         if self.pattern:
             if not (matches := list(self.pattern.finditer(output))):
                 raise RunError("unreadable output: the pattern does not match")
-            named = {name: _number(text) for name, text in matches[-1].groupdict().items() if text}
-            return named if "cost" in named else named | {"cost": _number(matches[-1][1] or "")}
-        line = _last_line(output)
+            named = {
+                name: number_in(text) for name, text in matches[-1].groupdict().items() if text
+            }
+            return named if "cost" in named else named | {"cost": number_in(matches[-1][1] or "")}
+        line = last_line(output)
         try:
-            return json.loads(line) if line.startswith("{") else _number(line)
+            return json.loads(line) if line.startswith("{") else number_in(line)
         except json.JSONDecodeError:
             raise RunError(f"unreadable output: {line[:80]!r} is not JSON") from None
-
-
-class IraceTarget(_Program):
-    """``runner CONFIG_ID INSTANCE_ID SEED INSTANCE SWITCH_AND_VALUE...`` prints ``cost`` or ``cost
-    time``.
-    """
-
-    def __init__(
-        self, folder: Path, runner: str, switches: dict[str, str], names: Sequence[str]
-    ) -> None:
-        super().__init__(folder, {"irace": runner, "switches": switches})
-        if unknown := [name for name in switches if name not in names]:
-            name = unknown[0]
-            raise InputError(
-                f"there is a switch for {name!r}, which is not a factor; {suggestion(name, names)}"
-            )
-        self.runner, self.switches = runner, switches
-        self.find_program(runner if os.sep in runner else f".{os.sep}{runner}")
-
-    def arguments(self, problem: str, settings: dict[str, Any], seed: int) -> list[str]:
-        assert self.folder
-        # The two numbers come from content, so that a run is the same wherever it stands in the
-        # study.
-        ids = [
-            1 + zlib.crc32(json.dumps(part, sort_keys=True).encode()) % (2**31 - 1)
-            for part in (settings, problem)
-        ]
-        instance = self.folder / problem if os.path.exists(self.folder / problem) else problem  # noqa: PTH110
-        words = [str(word) for word in (self.folder / self.runner, *ids, seed, instance)]
-        for name, value in settings.items():
-            if value is not None:  # irace leaves an inactive parameter out
-                *apart, joined = (
-                    re.split(r"\s+", self.switches[name].lstrip())
-                    if name in self.switches
-                    else (f"--{name}", "")
-                )
-                words += [*apart, *filter(None, [joined + argument(value)])]
-        return words
-
-    def parse(self, output: str) -> Any:
-        words = _last_line(output).split()
-        if len(words) > 2:
-            raise RunError(
-                f"unreadable output: {' '.join(words)[:80]!r} is not 'cost' or 'cost time'"
-            )
-        return dict(zip(("cost", "time"), map(_number, words), strict=False))

@@ -3,13 +3,12 @@
 from collections.abc import Callable
 from typing import Any
 
-from agavrp.specs import Names, Spec
+from agavrp.specs import Names
+from doe.targets.irace import IraceKeys
 
 
-class TargetSpec(Spec):
+class TargetSpec(IraceKeys):
     python: str | Callable[..., Any] | None = None
     command: Names | None = None
-    irace: str | None = None
     pattern: str | None = None
-    switches: dict[str, str] = {}
     sources: Names | None = None
