@@ -19,7 +19,8 @@ from doe.preview import outline
 from doe.search.batches import batches
 from doe.search.confirmation import confirmation_runs
 from doe.store import database
-from doe.store.folder import STORE, begin_results, claimed, folder_for, write_record
+from doe.store.folder import STORE, begin_results, claimed, folder_for
+from doe.store.record import frame_attributes, write_record
 from doe.store.table import RunTable
 from doe.study.reading import read_study
 from doe.study.study import Study
@@ -102,11 +103,7 @@ def conduct(study: Study, folder: Path, options: Options, report: bool) -> Compl
     elif not has_results:
         say(f"No run was feasible. {failure_text(*finished[0])}")
     frame = tuning.frame()
-    frame.attrs = {
-        "factors": study.factors,
-        "continuous": study.design.continuous,
-        **study.spec.model_dump(include={"goal", "failures"}),
-    }
+    frame.attrs = frame_attributes(study)
     return Completed(frame, findings, has_results and not broken)
 
 

@@ -1,20 +1,15 @@
-"""The result folder: where it is, its lock, and ``study.json``."""
+"""The result folder: where it is, and its lock."""
 
-import json
-import platform
-import shlex
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from importlib import metadata
 from itertools import count
 from pathlib import Path
 
 import filelock
 
-import agavrp
 from agavrp.errors import InputError
-from agavrp.text import write_text
-from analysis.for_studies import FORMAT, REPORT_FILES, read_record
+from analysis.for_studies import REPORT_FILES, read_record
+from doe.store.record import write_record
 from doe.study.study import Study
 
 STORE = "runs.sqlite"
@@ -65,44 +60,6 @@ def claimed(folder: Path, say: Callable[[str], None]) -> Iterator[None]:
                     f" {kept.name}."
                 )
         yield
-
-
-def write_record(study: Study, folder: Path, finished: bool) -> None:
-    versions = {
-        name: metadata.version(name)
-        for name in ("numpy", "scipy", "pandas", "numba", "statsmodels", "joblib")
-    }
-    spec, source = study.spec, study.document.source
-    record = {
-        "format": FORMAT,
-        "name": study.document.name,
-        "command": (
-            f"python -m doe.run {shlex.quote(source)}"
-            if study.document.lines
-            else "doe.run_study({...})"
-        ),
-        "finished": finished,
-        "target": study.target.identity(),
-        "problems": {problem.name: problem.digest for problem in study.problems},
-        "holdout": {problem.name: problem.digest for problem in study.holdout},
-        "fallback": bool(study.fallback_notice),
-        "warnings": list(filter(None, [study.fallback_notice])),
-        "design": study.design.kind,
-        "design_options": spec.design,
-        "continuous": study.design.continuous,
-        "settings": len(study.design.settings),
-        "runs": study.most_runs,
-        **spec.model_dump(
-            include={"factors", "fixed", "replications", "seed", "goal", "failures", "timeout"}
-        ),
-        "seeds": "common" if study.common_seeds else "independent",
-        "race": study.race and study.race.model_dump(),
-        "confirm": study.confirm and study.confirm.model_dump(),
-        "baseline": study.baseline,
-        "published": study.published,
-        "versions": {"agavrp": agavrp.__version__, "python": platform.python_version(), **versions},
-    }
-    write_text(folder / "study.json", json.dumps(record, indent=1, ensure_ascii=False) + "\n")
 
 
 def begin_results(study: Study, folder: Path) -> None:

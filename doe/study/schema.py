@@ -8,6 +8,7 @@ from pydantic import Field, ValidationError
 from agavrp.errors import suggestion
 from agavrp.specs import Count, Finite, Names, Spec, Word
 from doe.study.document import Document, Place
+from doe.study.scoring import ScoringKeys
 
 
 class ConfirmSpec(Spec):
@@ -38,7 +39,7 @@ class PublishedSpec(Spec):
     best_runs: list[PublishedRuns] = []
 
 
-class StudySpec(Spec):
+class StudySpec(ScoringKeys):
     target: Any = "agavrp"
     problems: Annotated[Names, Field(min_length=1)]
     fallback: Names = []
@@ -49,9 +50,6 @@ class StudySpec(Spec):
     replications: Count = 1
     seed: int = 1
     seeds: Annotated[Literal["common", "independent"], Word] = "common"
-    goal: Annotated[Literal["minimize", "maximize"], Word] = "minimize"
-    failures: Annotated[Literal["worst", "drop"], Word] = "worst"
-    timeout: Annotated[float, Field(gt=0, le=10**8)] | None = None
     baseline: dict[str, Any] | None = None
     confirm: Any = None
     race: Any = None
