@@ -5,7 +5,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numba import njit
-from tests.solver.test_decoding import packed
 
 from solver import Params, load
 from solver.kernels import evolution, operators, selection
@@ -16,6 +15,7 @@ from solver.kernels.jit import OPTIONS, _source_digest
 from solver.stages.arrays import decoder_of, integers
 from solver.stages.genetic import empty_population, rates_of, visits_of
 from tests import twin
+from tests.solver.kernels.test_decoding import packed
 
 compiled = njit(**OPTIONS)
 crossover, invert, mutate = map(compiled, (operators.crossover, operators.invert, operators.mutate))
