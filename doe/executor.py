@@ -13,7 +13,7 @@ from doe.store.database import Store
 from doe.store.keys import Run
 from doe.store.table import RunTable
 from doe.study.study import Study
-from doe.targets.base import Outcome
+from doe.targets.base import Outcome, Target
 from doe.workers import backends
 from doe.workers.pool import Job, Task
 
@@ -36,11 +36,12 @@ class Options:
         return (lambda message: None) if self.quiet else progress.say
 
 
-def usable(store: Store, retry_failed: bool) -> dict[str, Outcome]:
+def usable(store: Store, retry_failed: bool, target: Target | None = None) -> dict[str, Outcome]:
+    """The stored runs that need not be made again, by key."""
     return {
         key: outcome
         for key, outcome in store.outcomes().items()
-        if not (retry_failed and outcome.broke)
+        if not (retry_failed and outcome.broke) and (target is None or target.trusts(outcome))
     }
 
 
@@ -55,7 +56,7 @@ class Executor(ExitStack):
     def __init__(self, study: Study, store: Store, options: Options) -> None:
         super().__init__()
         self.study, self.store, self.options = study, store, options
-        self.outcomes = usable(store, options.retry_failed)
+        self.outcomes = usable(store, options.retry_failed, study.target)
         self.has_worked = False
 
     @cached_property

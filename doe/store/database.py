@@ -29,6 +29,7 @@ CREATE TABLE runs (
 PRAGMA user_version = {FORMAT};
 COMMIT;
 """
+_LATEST = "runs WHERE instr(key, '/') = 0"  # without those that were made again
 
 
 class Origin(NamedTuple):
@@ -57,18 +58,25 @@ class Store:
         )
 
     def add(self, run: Run, outcome: Outcome, confirmation: bool) -> None:
-        """A run that is tried again takes the place of its failure."""
+        """A run that is made again takes the key. The earlier one stays, under ``KEY/ROW``."""
         where = (run.problem.name, run.problem.digest, run.replication, run.seed, confirmation)
         figures = (outcome.cost, outcome.seconds, json.dumps(outcome.responses))
         result = (outcome.status, *figures, outcome.reason, outcome.error_output)
         row = (run.key, self.context, json.dumps(run.setting), *where, *result)
-        self.connection.execute(
-            f"INSERT OR REPLACE INTO runs VALUES ({', '.join('?' * len(row))})", row
-        )
+        insert = f"INSERT INTO runs VALUES ({', '.join('?' * len(row))})"
+        try:
+            self.connection.execute(insert, row)
+        except sqlite3.IntegrityError:
+            with self.connection:
+                self.connection.execute("BEGIN")
+                self.connection.execute(
+                    "UPDATE runs SET key = key || '/' || rowid WHERE key = ?", (run.key,)
+                )
+                self.connection.execute(insert, row)
 
     def outcomes(self) -> dict[str, Outcome]:
         rows = self.connection.execute(
-            "SELECT key, status, cost, seconds, responses, reason, error_output FROM runs"
+            f"SELECT key, status, cost, seconds, responses, reason, error_output FROM {_LATEST}"
         )
         return {
             key: Outcome(
@@ -82,7 +90,7 @@ class Store:
             key: json.loads(text) for key, text in self.connection.execute("SELECT * FROM contexts")
         }
         for key, context, *rest in self.connection.execute(
-            "SELECT key, context, problem, problem_digest, confirmation FROM runs"
+            f"SELECT key, context, problem, problem_digest, confirmation FROM {_LATEST}"
         ):
             yield key, Origin(contexts[context], *rest)
 

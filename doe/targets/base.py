@@ -115,6 +115,10 @@ class Target:
                     " are under the target's 'sources'."
                 )
 
+    def trusts(self, outcome: Outcome) -> bool:
+        """Whether a stored run may be reused. One that may not is kept, and made again."""
+        return True
+
     def check_level(self, name: str, level: Any) -> None:
         """Raise ``InputError`` if the target cannot take this; any target but the routing solver
         may.

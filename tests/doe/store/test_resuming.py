@@ -11,6 +11,7 @@ import pytest
 
 import analysis
 from agavrp import InputError
+from doe.targets.base import Target
 
 COLUMNS = ["a", "b", "problem", "replication", "seed", "status", "cost"]
 
@@ -53,6 +54,17 @@ def test_runs_made_otherwise_are_kept_apart_and_the_user_is_told(lab, capsys, fi
     lab.write(file, original)
     lab.run(problems=["p"])
     assert lab.calls() == stored() == 24
+
+
+def test_a_run_that_the_target_does_not_trust_is_made_again_and_kept(lab, monkeypatch):
+    lab.run()
+    lab.calls()
+    with monkeypatch.context() as patch:
+        patch.setattr(Target, "trusts", lambda self, outcome: outcome.cost < 3)
+        assert len(lab.run()) == 24
+    assert (lab.calls(), stored()) == (8, 24 + 8)
+    lab.run()
+    assert lab.calls() == 0
 
 
 def test_a_dry_run_counts_and_times_without_running_or_writing(lab, command):
