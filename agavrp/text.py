@@ -1,6 +1,7 @@
 """Text files, however they were saved, and writing files without ever leaving half of one."""
 
 import codecs
+import io
 import os
 import re
 import unicodedata
@@ -20,15 +21,18 @@ _MARKS = (
 
 
 def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
+    """Read in pieces: one call would allocate the whole limit, and a pipe has no size to go by."""
+    data = io.BytesIO()
     try:
         with path.open("rb") as file:
-            too_large = os.fstat(file.fileno()).st_size > limit
-            data = b"" if too_large else file.read(limit + 1)
+            size = os.fstat(file.fileno()).st_size
+            while max(size, data.tell()) <= limit and (piece := file.read(1 << 20)):
+                data.write(piece)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    if too_large or len(data) > limit:
+    if max(size, data.tell()) > limit:
         raise InputError(f"{path}: is larger than the limit of {limit / 1e6:g} MB")
-    return data
+    return data.getvalue()
 
 
 def _marked_encoding(data: bytes) -> str | None:
