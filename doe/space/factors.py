@@ -2,13 +2,17 @@
 
 import json
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
 from typing import Annotated, Any
 
 from pydantic import Field
 
 from agavrp.specs import Finite, Spec
 from analysis.for_studies import as_numbers
+from doe.space.expressions import Expression
 
 RESERVED = (
     "problem",
@@ -24,7 +28,9 @@ RESERVED = (
     "confirm_scope",
 )
 
-Setting = dict[str, Any]
+MAX_LEVELS = 10_000  # taken from a range
+
+Setting = dict[str, Any]  # it lacks the factors that are inactive
 
 
 class RangeSpec(Spec):
@@ -32,7 +38,8 @@ class RangeSpec(Spec):
     high: Finite
     log: bool = False
     integer: bool = False
-    levels: Annotated[int, Field(ge=2, le=10_000)] | None = None
+    levels: Annotated[int, Field(ge=2, le=MAX_LEVELS)] | None = None
+    step: Annotated[Finite, Field(gt=0)] | None = None
 
 
 def label(level: Any) -> str:
@@ -44,25 +51,65 @@ def is_number(level: Any) -> bool:
     return isinstance(level, int | float) and not isinstance(level, bool)
 
 
+def _between(low: float, high: float, log: bool, share: float) -> float:
+    return low * (high / low) ** share if log else low + (high - low) * share
+
+
+class Steps(Sequence[Any]):
+    """``low``, ``low + step`` and so on as far as ``high``, added up as decimals so that 0.1 and
+    0.2 make 0.3.
+    """
+
+    def __init__(self, span: RangeSpec, step: float) -> None:
+        self.span, self.step = span, step
+        self._low, self._step = Decimal(repr(span.low)), Decimal(repr(step))
+        self._count = int((Decimal(repr(span.high)) - self._low) / self._step) + 1
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __getitem__(self, place: Any) -> Any:
+        value = self._low + range(self._count)[place] * self._step
+        return int(value) if self.span.integer else float(value)
+
+    def nearest(self, value: float) -> Any:
+        place = math.floor((value - self.span.low) / self.step + 0.5 + 1e-9)
+        return self[min(max(place, 0), self._count - 1)]
+
+
 @dataclass(frozen=True)
 class Factor:
-    """It has ``levels``, or a ``span``, or both if the span says how many levels to take
-    from it.
+    """It has ``levels``, or a ``span``, or both if the span says how many levels to take from it.
+
+    With ``when``, it is active only where that holds.
     """
 
     name: str
     levels: tuple[Any, ...] = ()
     span: RangeSpec | None = None
+    when: Expression | None = None
+
+    @cached_property
+    def _ordered(self) -> list[Any]:
+        return sorted(self.levels, key=lambda level: (as_numbers(label(level)) or (), label(level)))
 
     def ordered(self) -> list[Any]:
         """The levels in an order that does not depend on how they were listed."""
-        return sorted(self.levels, key=lambda level: (as_numbers(label(level)) or (), label(level)))
+        return list(self._ordered)
+
+    @cached_property
+    def steps(self) -> Steps | None:
+        return Steps(self.span, self.span.step) if self.span and self.span.step else None
 
     def at(self, share: float) -> float:
-        """The value a ``share`` of the way through the range, to six digits."""
+        """The value a ``share`` of the way through the range: the nearest step, or to six
+        digits.
+        """
         assert self.span
         low, high = self.span.low, self.span.high
-        value = low * (high / low) ** share if self.span.log else low + (high - low) * share
+        value = _between(low, high, self.span.log, share)
+        if self.steps:
+            return self.steps.nearest(value)
         if self.span.integer:
             return math.floor(value + 0.5 + 1e-9)
         if share in (0, 1):
@@ -71,18 +118,57 @@ class Factor:
         return min(max(round(value, digits), low), high) + 0.0
 
     def spaced(self, count: int) -> list[Any]:
-        """``count`` levels evenly through the range; fewer if whole numbers run out."""
+        """``count`` levels evenly through the range; fewer if whole numbers or steps run out."""
         return list(dict.fromkeys(self.at(step / (count - 1)) for step in range(count)))
 
+    @cached_property
+    def _reach(self) -> tuple[float, float]:
+        """The range with half a step more at each end, as the ends are owed a whole share too."""
+        assert self.span
+        low, high = self.span.low, self.steps[-1] if self.steps else self.span.high
+        half = (self.span.step or int(self.span.integer)) / 2
+        return max(low - half, low / 2) if self.span.log else low - half, high + half
+
     def drawn(self, share: float) -> Any:
-        """The level for a uniform number, so that every level or whole number has its fair
+        """The level for a uniform number, so that every level, step or whole number has its fair
         share.
         """
         if self.levels or not self.span:
-            return self.ordered()[min(int(share * len(self.levels)), len(self.levels) - 1)]
-        if not self.span.integer:
+            return self._ordered[min(int(share * len(self.levels)), len(self.levels) - 1)]
+        if not (self.steps or self.span.integer):
             return self.at(share)
-        wider = self.span.model_copy(
-            update={"low": self.span.low - 0.5, "high": self.span.high + 0.5}
-        )
-        return int(min(max(Factor(self.name, span=wider).at(share), self.span.low), self.span.high))
+        value = _between(*self._reach, self.span.log, share)
+        if self.steps:
+            return self.steps.nearest(value)
+        return int(min(max(math.floor(value + 0.5 + 1e-9), self.span.low), self.span.high))
+
+    def share_of(self, level: Any) -> float:
+        """The number from 0 to 1 that ``drawn`` turns into this level.
+
+        A number that the factor does not have gets the share of the nearest that it has, and any
+        other such level NaN.
+        """
+        if self.levels or not self.span:
+            if level not in self.levels:
+                numbers = list(filter(is_number, self.levels))
+                if not (numbers and is_number(level)):
+                    return math.nan
+                level = min(numbers, key=lambda own: abs(own - level))
+            return (self._ordered.index(level) + 0.5) / len(self.levels)
+        if not is_number(level):
+            return math.nan
+        low, high = self._reach
+        level = min(max(level, low), high)
+        if self.span.log:
+            return math.log(level / low) / math.log(high / low)
+        return (level - low) / (high - low)
+
+    def has(self, level: Any) -> bool:
+        """Whether it is one of the levels, or else a value of the range."""
+        if self.levels or not self.span:
+            return level in self.levels
+        if not (is_number(level) and self.span.low <= level <= self.span.high):
+            return False
+        if self.steps:
+            return math.isclose(self.steps.nearest(level), level, rel_tol=1e-12)
+        return not (self.span.integer and level % 1)
