@@ -14,7 +14,8 @@ from analysis.for_studies import coded, describe
 from doe.executor import Options, usable
 from doe.progress import duration
 from doe.search.batches import batches
-from doe.space.factors import label
+from doe.space.expressions import written
+from doe.space.factors import Factor, label
 from doe.store.database import Origin, Store, context_of
 from doe.store.keys import Run
 from doe.study.study import Study
@@ -67,10 +68,25 @@ def _time_left(
     )
 
 
+def _labels(study: Study) -> pd.DataFrame:
+    """The design's settings as tables show them, with NaN where a factor is inactive."""
+    rows = [{name: label(level) for name, level in own.items()} for own in study.design.settings]
+    return pd.DataFrame(rows, columns=study.factors, dtype=object)
+
+
+def _estimable(study: Study) -> list[str]:
+    return describe(_labels(study).dropna(axis="columns", how="all"), study.design.continuous)
+
+
 def outline(study: Study, store: Store, options: Options) -> Iterator[str]:
     settings = plural(len(study.design.settings), "setting")
     problems = plural(len(study.problems), "problem")
-    if study.race:
+    if study.search:
+        yield (
+            f"{study.document.name}: a search of {plural(len(study.factors), 'factor')} on"
+            f" {problems}, in {study.most_runs:,} runs."
+        )
+    elif study.race:
         yield (
             f"{study.document.name}: a race of {settings} on {problems}, in {study.most_runs:,}"
             " runs at most."
@@ -79,6 +95,8 @@ def outline(study: Study, store: Store, options: Options) -> Iterator[str]:
         sizes = f"{settings} × {problems} × {plural(study.spec.replications, 'replication')}"
         yield f"{study.document.name}: {sizes} = {plural(study.most_runs, 'run')}."
     yield from study.document.notes + study.design.notes
+    if study.design.forbidden:
+        yield from (f"  {line}" for line in _estimable(study))
 
     outcomes, runs, unplanned = usable(store, options.retry_failed), list[Run](), 0
     for batch in batches(study, outcomes):  # a race can be followed only as far as it has been run
@@ -110,22 +128,26 @@ def outline(study: Study, store: Store, options: Options) -> Iterator[str]:
         yield f"Then up to {most:,} confirmation runs on fresh seeds."
 
 
+def _factor_text(study: Study, factor: Factor, used: pd.Series) -> str:
+    if span := study.design.continuous.get(factor.name):
+        text = f"from {span['low']:g} to {span['high']:g}"
+        if "step" in span:
+            text += f" in steps of {span['step']:g}"
+    elif study.search or used.empty:
+        text = listed([label(level) for level in factor.levels], 12)
+    else:
+        text = listed(list(map(str, coded(used)[1])), 12)
+    return f"{text}, when {written(factor.when)}" if factor.when else text
+
+
 def design_details(study: Study) -> Iterator[str]:
-    settings = pd.DataFrame(
-        {
-            name: [label(setting[name]) for setting in study.design.settings]
-            for name in study.factors
-        }
-    )
+    settings = _labels(study)
     yield f"Problems: {listed([problem.name for problem in study.problems], 20)}"
-    for name, levels in settings.items():
-        span = study.design.continuous.get(str(name))
-        yield f"  {name}: " + (
-            f"from {span['low']:g} to {span['high']:g}"
-            if span
-            else listed(list(map(str, coded(levels)[1])), 12)
-        )
+    for factor in study.space.factors:
+        yield f"  {factor.name}: {_factor_text(study, factor, settings[factor.name].dropna())}"
+    yield from (f"Forbidden: {written(rule)}" for rule in study.space.forbidden)
     if study.spec.fixed:
         yield f"Fixed: {json.dumps(study.spec.fixed, ensure_ascii=False)}"
     yield f"Design: {study.design.kind}"
-    yield from (f"  {line}" for line in describe(settings, study.design.continuous))
+    if not (study.search or study.design.forbidden):  # the outline has said it for the latter
+        yield from (f"  {line}" for line in _estimable(study))

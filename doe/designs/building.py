@@ -11,10 +11,13 @@ from typing import Any
 import numpy as np
 
 from agavrp.errors import InputError
+from agavrp.text import listed, plural
 from doe.designs import library
+from doe.designs.conditional import combinations
 from doe.designs.fractions import generators, grid
 from doe.designs.spec import DesignSpec
-from doe.space.factors import Factor, Setting, is_number, label
+from doe.space.factors import MAX_LEVELS, Factor, Setting, is_number, label
+from doe.space.space import Space
 
 OPTIONS = {
     "fraction": {"resolution", "levels"},
@@ -26,6 +29,7 @@ OPTIONS = {
 }
 _SURFACES = ("box-behnken", "central-composite")
 _SAMPLES = ("latin-hypercube", "sobol")
+MOST_DRAWN = 20_000  # points, in search of those that are not forbidden
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,7 @@ class Design:
     settings: list[Setting]
     continuous: dict[str, dict[str, Any]]  # the ranges of the factors that get a quadratic surface
     notes: list[str]
+    forbidden: int = 0  # how many settings it lost for being forbidden
 
 
 @dataclass
@@ -41,19 +46,24 @@ class Request:
     """``admit`` is told the number of settings before they are built, and refuses too many."""
 
     spec: DesignSpec
-    factors: list[Factor]
+    space: Space
+    factors: list[Factor]  # by name
     seed: int
     admit: Callable[[int], None]
     notes: list[str] = field(default_factory=list)
 
+    def setting(self, row: Sequence[Any]) -> Setting:
+        names = (factor.name for factor in self.factors)
+        return self.space.active(dict(zip(names, row, strict=True)))
+
     def listed_levels(self) -> list[list[Any]]:
         for factor in self.factors:
-            if not factor.levels:
+            if not (factor.levels or (factor.steps and len(factor.steps) <= MAX_LEVELS)):
                 raise InputError(
                     f"a {self.spec.type} design needs levels: add 'levels: N' to the range of"
                     f" {factor.name}"
                 )
-        return [factor.ordered() for factor in self.factors]
+        return [factor.ordered() or list(factor.steps or ()) for factor in self.factors]
 
     def levels(self, count: int) -> list[list[Any]]:
         """Exactly ``count`` levels of each factor: of a longer list, the ends (and the middle)."""
@@ -91,6 +101,9 @@ def _picked(levels: list[list[Any]], places: np.ndarray) -> Rows:
 
 def _full(request: Request) -> Rows:
     levels = request.listed_levels()
+    if request.space.conditional or request.space.forbidden:
+        by_name = {factor.name: own for factor, own in zip(request.factors, levels, strict=True)}
+        return combinations(request.space, by_name, request.admit)
     request.admit(math.prod(map(len, levels)))
     return _picked(levels, grid([len(own) for own in levels]))
 
@@ -177,14 +190,24 @@ def _sample(request: Request) -> Rows:
     size, rng = len(request.factors), np.random.default_rng(abs(request.seed))
     points = request.spec.points or 2 ** math.ceil(math.log2(10 * size))
     request.admit(points)
-    if request.spec.type == "sobol":
-        shares = qmc.Sobol(size, rng=rng).random_base2(math.ceil(math.log2(points)))[:points]
-    else:
-        shares = qmc.LatinHypercube(size, rng=rng).random(points)
-    return (
-        [factor.drawn(share) for factor, share in zip(request.factors, row, strict=True)]
-        for row in shares.tolist()
-    )
+    is_sobol = request.spec.type == "sobol"
+    sampler = qmc.Sobol(size, rng=rng) if is_sobol else qmc.LatinHypercube(size, rng=rng)
+    batch = 2 ** math.ceil(math.log2(points)) if is_sobol else points
+    rows: list[list[Any]] = []
+    drawn = 0
+    # Further points take the places of those that are forbidden.
+    while len(rows) < points and drawn < max(10 * points, MOST_DRAWN):
+        for shares in sampler.random(batch).tolist():
+            row = [own.drawn(share) for own, share in zip(request.factors, shares, strict=True)]
+            if request.space.allows(request.setting(row)):
+                rows.append(row)
+        drawn += batch
+    if len(rows) < points:
+        request.notes.append(
+            f"Of {drawn:,} points drawn, only {len(rows):,} are not forbidden; {points:,} were"
+            " wanted."
+        )
+    return rows[:points]
 
 
 def _listed(request: Request) -> Rows:
@@ -192,7 +215,8 @@ def _listed(request: Request) -> Rows:
         raise InputError("a list design needs 'settings'")
     request.admit(len(request.spec.settings))
     return (
-        [setting[factor.name] for factor in request.factors] for setting in request.spec.settings
+        [setting.get(factor.name) for factor in request.factors]
+        for setting in request.spec.settings
     )
 
 
@@ -210,8 +234,10 @@ _BUILDERS = {
 
 
 def _range_of(factor: Factor, kind: str) -> dict[str, Any] | None:
-    if factor.span and (kind in _SURFACES or (kind in (*_SAMPLES, "list") and not factor.levels)):
-        return factor.span.model_dump(exclude={"levels"})
+    if factor.span and (
+        kind in _SURFACES or (kind in (*_SAMPLES, "list", "search") and not factor.levels)
+    ):
+        return factor.span.model_dump(exclude={"levels"}, exclude_none=True)
     if kind in _SURFACES and all(map(is_number, factor.levels)):
         whole = all(isinstance(level, int) for level in factor.levels)
         return {
@@ -223,22 +249,37 @@ def _range_of(factor: Factor, kind: str) -> dict[str, Any] | None:
     return None
 
 
-def build(
-    spec: DesignSpec, factors: Sequence[Factor], seed: int, admit: Callable[[int], None]
-) -> Design:
-    """The distinct settings, in the order of the study's own lists."""
-    request = Request(spec, sorted(factors, key=lambda factor: factor.name), seed, admit)
-    places = [(factor.name, request.factors.index(factor)) for factor in factors]
-    ranks = [{label(level): rank for rank, level in enumerate(factor.levels)} for factor in factors]
-    settings = {}
-    for row in _BUILDERS[spec.type](request):
-        setting = {name: row[place] for name, place in places}
-        key = tuple(
-            own[label(level)] if own else level
-            for own, level in zip(ranks, setting.values(), strict=True)
-        )
-        settings[key] = setting
-    continuous = {
-        factor.name: found for factor in factors if (found := _range_of(factor, spec.type))
+def _ranges(space: Space, kind: str) -> dict[str, dict[str, Any]]:
+    return {factor.name: found for factor in space.factors if (found := _range_of(factor, kind))}
+
+
+def starting(space: Space, settings: list[Setting]) -> Design:
+    """What a search has in place of a design: the settings that it starts from."""
+    return Design("search", settings, _ranges(space, "search"), [])
+
+
+def build(spec: DesignSpec, space: Space, seed: int, admit: Callable[[int], None]) -> Design:
+    """The distinct settings that are allowed, in the order of the study's own lists."""
+    by_name = sorted(space.factors, key=lambda factor: factor.name)
+    request = Request(spec, space, by_name, seed, admit)
+    ranks = {
+        factor.name: {label(level): rank for rank, level in enumerate(factor.levels)}
+        for factor in space.factors
     }
-    return Design(spec.type, [settings[key] for key in sorted(settings)], continuous, request.notes)
+
+    def rank(name: str, setting: Setting) -> float:
+        if name not in setting:
+            return -math.inf
+        return ranks[name][label(setting[name])] if ranks[name] else setting[name]
+
+    distinct = {}
+    for setting in map(request.setting, _BUILDERS[spec.type](request)):
+        distinct[tuple(rank(name, setting) for name in ranks)] = setting
+    settings = [distinct[key] for key in sorted(distinct) if space.allows(distinct[key])]
+    if lost := len(distinct) - len(settings):
+        request.notes.append(
+            f"'forbidden' takes {lost:,} of the design's {plural(len(distinct), 'setting')}."
+        )
+    if never := [name for name in space.conditional if not any(name in own for own in settings)]:
+        request.notes.append(f"No setting of this design has {listed(never)} active.")
+    return Design(spec.type, settings, _ranges(space, spec.type), request.notes, lost)

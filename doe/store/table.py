@@ -62,10 +62,8 @@ class RunTable:
         ]
 
     def _row(self, run: Run, outcome: Outcome) -> list[Any]:
-        levels = [
-            label(level) if isinstance(level, list | None) else level
-            for level in run.setting.values()
-        ]
+        given = [run.setting.get(name, math.nan) for name in self.factors]  # NaN if inactive
+        levels = [label(level) if isinstance(level, list | None) else level for level in given]
         further = [(outcome.responses or {}).get(name, math.nan) for name in self.responses]
         result = (outcome.status, outcome.cost, outcome.seconds, *further, *run.tags.values())
         return [

@@ -30,20 +30,25 @@ class Document:
     notes: list[str] = field(default_factory=list)
     values: dict[str, Any] = field(default_factory=dict)
     lines: dict[Place, int] = field(default_factory=dict)
+    files: dict[Place, str] = field(default_factory=dict)  # of the lines that are not in source
 
     def error(self, place: Place, cause: object) -> InputError:
         """An error at the line of ``place``, or of the nearest thing around it that the
         file has.
         """
-        folded = {
-            tuple(str(part).lower() for part in key): line for key, line in self.lines.items()
-        }
+        folded = {tuple(str(part).lower() for part in key): key for key in self.lines}
         for end in range(len(place), 0, -1):
-            if line := self.lines.get(place[:end]) or folded.get(
-                tuple(str(part).lower() for part in place[:end])
+            near = place[:end]
+            if (
+                key := near
+                if near in self.lines
+                else folded.get(tuple(str(part).lower() for part in near))
             ):
-                return located(self.source, line, str(cause))
+                return located(self.files.get(key, self.source), self.lines[key], str(cause))
         return InputError(f"{self.source}{''.join(f'[{part!r}]' for part in place)}: {cause}")
+
+    def warn(self, place: Place, cause: str) -> None:
+        self.notes.append(f"Warning: {self.error(place, cause)}.")
 
 
 def _scalar(node: Node) -> Any:

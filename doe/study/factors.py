@@ -3,9 +3,11 @@
 import math
 from typing import Any
 
-from doe.space.factors import RESERVED, Factor, RangeSpec, is_number, label
+from doe.space.factors import RESERVED, Factor, RangeSpec, Steps, is_number, label
 from doe.study.document import Document, Place
 from doe.study.schema import validated
+
+MAX_STEPS = 1e18
 
 
 def check_level(level: Any, document: Document, place: Place) -> None:
@@ -24,6 +26,22 @@ def check_level(level: Any, document: Document, place: Place) -> None:
         )
 
 
+def _stepped(name: str, span: RangeSpec, given: dict[str, Any], document: Document) -> RangeSpec:
+    """Steps are whole numbers if ``low``, ``high`` and ``step`` are written as such."""
+    assert span.step
+    place = ("factors", name, "step")
+    if span.integer and span.step % 1:
+        raise document.error(place, f"{name}: an integer range needs a whole number for step")
+    if (span.high - span.low) / span.step > MAX_STEPS:
+        raise document.error(place, f"{name}: there are more steps than the limit of {MAX_STEPS:g}")
+    if len(Steps(span, span.step)) < 2:
+        raise document.error(place, f"{name}: the step is larger than the range")
+    ends = [value for key, value in given.items() if key.lower() in ("low", "high", "step")]
+    if all(isinstance(value, int) for value in ends) and "integer" not in span.model_fields_set:
+        return span.model_copy(update={"integer": True})
+    return span
+
+
 def _range_factor(name: str, given: Any, document: Document) -> Factor:
     place = ("factors", name)
     span = validated(RangeSpec, given, document, place)
@@ -35,18 +53,13 @@ def _range_factor(name: str, given: Any, document: Document) -> Factor:
         raise document.error(
             place, f"{name}: an integer range needs whole numbers for low and high"
         )
+    if span.step:
+        span = _stepped(name, span, given, document)
     factor = Factor(name, span=span)
     return Factor(name, tuple(factor.spaced(span.levels)), span) if span.levels else factor
 
 
-def read_factor(name: str, given: Any, document: Document) -> Factor:
-    place = ("factors", name)
-    if name in RESERVED or not name.strip():
-        raise document.error(
-            place, f"a factor cannot be called {name!r}, as runs.csv needs that name"
-        )
-    if isinstance(given, dict):
-        return _range_factor(name, given, document)
+def _listed_factor(name: str, given: Any, document: Document, place: Place) -> Factor:
     if not isinstance(given, list) or not given:
         raise document.error(
             place,
@@ -68,3 +81,23 @@ def read_factor(name: str, given: Any, document: Document) -> Factor:
             raise document.error((*place, index), f"{name} repeats the level {label(level)}")
         seen |= forms
     return Factor(name, tuple(given))
+
+
+def read_factor(name: str, given: Any, document: Document) -> Factor:
+    """The factor without its condition, which can be checked only once all factors are known."""
+    place = ("factors", name)
+    if name in RESERVED or not name.strip():
+        raise document.error(
+            place, f"a factor cannot be called {name!r}, as runs.csv needs that name"
+        )
+    if not isinstance(given, dict):
+        return _listed_factor(name, given, document, place)
+    keys = {key: value for key, value in given.items() if key.lower() != "when"}
+    lists = [key for key in keys if key.lower() == "levels" and isinstance(keys[key], list)]
+    if not lists:
+        return _range_factor(name, keys, document)
+    if others := [key for key in keys if key != lists[0]]:
+        raise document.error(
+            (*place, others[0]), f"{name} has a list of levels, so its only other key is 'when'"
+        )
+    return _listed_factor(name, keys[lists[0]], document, (*place, "levels"))

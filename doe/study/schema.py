@@ -13,11 +13,18 @@ from doe.study.scoring import ScoringKeys
 
 class ConfirmSpec(Spec):
     top: Annotated[int, Field(ge=1, le=50)] = 3
-    replications: Annotated[int, Field(ge=2)] = 10
+    replications: Count = 10
+    ablation: bool = False
 
 
 class RaceSpec(Spec):
     budget: Count
+
+
+class SearchSpec(Spec):
+    budget: Count
+    round: Count | None = None  # how many runs are proposed at a time
+    start: list[dict[str, Any]] = []
 
 
 class PublishedLeader(Spec):
@@ -44,7 +51,8 @@ class StudySpec(ScoringKeys):
     problems: Annotated[Names, Field(min_length=1)]
     fallback: Names = []
     holdout: Names = []
-    factors: Annotated[dict[str, Any], Field(min_length=1, max_length=100)]
+    factors: Annotated[dict[str, Any], Field(min_length=1)]
+    forbidden: Any = []
     fixed: dict[str, Any] = {}
     design: Any = "full"
     replications: Count = 1
@@ -53,6 +61,9 @@ class StudySpec(ScoringKeys):
     baseline: dict[str, Any] | None = None
     confirm: Any = None
     race: Any = None
+    search: Any = None
+    best_known: Any = None
+    jobs: Annotated[Count, Field(le=1024)] | None = None
     published: Any = None
 
 

@@ -5,8 +5,9 @@ from typing import Any
 
 from doe.designs.building import Design
 from doe.space.factors import Setting
+from doe.space.space import Space
 from doe.study.document import Document
-from doe.study.schema import ConfirmSpec, RaceSpec, StudySpec
+from doe.study.schema import ConfirmSpec, RaceSpec, SearchSpec, StudySpec
 from doe.targets.base import Problem, Target
 
 
@@ -15,12 +16,16 @@ class Study:
     document: Document
     spec: StudySpec
     target: Target
+    space: Space
     design: Design
     problems: list[Problem]
     holdout: list[Problem]
     baseline: Setting | None
+    baseline_fixed: dict[str, Any]  # the fixed values that the baseline has otherwise
     confirm: ConfirmSpec | None
     race: RaceSpec | None
+    search: SearchSpec | None
+    best_known: dict[str, float]  # by problem
     published: dict[str, Any]
     fallback_notice: str | None  # set if the study runs on its fallback problems
 
@@ -29,13 +34,15 @@ class Study:
         return list(self.spec.factors)
 
     @property
+    def jobs(self) -> int | None:
+        return self.spec.jobs
+
+    @property
     def common_seeds(self) -> bool:
-        return self.spec.seeds == "common" or self.race is not None
+        return self.spec.seeds == "common" or bool(self.race or self.search)
 
     @property
     def most_runs(self) -> int:
-        return (
-            self.race.budget
-            if self.race
-            else len(self.design.settings) * len(self.problems) * self.spec.replications
-        )
+        if adaptive := self.race or self.search:
+            return adaptive.budget
+        return len(self.design.settings) * len(self.problems) * self.spec.replications

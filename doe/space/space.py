@@ -1,0 +1,103 @@
+"""The space of a study: which factors are active in a setting, and which settings are allowed."""
+
+from collections.abc import Mapping, Sequence
+from graphlib import TopologicalSorter
+from typing import Any
+
+import numpy as np
+
+from doe.space.conditions import compiled
+from doe.space.expressions import Expression, names_in
+from doe.space.factors import Factor, Setting
+
+MOST_REDRAWS = 20_000  # in search of one allowed setting
+
+
+class Space:
+    """Its expressions are checked ones, and may also name ``fixed`` values.
+
+    Raises ``graphlib.CycleError`` if factors depend on each other.
+    """
+
+    def __init__(
+        self,
+        factors: Sequence[Factor],
+        forbidden: Sequence[Expression] = (),
+        fixed: Mapping[str, Any] | None = None,
+    ) -> None:
+        self.factors, self.forbidden, self.fixed = list(factors), list(forbidden), dict(fixed or {})
+        self.names = [factor.name for factor in factors]
+        self.conditional = [factor.name for factor in factors if factor.when]
+        self.parents = {factor.name: self.factors_in(factor.when) for factor in factors}
+        self.parents_first = list(TopologicalSorter(self.parents).static_order())
+        when = {factor.name: factor.when for factor in factors if factor.when}
+        self._conditions = {
+            name: compiled(when[name], self.fixed) for name in self.parents_first if name in when
+        }
+        self._rules = [compiled(rule, self.fixed) for rule in forbidden]
+        self._deciders = [self._behind(rule) for rule in forbidden]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Compiled conditions cannot be pickled, so they are made again."""
+        return Space, (self.factors, self.forbidden, self.fixed)
+
+    def factors_in(self, expression: Expression | None) -> list[str]:
+        return [name for name in names_in(expression) if name not in self.fixed]
+
+    def _behind(self, rule: Expression) -> list[int]:
+        """The places of the factors that a rule names, and of those that they depend on."""
+        names = set(self.factors_in(rule))
+        for name in reversed(self.parents_first):
+            if name in names:
+                names.update(self.parents[name])
+        return [place for place, name in enumerate(self.names) if name in names]
+
+    def is_active(self, name: str, setting: Setting) -> bool:
+        """Given a setting that has those of its parents that are active."""
+        return name not in self._conditions or bool(self._conditions[name](setting))
+
+    def active(self, values: Mapping[str, Any]) -> Setting:
+        """The values without those of inactive factors, in the study's order."""
+        setting = {name: values[name] for name in self.names if name in values}
+        for name, holds in self._conditions.items():
+            if not holds(setting):
+                setting.pop(name, None)
+        return setting
+
+    def broken_rule(self, setting: Setting) -> int | None:
+        """The place of the first rule that forbids a setting, which lacks its inactive factors."""
+        for place, holds in enumerate(self._rules):
+            if holds(setting):
+                return place
+        return None
+
+    def allows(self, setting: Setting) -> bool:
+        return self.broken_rule(setting) is None
+
+    def _drawn(self, shares: Sequence[float]) -> dict[str, Any]:
+        pairs = zip(self.factors, shares, strict=True)
+        return {factor.name: factor.drawn(float(share)) for factor, share in pairs}
+
+    def draw(self, shares: Sequence[float]) -> Setting:
+        """The setting for one uniform number for each factor. It may be forbidden."""
+        return self.active(self._drawn(shares))
+
+    def _allowed_draw(self, rng: np.random.Generator) -> Setting | None:
+        """Only the factors behind a broken rule are drawn again (Moser and Tardos's resampling),
+        which stays quick when there are many rules.
+        """
+        values = self._drawn(rng.random(len(self.factors)).tolist())
+        for _ in range(MOST_REDRAWS):
+            setting = self.active(values)
+            if (rule := self.broken_rule(setting)) is None:
+                return setting
+            for place in self._deciders[rule]:
+                values[self.names[place]] = self.factors[place].drawn(rng.random())
+        return None
+
+    def sample(self, count: int, rng: np.random.Generator) -> list[Setting]:
+        """Random allowed settings, which may repeat; fewer only if next to none is allowed."""
+        settings: list[Setting] = []
+        while len(settings) < count and (setting := self._allowed_draw(rng)) is not None:
+            settings.append(setting)
+        return settings
