@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from agavrp.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from analysis.data.runs import standardise
+    from analysis.data.scales import standardise
     from analysis.effects.anova import anova
     from analysis.findings import Findings, analyse
     from analysis.ranking.nac import anac, best_per_problem, nac, top
@@ -52,7 +52,7 @@ __getattr__, __dir__ = lazy_exports(
         "report.plots": " ".join(name for name in __all__ if name.startswith("plot_")),
         "ranking.nac": "anac best_per_problem nac top",
         "report.writing": "write_report",
-        "data.runs": "standardise",
+        "data.scales": "standardise",
         "effects.anova": "anova",
     },
 )

@@ -11,7 +11,8 @@ import pandas as pd
 from analysis.advice.evidence import Evidence
 from analysis.data.experiment import Experiment
 from analysis.data.folders import read_folder
-from analysis.data.runs import names
+from analysis.data.runs import failures_for, names
+from analysis.data.scoring import Failures
 from analysis.report import wording
 
 
@@ -36,7 +37,8 @@ def analyse(
     problem: str | None = "problem",
     blocks: Sequence[str] = (),
     goal: str | None = None,
-    failures: str | None = None,
+    failures: Failures | None = None,
+    scale: str | None = None,
     continuous: Sequence[str] = (),
     order: int | None = None,
     ss_type: int = 2,
@@ -45,16 +47,23 @@ def analyse(
     made them.
 
     ``continuous`` factors get a quadratic surface. Without ``order``, the model has two-way
-    interactions if the settings allow. ``problem``, ``goal`` and ``failures`` are as in ``nac``.
+    interactions if the settings allow. ``problem``, ``goal``, ``failures`` and ``scale`` are as in
+    ``nac``.
     """
     if isinstance(runs, pd.DataFrame):
         known = runs.attrs
         experiment = Experiment(
-            table=runs, factors=known.get("factors", ()), continuous=known.get("continuous", {})
+            table=runs,
+            factors=known.get("factors", ()),
+            continuous=known.get("continuous", {}),
+            failures=known.get("failures"),
+            scale=known.get("scale"),
         )
     else:
         experiment = read_folder(Path(runs))
-    experiment = replace(experiment, problem=problem, blocks=names(blocks))
+    experiment = replace(
+        experiment, problem=problem, blocks=names(blocks), scale=scale or experiment.scale
+    )
     return Findings(
         adjusted(experiment, factors, response, goal, failures, continuous), order, ss_type
     )
@@ -65,7 +74,7 @@ def adjusted(
     factors: Sequence[str] | None,
     response: str,
     goal: str | None,
-    failures: str | None,
+    failures: Failures | None,
     continuous: Sequence[str],
 ) -> Experiment:
     """The experiment with the user's choices in place of the study's."""
@@ -77,7 +86,8 @@ def adjusted(
         factors=factors,
         response=response,
         goal=goal or (experiment.goal if response == experiment.response else "minimize"),
-        failures=failures or experiment.failures,
+        failures=failures_for(response, experiment.failures) if failures is None else failures,
+        scale=experiment.scale or "auto",
         continuous={name: {} for name in names(continuous)} | ranges,
         published=experiment.published if same else {},
     )

@@ -4,7 +4,7 @@ from analysis.data.columns import BASELINE, HOLDOUT, RACE_ROUND, ROLE, SCOPE, ST
 from analysis.data.experiment import FORMAT
 from analysis.data.folders import read_folder, read_record
 from analysis.data.levels import as_numbers, coded, setting_at, setting_text
-from analysis.data.runs import NOISE
+from analysis.data.scoring import NOISE, Penalty, penalty_of, scored
 from analysis.effects.estimability import describe
 from analysis.effects.terms import Space
 from analysis.findings import Findings
@@ -21,13 +21,16 @@ __all__ = [
     "SCOPE",
     "STUDY",
     "Findings",
+    "Penalty",
     "Space",
     "as_numbers",
     "as_terminal_text",
     "coded",
     "describe",
+    "penalty_of",
     "read_folder",
     "read_record",
+    "scored",
     "setting_at",
     "setting_text",
     "write_report",

@@ -10,6 +10,7 @@ from agavrp.errors import InputError
 from analysis.advice.recommendation import Recommendation, recommend
 from analysis.data.experiment import Experiment
 from analysis.data.runs import checked, with_shared_seed
+from analysis.data.scales import rescaled
 from analysis.effects import means, significance
 from analysis.effects.diagnostics import diagnose
 from analysis.effects.estimability import chosen_terms
@@ -45,7 +46,8 @@ class Evidence:
             given.goal,
             given.failures,
         )
-        self.runs, self.ss_type = with_shared_seed(runs), ss_type
+        self.raw, self.ss_type = with_shared_seed(runs), ss_type
+        runs = self.runs = rescaled(self.raw, given.scale or "auto")
         self.cells = nac.cells_of(self.runs)
         rounds = runs.race_round
         # Later rounds of a race hold only good settings, which would bias the effects.
@@ -87,7 +89,7 @@ class Evidence:
 
     @cached_property
     def best_per_problem(self) -> pd.DataFrame:
-        return nac.best_table(self.runs, self.cells)
+        return nac.best_table(self.raw, self.order)
 
     @cached_property
     def nac(self) -> pd.DataFrame:

@@ -6,6 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from analysis.data.scoring import Failures
+
 FORMAT = 1  # of a result folder: study.json, runs.csv, confirmation.csv and the store
 
 Ranges = Mapping[str, Mapping[str, Any]]  # of continuous factors: any of low, high, log, integer
@@ -20,7 +22,8 @@ class Experiment:
     problem: str | None = "problem"
     blocks: Sequence[str] = ()
     goal: str | None = None
-    failures: str | None = None
+    failures: Failures | None = None
+    scale: str | None = None
     continuous: Ranges = field(default_factory=dict)
     confirmation: pd.DataFrame | None = None
     published: dict[str, Any] = field(default_factory=dict)

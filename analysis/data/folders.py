@@ -69,6 +69,10 @@ def read_folder(folder: Path) -> Experiment:
     confirmation = (
         _stored_runs(path, factors) if (path := folder / "confirmation.csv").exists() else None
     )
+    timing = {"timeout": record["timeout"], "cost_is_time": record.get("cost_is_time", False)}
+    for runs in (table, confirmation):
+        if runs is not None:
+            runs.attrs = timing
     if record["race"] and not record["finished"]:
         warnings.append(
             f"This race is partial: it stopped after {len(table):,} of at most {record['runs']:,}"
@@ -98,6 +102,7 @@ def read_folder(folder: Path) -> Experiment:
         name=record["name"],
         goal=record["goal"],
         failures=record["failures"],
+        scale=record.get("scale"),
         continuous=record["continuous"],
         confirmation=confirmation if record["finished"] and record["confirm"] else None,
         published=record["published"],

@@ -32,11 +32,23 @@ def coded(column: pd.Series, sort: bool = True) -> tuple[np.ndarray, pd.Index]:
             [tuple(level) if isinstance(level, list) else level for level in column], dtype=object
         )
     codes, levels = pd.factorize(column, use_na_sentinel=False)
-    keys = [as_numbers(level) for level in levels] if sort else [None]
+    levels = levels.to_flat_index()
+    if not sort:
+        return codes, levels
+    keys = [
+        (math.inf,) if empty else as_numbers(level)
+        for level, empty in zip(levels, levels.isna(), strict=True)
+    ]
     if None in keys:
         return codes, levels
     order = np.array(sorted(range(len(keys)), key=lambda place: keys[place] or ()), int)
     return np.argsort(order)[codes], levels[order]
+
+
+def name_order(levels: pd.Index) -> np.ndarray:
+    """Each level's place in an order that does not depend on which row came first."""
+    keys = [(as_numbers(level) or (), str(level)) for level in levels]
+    return np.argsort(sorted(range(len(keys)), key=keys.__getitem__))
 
 
 def combined(codes: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:

@@ -1,11 +1,7 @@
-"""A table of runs, checked once and turned into arrays.
-
-This is where failed runs are given their cost.
-"""
+"""A table of runs, checked once and turned into arrays."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,10 +9,14 @@ import pandas as pd
 from agavrp.errors import InputError, suggestion
 from analysis.data.columns import FAILURES, RACE_ROUND
 from analysis.data.levels import coded, combined
+from analysis.data.scoring import Failures, penalty_of, scored
 
 SHARED_SEED = "shared seed"
 ALPHA = 0.05  # the risk that every test and interval takes
-NOISE = 1e-11  # differences below this share of the costs' size are rounding
+
+
+def _renumbered(codes: np.ndarray) -> np.ndarray:
+    return np.unique(codes, return_inverse=True)[1]
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,10 @@ class Runs:
     cost: np.ndarray
     failed: np.ndarray
     blocks: dict[str, np.ndarray]  # other than the problem
+    seed_block: np.ndarray | None = (
+        None  # a code for each problem and seed, if settings share seeds
+    )
+    scale: str = "raw"
 
     def only(self, rows: np.ndarray) -> "Runs":
         settings, setting = np.unique(self.setting[rows], return_inverse=True)
@@ -49,10 +53,8 @@ class Runs:
             problem=problem,
             cost=self.cost[rows],
             failed=self.failed[rows],
-            blocks={
-                name: np.unique(codes[rows], return_inverse=True)[1]
-                for name, codes in self.blocks.items()
-            },
+            seed_block=None if self.seed_block is None else _renumbered(self.seed_block[rows]),
+            blocks={name: _renumbered(codes[rows]) for name, codes in self.blocks.items()},
         )
 
     @property
@@ -81,24 +83,47 @@ def is_failure(status: pd.Series) -> np.ndarray:
 def _counted_costs(
     table: pd.DataFrame,
     response: str,
+    status: pd.Series,
     problem: np.ndarray,
     sign: int,
-    failures: str,
-    has_status: bool,
+    failures: Failures,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Costs, with NaN for runs that do not count, and which runs failed."""
     try:
         cost = table[response].to_numpy(float, na_value=np.nan, copy=True)
     except (TypeError, ValueError):
         raise InputError(f"column {response!r} must hold numbers") from None
-    failed = np.isinf(cost)
-    if has_status:
-        failed |= is_failure(table["status"])
-    cost[failed] = np.nan
-    if failures == "worst":
-        worst = sign * pd.Series(sign * cost).groupby(problem).transform("max").to_numpy()
-        cost[failed] = worst[failed]
-    return cost, failed
+    failed = np.isinf(cost) | is_failure(status)
+    cut_off = (status.astype(str).str.lower() == "timeout").to_numpy()
+    if response == "cost" and table.attrs.get("cost_is_time") and "seconds" in table:
+        cost[cut_off] = table["seconds"].to_numpy(float)[cut_off]
+    times = cost[cut_off & np.isfinite(cost)]
+    timeout = table.attrs.get("timeout") or (times.max() if len(times) else None)
+    penalty = penalty_of(failures, sign, timeout if failed.any() else 1)
+    return scored(cost, failed, problem, sign, penalty, cut_off), failed
+
+
+def failures_for(response: str, of_the_study: Failures | None) -> Failures:
+    """A study's number is in the units of its cost, and its par in seconds: neither suits every
+    response.
+    """
+    if of_the_study is None:
+        return "worst"
+    suits = response == "cost" or isinstance(of_the_study, str)
+    return (
+        of_the_study
+        if suits or (response == "seconds" and isinstance(of_the_study, dict))
+        else "worst"
+    )
+
+
+def _distinct_settings(table: pd.DataFrame, factors: list[str]) -> tuple[np.ndarray, pd.DataFrame]:
+    levels = [coded(table[factor]) for factor in factors]
+    setting, first = combined([codes for codes, _ in levels] or [np.zeros(len(table), int)])
+    columns = {
+        name: values[codes[first]] for name, (codes, values) in zip(factors, levels, strict=True)
+    }
+    return setting, pd.DataFrame(columns, index=range(len(first)))
 
 
 def checked(
@@ -108,40 +133,32 @@ def checked(
     problem: str | None = "problem",
     blocks: str | Sequence[str] = (),
     goal: str | None = None,
-    failures: str | None = None,
+    failures: Failures | None = None,
 ) -> Runs:
     """``goal`` and ``failures`` default to what the study left in ``table.attrs``."""
     factors, blocks = names(factors), names(blocks)
     goal = goal or table.attrs.get("goal", "minimize")
-    failures = failures or table.attrs.get("failures", "worst")
-    if goal not in ("minimize", "maximize") or failures not in ("worst", "drop"):
-        raise InputError(
-            f"goal is minimize or maximize and failures is worst or drop, not {goal!r} and"
-            f" {failures!r}"
-        )
+    if goal not in ("minimize", "maximize"):
+        raise InputError(f"goal is minimize or maximize, not {goal!r}")
+    if failures is None:
+        failures = failures_for(response, table.attrs.get("failures"))
     if problem == "problem" and (problem not in table or problem in factors):
         problem = None
-    _check_columns(
-        table,
-        [*factors, response, *([problem] if problem else []), *(b for b in blocks if b != problem)],
-    )
+    groupings = [name for name in dict.fromkeys([problem, *blocks]) if name]
+    _check_columns(table, [*factors, response, *groupings])
     if table.empty:
         raise InputError("there are no runs to analyse")
 
     problem_codes, problems = coded(
-        table[problem] if problem else pd.Series(["all"] * len(table)), sort=False
+        table[problem] if problem else pd.Series("all", table.index), sort=False
     )
     sign = 1 if goal == "minimize" else -1
-    has_status = "status" in table and "status" not in (*factors, *blocks, problem)
-    cost, failed = _counted_costs(table, response, problem_codes, sign, failures, has_status)
+    has_status = "status" in table and "status" not in (*factors, *groupings)
+    status = table["status"] if has_status else pd.Series("ok", table.index)
+    cost, failed = _counted_costs(table, response, status, problem_codes, sign, failures)
     if np.isnan(cost).all():
         raise InputError(f"no run has a value of {response!r} to analyse")
-    levels = [coded(table[factor]) for factor in factors]
-    setting, first = combined([codes for codes, _ in levels] or [np.zeros_like(problem_codes)])
-    columns = {
-        name: values[codes[first]] for name, (codes, values) in zip(factors, levels, strict=True)
-    }
-    settings = pd.DataFrame(columns, index=range(len(first)))
+    setting, settings = _distinct_settings(table, factors)
     block_codes = {name: coded(table[name])[0] for name in blocks}
     runs = Runs(
         table, response, sign, settings, problems, setting, problem_codes, cost, failed, block_codes
@@ -150,41 +167,19 @@ def checked(
 
 
 def with_shared_seed(runs: Runs) -> Runs:
-    """Add a block for each problem and seed, if settings share their seeds."""
-    if "seed" not in runs.table or "seed" in runs.settings or "seed" in runs.blocks:
+    """If settings share their seeds, each problem and seed is a block."""
+    blocks = {name: codes for name, codes in runs.blocks.items() if name != SHARED_SEED}
+    runs = replace(runs, blocks=blocks, seed_block=None)
+    if "seed" not in runs.table or "seed" in runs.settings or runs.table["seed"].isna().all():
         return runs
     block, first = combined([runs.problem, coded(runs.table["seed"], sort=False)[0]])
-    shared = len(runs.problems) < len(first) <= 0.75 * len(combined([block, runs.setting])[1])
-    return replace(runs, blocks=runs.blocks | {SHARED_SEED: block}) if shared else runs
+    if len(first) > 0.75 * (combined([block, runs.setting])[0].max() + 1):
+        return runs
+    is_known = len(first) == len(runs.problems) or ("seed" in blocks and len(runs.problems) == 1)
+    return replace(
+        runs, blocks=blocks if is_known else blocks | {SHARED_SEED: block}, seed_block=block
+    )
 
 
 def per_problem(runs: Runs, values: np.ndarray, how: str) -> np.ndarray:
     return pd.Series(values).groupby(runs.problem).agg(how).to_numpy()
-
-
-def rounding_noise(runs: Runs) -> np.ndarray:
-    """For each problem, the largest difference of costs that counts as a tie."""
-    return NOISE * per_problem(runs, np.abs(runs.cost), "max")
-
-
-def as_divisor(runs: Runs, spread: np.ndarray) -> np.ndarray:
-    """Each problem's spread, or infinity where it is only rounding noise, so that dividing by it
-    gives 0.
-    """
-    return np.where(spread > rounding_noise(runs), spread, np.inf)
-
-
-def standard_costs(runs: Runs) -> np.ndarray:
-    spread = as_divisor(runs, per_problem(runs, runs.cost, "std"))
-    return (runs.cost - per_problem(runs, runs.cost, "mean")[runs.problem]) / spread[runs.problem]
-
-
-def standardise(runs: pd.DataFrame, response: str = "cost", **options: Any) -> pd.DataFrame:
-    """The runs that count, with the response in standard deviations from its problem's mean.
-
-    On a problem where all runs tie it is 0. ``options`` are those of ``nac``.
-    """
-    counted = checked(runs, (), response, **options)
-    table = counted.table.copy()
-    table[response] = standard_costs(counted)
-    return table

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from analysis.data.runs import NOISE, Runs, per_problem
+from analysis.data.runs import Runs, per_problem
+from analysis.data.scoring import NOISE
 from analysis.effects.model import Model
 
 

@@ -7,7 +7,9 @@ import pandas as pd
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
-from analysis.data.runs import NOISE, Runs, standard_costs
+from analysis.data.runs import Runs
+from analysis.data.scales import standard_costs
+from analysis.data.scoring import NOISE
 from analysis.effects.anova import anova_table, f_test
 from analysis.effects.least_squares import fit
 from analysis.effects.model import Model

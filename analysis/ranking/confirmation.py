@@ -9,7 +9,8 @@ from scipy import stats
 
 from analysis.data.columns import BASELINE, HOLDOUT, ROLE, SCOPE, STUDY
 from analysis.data.levels import beside
-from analysis.data.runs import ALPHA, NOISE, Runs, checked
+from analysis.data.runs import ALPHA, Runs, checked
+from analysis.data.scoring import NOISE
 
 
 class Gains(NamedTuple):

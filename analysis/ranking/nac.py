@@ -6,21 +6,31 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from analysis.data.levels import beside
-from analysis.data.runs import Runs, as_divisor, checked, per_problem, rounding_noise
+from analysis.data.levels import beside, coded, name_order
+from analysis.data.runs import Runs, per_problem
+from analysis.data.scales import magnitude, on_asked_scale
+from analysis.data.scoring import levelled, ties
 
 
 class Cells(NamedTuple):
-    """Arrays ``[setting, problem]``. Where there is no run, ``mean`` and ``nac`` are NaN."""
+    """Arrays ``[setting, problem]``. Where there is no run, all but ``count`` are NaN."""
 
     count: np.ndarray  # type: ignore[assignment]
     mean: np.ndarray  # AC(u, v)
     nac: np.ndarray
+    behind: np.ndarray  # NAC less the problem's best, which one huge cost cannot round away
     spread: np.ndarray  # [problem] DAC(v), or infinity where it counts as 0
 
     @property
     def anac(self) -> np.ndarray:
         return np.nanmean(self.nac, axis=1)
+
+    def gaps_to(self, setting: int) -> np.ndarray:
+        """Each ANAC less that of ``setting``, in full precision."""
+        if np.isnan(self.nac).any():
+            return self.anac - self.anac[setting]
+        own = levelled(self.behind.mean(axis=1), np.zeros(len(self.behind), int))
+        return own - own[setting]
 
 
 def cell_sums(runs: Runs, values: np.ndarray) -> np.ndarray:
@@ -35,17 +45,24 @@ def _cell_means(runs: Runs, weight: np.ndarray) -> pd.DataFrame:
     return pd.DataFrame(cell_sums(runs, runs.cost * weight) / np.where(count > 0, count, np.nan))
 
 
+def _levelled_columns(means: np.ndarray) -> np.ndarray:
+    return levelled(means.ravel(), np.indices(means.shape)[1].ravel()).reshape(means.shape)
+
+
 def cells_of(runs: Runs) -> Cells:
     everything = np.ones(len(runs.cost))
     yardstick = means = _cell_means(runs, everything)
-    # Survivors are no fair sample: measure by a problem's first round.
     if (rounds := runs.race_round) is not None:
-        yardstick = _cell_means(
-            runs, np.where(rounds == per_problem(runs, rounds, "min")[runs.problem], 1.0, 0.0)
-        )
-    spread = as_divisor(runs, yardstick.std().to_numpy())
+        # Survivors are no fair sample: measure by a problem's first round.
+        is_first = rounds == per_problem(runs, rounds, "min")[runs.problem]
+        yardstick = _cell_means(runs, is_first.astype(float))
+    size = magnitude(runs)
+    is_flat = ties(yardstick.min().to_numpy(), yardstick.max().to_numpy())
+    spread = np.where(is_flat, np.inf, (yardstick / size).std().to_numpy() * size)
     scores = runs.sign * (means - yardstick.mean()).to_numpy() / spread + 0.0
-    return Cells(cell_sums(runs, everything), means.to_numpy(), scores, spread)
+    signed = _levelled_columns(runs.sign * means.to_numpy())
+    behind = (signed - np.nanmin(signed, axis=0)) / spread
+    return Cells(cell_sums(runs, everything), means.to_numpy(), scores, behind, spread)
 
 
 def last_rounds(runs: Runs) -> np.ndarray:
@@ -63,8 +80,16 @@ def failures_by_setting(runs: Runs) -> np.ndarray:
 
 
 def best_first(runs: Runs, cells: Cells) -> np.ndarray:
-    """Settings by ANAC, then by fewer failures. In a race, those that lasted longer come first."""
-    return np.lexsort((failures_by_setting(runs), cells.anac.round(11), -last_rounds(runs)))
+    """Settings by ANAC, then by fewer failures, then by name.
+
+    In a race, those that lasted longer come first.
+    """
+    by_name = [
+        name_order(levels)[codes] for codes, levels in map(coded, dict(runs.settings).values())
+    ]
+    finer = levelled(np.nanmean(cells.behind, axis=1), np.zeros(len(cells.behind), int))
+    keys = [-last_rounds(runs), cells.anac.round(11), finer, failures_by_setting(runs), *by_name]
+    return np.lexsort(keys[::-1])
 
 
 def ranking_table(runs: Runs, cells: Cells, more: dict[str, np.ndarray]) -> pd.DataFrame:
@@ -80,12 +105,13 @@ def ranking_table(runs: Runs, cells: Cells, more: dict[str, np.ndarray]) -> pd.D
     )
 
 
-def best_table(runs: Runs, cells: Cells) -> pd.DataFrame:
-    order, rounds = best_first(runs, cells), last_rounds(runs)
+def best_table(runs: Runs, order: np.ndarray) -> pd.DataFrame:
+    """``order`` says which of the settings that tie is shown."""
+    cells, rounds = cells_of(runs), last_rounds(runs)
     means = runs.sign * cells.mean[order]
     lasted = np.where(np.isnan(means), 0, rounds[order, None])
     means = np.where(lasted == lasted.max(axis=0), means, np.inf)
-    tied = means <= means.min(axis=0) + rounding_noise(runs)
+    tied = np.isfinite(means) & ties(means, means.min(axis=0))
     failures = cell_sums(runs, runs.failed)[order]
     rows, columns = np.where(tied, failures, np.inf).argmin(axis=0), np.arange(len(runs.problems))
     after = {"mean_cost": cells.mean[order[rows], columns], "tied": tied.sum(axis=0)}
@@ -112,10 +138,12 @@ def nac(
     Options:
         problem: The column that names the problem; by default "problem", if there is one.
         goal: "minimize" or "maximize"; by default the study's, else "minimize".
-        failures: "worst" counts a failed or infeasible run as its problem's worst result; "drop"
-            leaves it out.
+        failures: "worst" counts a failed or infeasible run as worse than any success on its
+            problem; or it costs a number, or ``{"par": 10}`` times the timeout; "drop" leaves it
+            out.
+        scale: "log" or "rank" (within a problem) takes AC of those instead of the costs.
     """
-    counted = checked(runs, factors, response, **options)
+    counted = on_asked_scale(runs, factors, response, **options)
     return nac_table(counted, cells_of(counted))
 
 
@@ -133,7 +161,7 @@ def top(
     runs: pd.DataFrame, factors: Sequence[str], n: int = 5, response: str = "cost", **options: Any
 ) -> pd.DataFrame:
     """Table 3: the ``n`` settings with the lowest ANAC. ``options`` are those of ``nac``."""
-    counted = checked(runs, factors, response, **options)
+    counted = on_asked_scale(runs, factors, response, **options)
     return ranking_table(counted, cells_of(counted), {}).head(n)
 
 
@@ -143,5 +171,6 @@ def best_per_problem(
     """Table 2: each problem's best mean cost, how many settings reach it (``tied``), and the best
     ranked of them.
     """
-    counted = checked(runs, factors, response, **options)
-    return best_table(counted, cells_of(counted))
+    scaled = on_asked_scale(runs, factors, response, **options)
+    raw = on_asked_scale(runs, factors, response, **options | {"scale": "raw"})
+    return best_table(raw, best_first(scaled, cells_of(scaled)))

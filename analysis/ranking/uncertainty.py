@@ -139,7 +139,9 @@ def ranking_uncertainty(runs: Runs, cells: Cells) -> dict[str, np.ndarray]:
     runs = runs.only(final[runs.setting])
     seen = cells.count[final].any(axis=0)
     kept = np.ix_(final, seen)
-    cells = Cells(cells.count[kept], cells.mean[kept], cells.nac[kept], cells.spread[seen])
+    cells = Cells(
+        cells.count[kept], cells.mean[kept], cells.nac[kept], cells.behind[kept], cells.spread[seen]
+    )
     size, scores = int(final.sum()), cells.anac
     if size < 2 or not (found := _anac_variances(runs, cells)):
         return {}

@@ -93,7 +93,7 @@ _WORDS: dict[Kind, str | Callable[[Any, Figures], str]] = {
     Kind.WARNING: "{text}",
     Kind.RUNS_FAILED: lambda _, figures: (
         f"{figures['failed']:,} of {plural(figures['runs'], 'run')} failed or were infeasible, and"
-        " count as the worst."
+        " count as worse than any success."
     ),
     Kind.RUNS_LEFT_OUT: _left_out,
     Kind.EMPTY_CELLS: (

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from analysis.for_studies import NOISE, RACE_ROUND, Space
+from analysis.for_studies import NOISE, RACE_ROUND, Space, scored
 from doe.space.factors import label
 from doe.store.keys import Block, Run, canonical, planned
 from doe.study.study import Study
@@ -146,8 +146,10 @@ class _Race:
         ]
         runs = pd.DataFrame(rows, columns=["setting", "block", "cost"])
         problem = runs["block"] % len(self.problems)
-        cost = runs["cost"] * (-1 if self.study.spec.goal == "maximize" else 1)
-        cost = cost.fillna(cost.groupby(problem).transform("max")).fillna(0)
+        spec, raw = self.study.spec, runs["cost"].to_numpy()
+        penalty = spec.penalty._replace(drop=False)  # a race that dropped failures would breed them
+        counted = scored(raw, np.isnan(raw), problem.to_numpy(), spec.sign, penalty)
+        cost = pd.Series(spec.sign * counted).fillna(0)
         centred = cost - cost.groupby(runs["block"]).transform("mean")
         spread = np.maximum(
             centred[runs["block"] < len(self.problems)].groupby(problem).std(),

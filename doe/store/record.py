@@ -13,6 +13,10 @@ from analysis.for_studies import FORMAT
 from doe.study.study import Study
 
 
+def _cost_is_time(study: Study) -> bool:
+    return study.target.identity().get("cost") in ("seconds", "cpu_seconds")
+
+
 def write_record(study: Study, folder: Path, finished: bool) -> None:
     versions = {
         name: metadata.version(name)
@@ -39,8 +43,18 @@ def write_record(study: Study, folder: Path, finished: bool) -> None:
         "settings": len(study.design.settings),
         "runs": study.most_runs,
         **spec.model_dump(
-            include={"factors", "fixed", "replications", "seed", "goal", "failures", "timeout"}
+            include={
+                "factors",
+                "fixed",
+                "replications",
+                "seed",
+                "goal",
+                "failures",
+                "scale",
+                "timeout",
+            }
         ),
+        "cost_is_time": _cost_is_time(study),
         "seeds": "common" if study.common_seeds else "independent",
         "race": study.race and study.race.model_dump(),
         "confirm": study.confirm and study.confirm.model_dump(),
@@ -56,5 +70,6 @@ def frame_attributes(study: Study) -> dict[str, Any]:
     return {
         "factors": study.factors,
         "continuous": study.design.continuous,
-        **study.spec.model_dump(include={"goal", "failures"}),
+        **study.spec.model_dump(include={"goal", "failures", "scale", "timeout"}),
+        "cost_is_time": _cost_is_time(study),
     }

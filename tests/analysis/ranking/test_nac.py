@@ -53,9 +53,12 @@ def test_maximising_turns_every_table():
 
 @pytest.mark.parametrize("status", ["failed", "timeout", "infeasible"])
 @pytest.mark.parametrize(
-    ("goal", "row", "mean"), [("minimize", 1, (9.5 + 30.5) / 2), ("maximize", 4, (9.5 + 30.5) / 2)]
+    ("goal", "row", "mean"),
+    [("minimize", 1, (9.5 + 9.5 + 210) / 2), ("maximize", 4, (30.5 + 30.5 - 210) / 2)],
 )
-def test_a_failed_run_counts_as_its_problems_worst(status, goal, row, mean):
+def test_a_failed_run_lies_ten_times_as_far_from_the_best_as_the_worst_success(
+    status, goal, row, mean
+):
     runs = table(p=[10, 20, 30])
     runs.loc[row, ["status", "cost"]] = status, -99 if goal == "minimize" else 99
     findings = analysis.analyse(runs, ["f"], goal=goal)
