@@ -6,8 +6,9 @@ Where it could be either, the user is asked.
 import re
 from collections.abc import Iterable
 
+from agavrp.cells import Merged, Stored, Uncomputed
 from agavrp.errors import located
-from agavrp.sheets import Sheet, Stored
+from agavrp.sheets import Sheet
 
 _PATTERNS = {
     mark: re.compile(
@@ -43,6 +44,24 @@ def _votes(cells: Iterable[str]) -> tuple[set[str], str | None]:
     return needed, doubtful
 
 
+def marks_shown(cells: Iterable[str]) -> set[str]:
+    """The decimal marks without which some cell would be no number."""
+    return _votes(cells)[0]
+
+
+def _mark_from_context(sheet: Sheet, doubtful: str) -> str | None:
+    if sheet.separator == "," and "." in doubtful:
+        return "."
+    elsewhere = marks_shown(cell for row in sheet.rows[:2000] for cell in row)
+    if sheet.separator == "," and "," in elsewhere:
+        return None  # such cells may be lists, like "64,32"
+    if len(elsewhere) == 1:
+        return elsewhere.pop()
+    if ("," in doubtful) == (sheet.separator == ";"):
+        return "," if "," in doubtful else "."
+    return None
+
+
 def decimal_mark(sheet: Sheet, place: int, chosen: str | None) -> str:
     """The column's mark: the user's choice, else what it or the other columns show, else the
     separator's custom.
@@ -53,19 +72,40 @@ def decimal_mark(sheet: Sheet, place: int, chosen: str | None) -> str:
     needed, doubtful = _votes(column)
     if needed or not doubtful:
         return "," if needed == {","} else "."
-    if sheet.separator == "," and "." in doubtful:
-        return "."
-    elsewhere, _ = _votes(cell for row in sheet.rows[:2000] for cell in row)
-    if len(elsewhere) == 1:
-        return elsewhere.pop()
-    if ("," in doubtful) == (sheet.separator == ";"):
-        return "," if "," in doubtful else "."
-    raise located(
-        sheet.source,
-        sheet.lines[column.index(doubtful)],
-        f"{doubtful!r} in column {sheet.header[place]!r} could be a fraction or thousands; "
-        "say which with --decimal . or --decimal ,",
-    )
+    mark = _mark_from_context(sheet, doubtful)
+    if mark is None:
+        raise located(
+            sheet.source,
+            sheet.lines[column.index(doubtful)],
+            f"{doubtful!r} in column {sheet.header[place]!r} could be a fraction or thousands; "
+            "say which with --decimal . or --decimal ,",
+        )
+    if (number := plain_number(doubtful, mark)) != doubtful:
+        sheet.notes.append(
+            f"In {sheet.header[place]}, {doubtful!r} was read as {number}; --decimal changes that."
+        )
+    return mark
+
+
+def computed_column(sheet: Sheet, place: int) -> list[str]:
+    """The column's cells, unless one is a formula without a value."""
+    column = sheet.column(place)
+    for line, cell in zip(sheet.lines, column, strict=True):
+        if isinstance(cell, Uncomputed):
+            cause = (
+                f"in column {sheet.header[place]!r}, a formula has no saved value; open the"
+                " workbook in a spreadsheet program and save it"
+            )
+            raise located(sheet.source, line, cause)
+    return column
+
+
+def refuse_merged(sheet: Sheet, place: int) -> None:
+    """For a column of amounts, where a merged cell may be each row's or the sum of them all."""
+    for line, cell in zip(sheet.lines, sheet.column(place), strict=True):
+        if isinstance(cell, Merged) and isinstance(cell, Stored):
+            cause = f"in column {sheet.header[place]!r}, a merged cell covers several values"
+            raise located(sheet.source, line, f"{cause}; give each its own")
 
 
 def number_column(
@@ -76,7 +116,7 @@ def number_column(
     """
     mark, absent = decimal_mark(sheet, place, mark), set(missing)
     values: list[float | None] = []
-    for line, cell in zip(sheet.lines, sheet.column(place), strict=True):
+    for line, cell in zip(sheet.lines, computed_column(sheet, place), strict=True):
         plain = plain_number(cell, mark)
         if plain is None and cell.casefold() not in absent:
             other = plain_number(cell, "," if mark == "." else ".")

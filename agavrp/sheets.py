@@ -1,32 +1,25 @@
 """Tables as spreadsheets save them: CSV, TSV or xlsx, under any titles and among empty rows."""
 
-import csv
-import io
 import re
-import warnings
-import zipfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
+from agavrp.cells import Row
+from agavrp.delimited import row_names, text_rows
 from agavrp.errors import InputError, located
+from agavrp.headers import HEADER_WITHIN, find_header
 from agavrp.text import decode, read_bytes
+from agavrp.workbooks import workbook_sheets
 
-HEADER_WITHIN = 50  # rows
-MAX_UNPACKED_BYTES = 1_000_000_000
 _FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r\n])")
-_TOTAL = re.compile(r"(grand )?totals?:?|summe|gesamt", re.IGNORECASE)
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
-Row = tuple[int, list[str]]  # line number and cells
 
-
-class Stored(str):
-    """The text of a cell that the workbook stores as a number, so that its decimal mark is not in
-    doubt.
-    """
+class NoHeaderError(InputError):
+    """No row is the header that was looked for."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +32,7 @@ class Sheet:
     lines: list[int]
     rows: list[list[str]]
     separator: str
-    notes: list[str]
+    notes: list[str]  # of what was assumed; reading a column may add one
 
     def column(self, place: int) -> list[str]:
         return [row[place] for row in self.rows]
@@ -57,82 +50,75 @@ def from_text_cell(text: str) -> str:
     return text[1:] if text[:1] == "'" and as_text_cell(text[1:]) == text else text
 
 
-def _cell_text(cell: Any) -> str:
-    value = cell.value
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return "" if value is None else str(value).strip()
-    if re.fullmatch("00+", cell.number_format or "") and value == int(value):
-        return str(int(value)).zfill(len(cell.number_format))
-    return Stored(value)
+class _Table(NamedTuple):
+    separator: str  # empty for a workbook
+    header: Row
+    body: Iterator[Row]
+    notes: list[str]
 
 
-def _workbook_tables(data: bytes, path: Path) -> Iterator[tuple[str, Iterable[Row]]]:
-    import openpyxl
-
-    def rows(sheet: Any) -> Iterator[Row]:
-        sheet.reset_dimensions()
-        try:
-            for line, cells in enumerate(sheet.iter_rows(), 1):
-                yield line, [_cell_text(cell) for cell in cells]
-        except Exception as error:  # openpyxl lets its parsers' many errors through
-            raise InputError(f"{path}: sheet {sheet.title!r} is damaged ({error})") from None
-
-    try:
-        unpacked = sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist())
-        if unpacked > MAX_UNPACKED_BYTES:
-            raise ValueError(
-                f"it unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB"
-            )
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    except Exception as error:
-        raise InputError(
-            f"{path}: cannot be read as an xlsx workbook ({error}); save it as xlsx or CSV"
-        ) from None
-    for sheet in book.worksheets:
-        if sheet.sheet_state == "visible":
-            yield sheet.title, rows(sheet)
-
-
-def _text_rows(text: str, separator: str, path: Path) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    line = 1
-    try:
-        for cells in reader:
-            if reader.line_num > line and any(
-                separator in cell and cell.count("\n") > 1 for cell in cells
-            ):
-                raise located(
-                    path, line, "a quotation mark opens here and swallows the rows after it"
-                )
-            yield line, [from_text_cell(cell.strip()) for cell in cells]
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise located(
-            path, line, f"cannot be read as CSV ({error}); is a quotation mark left open?"
-        ) from None
-
-
-def _find_header(
-    rows: Iterable[Row], is_header: Callable[[list[str]], bool]
-) -> tuple[Row, Iterator[Row]] | None:
-    """Of the first candidates, the one that is nearly as wide as the rows below: a title may name a
-    column too.
-    """
-    filled = (row for row in rows if any(row[1]))
-    top = list(islice(filled, HEADER_WITHIN))
-    widths = [sum(map(bool, cells)) for _, cells in top]
-    candidates = [place for place, (_, cells) in enumerate(top) if is_header(cells)]
-    if not candidates:
+def _in_workbook(data: bytes, path: Path, is_header: Callable[[list[str]], bool]) -> _Table | None:
+    sheets = [
+        (title, found)
+        for title, rows in workbook_sheets(data, path)
+        if (found := find_header(rows, is_header))
+    ]
+    if not sheets:
         return None
-    place = max(candidates, key=lambda candidate: widths[candidate])
-    return top[place], chain(top[place + 1 :], filled)
+    title, (header, body) = sheets[0]
+    note = f"{len(sheets)} sheets of {path} hold such a table; only {title!r} was read."
+    return _Table("", header, body, [note] if len(sheets) > 1 else [])
 
 
-def _is_total(rows: list[list[str]]) -> bool:
-    """Whether the last row is labelled as a total, in a word that no other row has there."""
-    labelled = [place for place, cell in enumerate(rows[-1]) if _TOTAL.fullmatch(cell)]
-    return any(all(row[place] != rows[-1][place] for row in rows[:-1]) for place in labelled)
+def _in_text(text: str, path: Path, is_header: Callable[[list[str]], bool]) -> _Table | None:
+    """With the separator that gives the widest header. Spaces are the last resort."""
+    declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
+    tables: list[_Table] = []
+    for separator in declared.group(1) if declared else ",;\t| ":
+        rows = (
+            (line, [from_text_cell(cell) for cell in cells])
+            for line, cells in text_rows(text, separator, path)
+        )
+        if (separator != " " or not tables) and (found := find_header(rows, is_header)):
+            tables.append(_Table(separator, *found, []))
+    if not tables:
+        return None
+    separator, (line, header), body, _ = max(tables, key=lambda table: len(table.header[1]))
+    top = list(islice(body, 1000))
+    named, notes = row_names(text, separator, (line, header), top)
+    return _Table(separator, (line, ["", *header] if named else header), chain(top, body), notes)
+
+
+def _holds_rows(cells: list[str], separator: str) -> bool:
+    """Whether a quoted cell looks like whole rows, as between two ditto marks."""
+    for cell in cells:
+        breaks = cell.count("\n") or int(separator in (cell[:1], cell[-1:]))  # one was stripped
+        if breaks and cell.count(separator) == breaks * (len(cells) - 1) > 0:
+            return True
+    return False
+
+
+def _sheet_of(table: _Table, path: Path, most_rows: int, notes: list[str]) -> Sheet:
+    separator, (header_line, header), body, _ = table
+    lines, rows, doubtful = [], [], None
+    for line, cells in body:
+        if any(cells[len(header) :]) and separator:
+            raise located(path, line, f"has {len(cells)} cells and the header has {len(header)}")
+        if separator and doubtful is None and _holds_rows(cells, separator):
+            doubtful = line
+        if cells != header:  # files joined end to end repeat the header
+            lines.append(line)
+            rows.append(cells[: len(header)] + [""] * (len(header) - len(cells)))
+        if len(rows) > most_rows:
+            raise located(path, line, f"there are more rows than the limit of {most_rows:,}")
+    if not rows:
+        raise located(path, header_line, "there are no rows under the header")
+    if doubtful:
+        notes.append(
+            f"A quoted cell on line {doubtful} of {path} holds what looks like further rows. It was"
+            " read as one cell."
+        )
+    return Sheet(path, header, header_line, lines, rows, separator, notes)
 
 
 def read_sheet(
@@ -147,50 +133,20 @@ def read_sheet(
     ``wanted`` describes that row for the error.
     """
     data = read_bytes(path)
-    notes: list[str] = []
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(
             f"{path}: is an old or password-protected Excel file; save it as xlsx or CSV"
         )
     if data.startswith(b"PK\x03\x04"):
-        sheets = [
-            (name, hit)
-            for name, rows in _workbook_tables(data, path)
-            if (hit := _find_header(rows, is_header))
-        ]
-        if len(sheets) > 1:
-            notes.append(
-                f"{len(sheets)} sheets of {path} hold such a table; only {sheets[0][0]!r} was read."
-            )
-        tables, first_line = [("", hit) for _, hit in sheets[:1]], ""
+        text, notes = "", list[str]()
+        table = _in_workbook(data, path, is_header)
     else:
         text, notes = decode(data, path, encoding)
-        declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
-        tables, first_line = [], text.lstrip().partition("\n")[0][:200]
-        for separator in declared.group(1) if declared else ",;\t| ":
-            if (separator != " " or not tables) and (
-                hit := _find_header(_text_rows(text, separator, path), is_header)
-            ):
-                tables.append((separator, hit))
-    if not tables:
+        table = _in_text(text, path, is_header)
+    if table is None:
+        first_line = text.lstrip().partition("\n")[0][:200]
         found = f"; the file starts with {first_line!r}" if first_line else ""
-        raise InputError(
+        raise NoHeaderError(
             f"{path}: none of the first {HEADER_WITHIN} rows is a header with {wanted}{found}"
         )
-
-    separator, ((header_line, header), body) = max(tables, key=lambda table: len(table[1][0][1]))
-    lines, rows = [], []
-    for line, cells in body:
-        if any(cells[len(header) :]) and separator:
-            raise located(path, line, f"has {len(cells)} cells and the header has {len(header)}")
-        if cells != header:  # files joined end to end repeat it
-            lines.append(line)
-            rows.append(cells[: len(header)] + [""] * (len(header) - len(cells)))
-        if len(rows) > most_rows:
-            raise located(path, line, f"there are more rows than the limit of {most_rows:,}")
-    if rows and _is_total(rows):
-        rows.pop()
-        notes.append(f"Line {lines.pop()} of {path} is a total and was left out.")
-    if not rows:
-        raise located(path, header_line, "there are no rows under the header")
-    return Sheet(path, header, header_line, lines, rows, separator, notes)
+    return _sheet_of(table, path, most_rows, notes + table.notes)
