@@ -2,6 +2,7 @@
 
 import argparse
 import re
+import shlex
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -13,14 +14,18 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="python -m analysis", description=__doc__)
     add = parser.add_argument
     add("source", type=Path, metavar="FOLDER_OR_TABLE")
-    add("--response", default="cost", metavar="COL", help="default: cost")
+    add("--response", metavar="COL", help="default: cost, or that of Optuna or scikit-learn")
     add(
         "--factors",
         nargs="+",
         metavar="COL",
         help="default: the study's, or the columns left of the response",
     )
-    add("--problem", metavar="COL", help="default: the column called problem, if there is one")
+    add(
+        "--problem",
+        metavar="COL",
+        help="default: the column called problem or instance, if there is one",
+    )
     add(
         "--blocks",
         nargs="+",
@@ -44,6 +49,13 @@ def _parser() -> argparse.ArgumentParser:
     add("--order", type=int, metavar="N", help="of interactions; default: 2 if the settings allow")
     add("--ss-type", type=int, choices=[1, 2, 3], default=2, help="of sums of squares; default: 2")
     add(
+        "--wide",
+        choices=["replications", "problems", "settings"],
+        help="what the columns are, in a table with several runs on each row",
+    )
+    add("--ok", nargs="+", default=[], metavar="WORD", help="statuses that mean success")
+    add("--failed", nargs="+", default=[], metavar="WORD", help="statuses that mean failure")
+    add(
         "--decimal",
         choices=[".", ","],
         metavar="MARK",
@@ -63,6 +75,16 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _command(options: argparse.Namespace) -> str:
+    """The command that repeats this analysis in the table's folder."""
+    words, parser = ["python", "-m", "analysis", options.source.name], _parser()
+    for name, value in vars(options).items():
+        if name not in ("source", "out") and value != parser.get_default(name):
+            words.append(f"--{name.replace('_', '-')}")
+            words += value if isinstance(value, list) else [str(value)]
+    return shlex.join(words)
+
+
 def main() -> int:
     options = _parser().parse_args()
     from analysis.data.folders import read_folder
@@ -70,7 +92,8 @@ def main() -> int:
     from analysis.findings import Findings, adjusted
     from analysis.report.writing import REPORT_FILES, as_terminal_text, write_report
 
-    source, response = options.source, options.response
+    source, response = options.source, options.response or "cost"
+    factors = options.factors
     if source.is_dir():
         experiment = replace(
             read_folder(source), problem=options.problem or "problem", blocks=options.blocks
@@ -81,13 +104,17 @@ def main() -> int:
     else:
         experiment = read_table(
             source,
-            response,
+            options.response,
             options.factors,
             options.problem,
             options.blocks,
             options.decimal,
             options.encoding,
+            wide=options.wide,
+            settled=dict.fromkeys(options.ok, "ok") | dict.fromkeys(options.failed, "failed"),
         )
+        experiment = replace(experiment, provenance={"command": _command(options)})
+        response, factors = experiment.response, experiment.factors
         out = options.out or Path("results", f"{source.stem}-analysis")
         if source.name in REPORT_FILES and source.resolve().parent == out.resolve():
             raise InputError(
@@ -96,7 +123,7 @@ def main() -> int:
     try:
         experiment = adjusted(
             experiment,
-            options.factors,
+            factors,
             response,
             options.goal,
             options.failures,

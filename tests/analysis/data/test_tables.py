@@ -90,7 +90,7 @@ def test_the_user_settles_a_doubtful_decimal_mark(read):
 
 
 def test_missing_cells_and_unequal_replications_are_reported(command, tmp_path):
-    (tmp_path / "t.csv").write_text("a,cost\nx,1\nx,2\nx,NA\ny,4\n,5\n")
+    (tmp_path / "t.csv").write_text("a,problem,cost\nx,p,1\nx,p,2\nx,p,NA\ny,p,4\ny,,5\n")
     printed = " ".join(command("analysis", "t.csv").stdout.split())
     assert "1 row (line 6)" in printed
     assert "1 run that had no cost" in printed

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from agavrp import InputError
+from analysis.data.tables import read_table
 from analysis.data.tuners import tuner_experiment
 
 
@@ -101,3 +102,16 @@ def test_of_several_objectives_the_user_chooses():
 
 def test_other_frames_are_not_taken_for_a_tuners():
     assert tuner_experiment(pd.DataFrame({"state": ["Ohio"], "value": [1], 3: [0]})) is None
+
+
+@pytest.mark.parametrize("index", [True, False])
+@pytest.mark.parametrize(("frame", "check"), FRAMES)
+def test_a_tuners_csv_needs_no_flags(frame, check, index, tmp_path):
+    frame.to_csv(tmp_path / "t.csv", index=index)
+    check(read_table(tmp_path / "t.csv", None, None, None, []))
+
+
+def test_optunas_duration_is_read_from_a_file_as_seconds(tmp_path):
+    trials().to_csv(tmp_path / "t.csv")
+    table = read_table(tmp_path / "t.csv", "duration", None, None, []).table
+    assert table["duration"].tolist()[:3] == [1.5, 2, 3]
