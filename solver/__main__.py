@@ -62,6 +62,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="MARK",
         help="a spreadsheet's decimal mark, if it is in doubt",
     )
+    add("--depot", metavar="NAME", help="a spreadsheet's row for the depot, if it is in doubt")
 
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print JSON instead of a table")

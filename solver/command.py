@@ -45,7 +45,9 @@ def _problem_and_params(options: Namespace) -> tuple[Problem, Params]:
     for name in ("capacity", "fixed_cost", "unit_cost"):
         values = getattr(options, name)
         overrides[name] = values[0] if values and len(values) == 1 else values
-    problem, split = open_problem(options.problem, options.rounding, options.decimal, overrides)
+    problem, split = open_problem(
+        options.problem, options.rounding, options.decimal, overrides, options.depot
+    )
     chosen = {"split": options.split or split, "time_limit": options.time_limit} | dict(
         map(_assignment, options.set)
     )

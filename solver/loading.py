@@ -20,14 +20,17 @@ _VRPLIB = re.compile(
     r"^[ \t]*(DIMENSION\b|\w+_SECTION\b|EDGE_WEIGHT_TYPE\b)", re.IGNORECASE | re.MULTILINE
 )
 _DIMACS = re.compile(r"\s*(#.*\n\s*)*\d+\s+[\d.]+\s")
+_OWN_DEPOT = "has its own depot; --depot is for a sheet of customers"
 _SOLOMON = re.compile(r"READY[ _]TIME\s+DUE[ _]DATE", re.IGNORECASE)
 
 
-def _read(path: Path, rounding: str | None, decimal: str | None) -> tuple[dict[str, Any], bool]:
+def _read(
+    path: Path, rounding: str | None, decimal: str | None, depot: str | None
+) -> tuple[dict[str, Any], bool]:
     """The file's problem, and whether its format is one for split deliveries."""
     suffix = path.suffix.lower()
     if suffix in _SHEETS or (data := read_bytes(path)).startswith(b"PK\x03\x04"):
-        return read_customers(path, rounding, decimal), False
+        return read_customers(path, rounding, decimal, depot), False
     text, _ = decode(data, path)
     if not text.strip():
         raise InputError(f"{path}: the file is empty")
@@ -38,6 +41,8 @@ def _read(path: Path, rounding: str | None, decimal: str | None) -> tuple[dict[s
             line,
             "READY TIME and DUE DATE mean time windows, which this solver does not model",
         )
+    if depot is not None and (_VRPLIB.search(text) or _DIMACS.match(text)):
+        raise InputError(f"{path}: {_OWN_DEPOT}")
     if not _VRPLIB.search(text) and _DIMACS.match(text):
         return read_dimacs(path, text, rounding), True
     if suffix == ".sd":
@@ -46,7 +51,7 @@ def _read(path: Path, rounding: str | None, decimal: str | None) -> tuple[dict[s
         )
     if suffix == ".vrp" or _VRPLIB.search(text):
         return read_vrplib(path, text, rounding), False
-    return read_customers(path, rounding, decimal), False
+    return read_customers(path, rounding, decimal, depot), False
 
 
 def open_problem(
@@ -54,14 +59,17 @@ def open_problem(
     rounding: str | None,
     decimal: str | None,
     overrides: dict[str, Any],
+    depot: str | None = None,
 ) -> tuple[Problem, bool]:
     """As ``load``, and whether the file is meant for split deliveries."""
     if rounding not in (None, "nearest", "none"):
         raise InputError(f"rounding must be nearest or none, not {rounding!r}")
     if isinstance(source, str) and named.has(source):
+        if depot is not None:
+            raise InputError(f"{source}: {_OWN_DEPOT}")
         found, split = named.read(source, rounding), False
     elif Path(source).exists():
-        found, split = _read(Path(source), rounding, decimal)
+        found, split = _read(Path(source), rounding, decimal, depot)
     else:
         raise InputError(
             f"{source}: there is no such file, and the catalogue has only {named.NAMES}"
@@ -84,6 +92,7 @@ def load(
     *,
     rounding: Literal["nearest", "none"] | None = None,
     decimal: Literal[".", ","] | None = None,
+    depot: str | None = None,
     capacity: ArrayLike | None = None,
     vehicles: int | None = None,
     route_limit: float | None = None,
@@ -95,8 +104,8 @@ def load(
     of customers.
 
     Distances are rounded as the format defines unless ``rounding`` says otherwise. ``decimal`` is a
-    sheet's decimal mark, where that is in doubt. The other arguments are ``Problem``'s, and replace
-    what the file says.
+    sheet's decimal mark and ``depot`` the name of its depot, where those are in doubt. The other
+    arguments are ``Problem``'s, and replace what the file says.
     """
     fleet = {
         "capacity": capacity,
@@ -105,5 +114,9 @@ def load(
         "unit_cost": unit_cost,
     }
     return open_problem(
-        source, rounding, decimal, fleet | {"route_limit": route_limit, "stop_cost": stop_cost}
+        source,
+        rounding,
+        decimal,
+        fleet | {"route_limit": route_limit, "stop_cost": stop_cost},
+        depot,
     )[0]

@@ -6,11 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from agavrp.decimals import number_column
+from agavrp.decimals import number_column, refuse_merged
 from agavrp.errors import InputError, located
 from agavrp.sheets import Sheet, read_sheet
+from agavrp.text import listed
+from agavrp.totals import without_totals
 from solver.distances import EARTH_RADIUS_KM, euclidean, great_circle
 from solver.problem import MAX_CUSTOMERS
+from solver.readers.depots import depot_row
 from solver.readers.rounding import from_matrix
 
 # What a heading may be, after ``_plain``. Of several columns that could name the rows, the first
@@ -75,29 +78,15 @@ def _columns(sheet: Sheet) -> dict[str, int]:
     return {meaning: places[0] for meaning, places in found.items()}
 
 
-def _depot_row(
-    sheet: Sheet, columns: dict[str, int], names: list[str], first_has_demand: bool
-) -> int:
-    rows = [row for row, name in enumerate(names) if re.fullmatch(r"depot\W*\w?", name.casefold())]
-    if "role" in columns:
-        is_flag = "depot" in _plain(sheet.header[columns["role"]])
-        yes = ("depot", "1", "true", "yes", "x") if is_flag else ("depot",)
-        rows = [
-            row for row, cell in enumerate(sheet.column(columns["role"])) if cell.casefold() in yes
-        ] or rows
-    if len(rows) > 1:
-        cause = (
-            f"with line {sheet.lines[rows[0]]} there are several depots, which this solver does not"
-            " model"
-        )
-        raise located(sheet.source, sheet.lines[rows[1]], cause)
-    if not rows and first_has_demand:
-        raise located(
-            sheet.source,
-            sheet.lines[0],
-            "there is no depot: name a row 'depot', or put it first with demand 0",
-        )
-    return rows[0] if rows else 0
+def _repeats(sheet: Sheet, names: list[str], points: np.ndarray) -> list[str]:
+    """A note if some rows have the name and place of an earlier one."""
+    first: dict[tuple[object, ...], int] = {}
+    again = [
+        f"{name} (line {line})"
+        for line, name, point in zip(sheet.lines, names, points, strict=True)
+        if first.setdefault((name, *point), line) != line
+    ]
+    return [f"Served as further orders at the same address: {listed(again)}."] if again else []
 
 
 def _require(sheet: Sheet, good: np.ndarray, cause: str) -> None:
@@ -114,10 +103,11 @@ def _on_the_globe(degrees: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     )
 
 
-def read_customers(path: Path, rounding: str | None, decimal: str | None) -> dict[str, Any]:
-    sheet = read_sheet(
-        path, _is_header, "demand, and x and y or latitude and longitude", MAX_CUSTOMERS + 1
-    )
+def read_customers(
+    path: Path, rounding: str | None, decimal: str | None, depot_name: str | None
+) -> dict[str, Any]:
+    wanted = "demand, and x and y or latitude and longitude"
+    sheet = without_totals(read_sheet(path, _is_header, wanted, MAX_CUSTOMERS + 1))
     columns = _columns(sheet)
 
     def numbers(meaning: str, *missing: str) -> np.ndarray:
@@ -132,8 +122,9 @@ def read_customers(path: Path, rounding: str | None, decimal: str | None) -> dic
     points = np.column_stack(
         [numbers(axis) for axis in (("latitude", "longitude") if geographic else "xy")]
     )
+    refuse_merged(sheet, columns["demand"])
     demands = numbers("demand", "", "-")
-    depot = _depot_row(sheet, columns, names, demands[0] > 0)
+    depot = depot_row(sheet, columns.get("role"), names, demands, depot_name)
     is_depot = np.arange(len(names)) == depot
     _require(
         sheet,
@@ -148,10 +139,6 @@ def read_customers(path: Path, rounding: str | None, decimal: str | None) -> dic
             (np.abs(points) <= (90, 360)).all(axis=1),
             "latitude or longitude is out of range",
         )
-    seen: dict[tuple[object, ...], int] = {}
-    for line, name, point in zip(sheet.lines, names, points, strict=True):
-        if seen.setdefault((name, *point), line) != line:
-            raise located(path, line, f"{name!r} repeats line {seen[name, *point]}")
     if len(names) < 2:
         raise InputError(f"{path}: there is a depot but no customer")
 
@@ -168,7 +155,9 @@ def read_customers(path: Path, rounding: str | None, decimal: str | None) -> dic
         cause = "service times differ by customer, which this solver does not model"
         _require(sheet, is_depot | (times == times[order[1]]), cause)
         found["stop_cost"] = times[order[1]]
-    found["notes"] += sheet.notes
+    where = f"{names[depot]}, " if "name" in columns and names[depot] else ""
+    found["notes"].append(f"The depot is {where}on line {sheet.lines[depot]}.")
+    found["notes"] += sheet.notes + _repeats(sheet, names, points)
     if geographic:
         found["notes"].append("Distances are kilometres as the crow flies.")
     if unused := [

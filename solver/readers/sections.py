@@ -21,6 +21,7 @@ _NOT_MODELLED = {
     r"TIME_WINDOW|TW$|RELEASE": "time windows",
     r"PICKUP|BACKHAUL|PDP|PD$|VRPB": "pickups",
     r"VEHICLES_DEPOT|^MD": "several depots",
+    r"^SOP$": "sequential ordering",
     r"PRIZE|^PC|OP$": "optional customers",
     r"RELOAD|^MT": "several trips for a vehicle",
     r"^C?OVRP": "open routes",
@@ -79,7 +80,7 @@ def read_entries(source: object, text: str) -> dict[str, Entry]:
             raise located(source, line, f"there is more after the EOF on line {last}")
         last, keyword = line, _KEYWORD.fullmatch(content)
         key = keyword.group(1).upper() if keyword else ""
-        if not keyword or key in ("NAN", "INF"):
+        if not keyword or key in ("NAN", "INF", "INFINITY"):
             if section is None:
                 raise located(
                     source, line, f"{content[:40]!r} is neither KEY : value nor inside a section"

@@ -213,7 +213,6 @@ def test_a_workbook_with_latitude_and_longitude(tmp_path):
         ("25.5,5", "25.5,", "line 4: the demand is missing"),
         ("25.5", "25,5", "line 4: has 5 cells"),
         ("25.5", "", "line 4: in column 'y', the cell is empty"),
-        ("C,-10,0", "B,0,25.5", "line 5: 'B' repeats line 4"),
         ("Depot,0,0,0\n", "", "line 2: there is no depot"),
     ],
 )
@@ -284,3 +283,8 @@ def test_a_wrong_file_is_never_used(mirror, monkeypatch, tmp_path):
     monkeypatch.setenv("AGAVRP_DATA", str(tmp_path / "bad"))
     with pytest.raises(InputError, match="SHA-256 differs"):
         load("eilon-1")
+
+
+def test_sequential_ordering_is_refused_by_its_name(read):
+    with pytest.raises(InputError, match="line 2: SOP means sequential ordering"):
+        read("NAME: s\nTYPE: SOP\nDIMENSION: 2\nEOF\n", "s.sop")
