@@ -49,7 +49,12 @@ def _route_faults(problem: Problem, routes: Sequence[Route]) -> Iterator[str]:
         if load > capacity * (1 + TOLERANCE):
             yield f"vehicle {route.vehicle} carries {load:.10g} and holds {capacity:.10g}"
         length = route_distance(problem, route.customers) + problem.stop_cost * len(route.customers)
-        if problem.route_limit and length > problem.route_limit * (1 + TOLERANCE):
+        if math.isinf(length):
+            origin, target = max(
+                pairwise([0, *route.customers, 0]), key=lambda arc: problem.distances[arc]
+            )
+            yield f"vehicle {route.vehicle} takes the closed arc from {origin} to {target}"
+        elif problem.route_limit and length > problem.route_limit * (1 + TOLERANCE):
             yield (
                 f"vehicle {route.vehicle}'s route is {length:.10g} and the limit is"
                 f" {problem.route_limit:.10g}"
@@ -96,7 +101,7 @@ def check(
             deliveries[customer].append(amount)
         length, row = route_distance(problem, route.customers), vehicle_row(problem, route)
         distance += length
-        driving += float(problem.fixed_cost[row] + problem.unit_cost[row] * length)
+        driving += float(problem.fixed_cost[row]) + float(problem.unit_cost[row]) * length
     stops = problem.stop_cost * sum(map(len, deliveries.values()))
     if faults := [*_route_faults(problem, routes), *_customer_faults(problem, deliveries, split)]:
         reason = "; ".join(faults[:10]) + (

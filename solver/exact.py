@@ -41,7 +41,7 @@ class _Model:
         self.limits.append((low, high))
 
 
-def _constraints(problem: Problem, split: bool) -> _Model:
+def _constraints(problem: Problem, distances: np.ndarray, split: bool) -> _Model:
     model, size, inf = _Model(problem), problem.customers, np.inf
     x, y, order, customers = model.x, model.y, model.order, range(1, size + 1)
     for i in customers:
@@ -54,7 +54,7 @@ def _constraints(problem: Problem, split: bool) -> _Model:
         if problem.route_limit:  # eqs. 5 and 12, with the stop costs
             model.add(
                 0,
-                [(x[k], problem.distances), (x[k, :, 1:], problem.stop_cost)],
+                [(x[k], distances), (x[k, :, 1:], problem.stop_cost)],
                 problem.route_limit,
             )
         for i in customers:
@@ -118,13 +118,25 @@ def solve_exact(problem: Problem, params: Params | None = None) -> Result:
         )
     if reason := why_impossible(problem, params.split):
         return Result(reason=reason)
-    model, penalty = _constraints(problem, params.split), params.split_penalty or 0
+    result = _optimum(problem, params, problem.closed)
+    if result is None and (problem.closed != np.isinf(problem.distances)).any():
+        result = _optimum(problem, params, np.isinf(problem.distances))
+    return result or Result(reason="it is proved that there is none")
+
+
+def _optimum(problem: Problem, params: Params, closed: np.ndarray) -> Result | None:
+    """Of the solutions without these arcs, or None if there are none."""
+    distances = np.where(closed, 0, problem.distances)
+    model, penalty = _constraints(problem, distances, params.split), params.split_penalty or 0
     cost, upper, integral = np.zeros(model.size), np.full(model.size, np.inf), np.zeros(model.size)
     # Eqs. 1 and 9, but for a constant.
-    cost[model.x] = problem.unit_cost[:, None, None] * problem.distances
+    cost[model.x] = problem.unit_cost[:, None, None] * distances
     cost[model.x[:, :, 1:]] += problem.stop_cost + penalty
     cost[model.x[:, 0]] += problem.fixed_cost[:, None]
-    upper[model.x], integral[model.x] = 1 - np.eye(problem.customers + 1), 1  # eqs. 8 and 17
+    upper[model.x], integral[model.x] = (
+        ~(closed | np.eye(len(closed), dtype=bool)),
+        1,
+    )  # eqs. 8 and 17
     upper[model.y], upper[model.order] = problem.demands, problem.customers - 1
     low, high = np.array(model.limits).T
     rules = optimize.LinearConstraint(sparse.vstack(model.rows), low, high)
@@ -132,12 +144,12 @@ def solve_exact(problem: Problem, params: Params | None = None) -> Result:
     answer = optimize.milp(
         cost, constraints=rules, integrality=integral, bounds=(0, upper), options=options
     )
+    if answer.status == 2:
+        return None
+    if answer.status == 1:
+        return Result(reason="the time ran out before a solution was proved optimal")
     if answer.status != 0:
-        reasons = {
-            1: "the time ran out before a solution was proved optimal",
-            2: "it is proved that there is none",
-        }
-        return Result(reason=reasons.get(answer.status, answer.message))
+        return Result(reason=answer.message)
     # The quantities are found again with the routes fixed, free of the tolerance on integers.
     lower = np.zeros(model.size)
     lower[model.x] = upper[model.x] = drives = answer.x[model.x] > 0.5

@@ -1,6 +1,7 @@
-"""Choosing a fleet size when none is given."""
+"""Choosing a fleet size when none is given, and some vehicles when too many are."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -32,8 +33,10 @@ def enough_vehicles(
             room -= rest[here]
             waiting = np.delete(waiting, place)
             legs = distances[here, waiting]
-            fits = (rest[waiting] <= room) & (
-                length + legs + stop_cost + distances[waiting, 0] <= (limit or math.inf)
+            fits = (
+                (rest[waiting] <= room)
+                & np.isfinite(legs)
+                & (length + legs + stop_cost + distances[waiting, 0] <= (limit or math.inf))
             )
             if not fits.any():
                 break
@@ -43,3 +46,26 @@ def enough_vehicles(
             f"the demand needs about {routes:,} vehicles, more than the limit of {most:,}"
         )
     return min(routes + routes // 10 + 2, len(demands) - 1 + int(full_loads.sum()), most)
+
+
+def useful_vehicles(vehicles: np.ndarray, enough: Callable[[float], int], most: int) -> np.ndarray:
+    """The places of at most ``most`` vehicles: of each kind, ``enough`` to do the work alone.
+
+    ``vehicles`` has a row for each, which starts with its capacity. If that makes too many, the
+    largest groups are cut to one size.
+    """
+    kinds, kind, counts = np.unique(vehicles, axis=0, return_inverse=True, return_counts=True)
+    if len(kinds) > most:
+        raise InputError(f"{len(kinds):,} kinds of vehicle are more than the limit of {most:,}")
+    wanted = np.array(
+        [
+            min(count, enough(capacity)) if count > 2 else count
+            for capacity, count in zip(kinds[:, 0], counts, strict=True)
+        ]
+    )
+    each = max(size for size in range(1, most + 1) if np.minimum(wanted, size).sum() <= most)
+    chosen = [
+        np.flatnonzero(kind.ravel() == number)[: min(size, each)]
+        for number, size in enumerate(wanted)
+    ]
+    return np.sort(np.concatenate(chosen))

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solver.arcs import connected
 from solver.problem import Problem, name_customer
 
 _SLACK = 1 + 1e-9
@@ -50,5 +51,10 @@ def why_impossible(problem: Problem, split: bool) -> str | None:
         return (
             f"the fleet is too small: {halves} customers each fill more than half a vehicle, and"
             f" there are {problem.vehicles} vehicles; add some, or allow split deliveries (--split)"
+        )
+    if not (reached := connected(np.isfinite(problem.distances))).all():
+        return (
+            f"{name_customer(problem, int(np.argmin(reached)))} is cut off: every way there or back"
+            " has a closed arc"
         )
     return _too_far(problem, problem.route_limit) if problem.route_limit else None

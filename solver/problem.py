@@ -3,18 +3,22 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from agavrp.errors import InputError
+from agavrp.text import plural
+from solver.arcs import bypassed, closed_arcs
 from solver.distances import euclidean
 from solver.fleet import enough_vehicles
 from solver.params import checked_number
 
 MAX_CUSTOMERS = 2_000
-MAX_VEHICLES = 2_500
+MAX_VEHICLES = 2_500  # in a search
+MAX_FLEET = 1_000_000  # to choose those from
 MAX_NUMBER = 10**12
 
 
@@ -26,7 +30,11 @@ def check_size(customers: int) -> None:
 
 
 def _array(
-    name: str, values: Any, shape: tuple[int, ...] | None = None, least: float = 0
+    name: str,
+    values: Any,
+    shape: tuple[int, ...] | None = None,
+    least: float = 0,
+    most: float = MAX_NUMBER,
 ) -> np.ndarray:
     try:
         array = np.array(values, dtype=float, order="C")
@@ -34,11 +42,11 @@ def _array(
         raise InputError(f"{name} must be numbers") from None
     if shape is not None and array.shape != shape:
         raise InputError(f"{name} must have the shape {shape}, not {array.shape}")
-    wrong = np.argwhere(~((array >= least) & (array <= MAX_NUMBER)))
+    wrong = np.argwhere(~((array >= least) & (array <= most)))
     if len(wrong):
         place = f"{name}{wrong[0].tolist()}" if array.ndim else name
         raise InputError(
-            f"{place} is {array[tuple(wrong[0])]:g}; it must be from {least:g} to {MAX_NUMBER:g}"
+            f"{place} is {array[tuple(wrong[0])]:g}; it must be from {least:g} to {most:g}"
         )
     return array
 
@@ -53,7 +61,7 @@ def _fleet_size(vehicles: int | None, columns: dict[str, np.ndarray]) -> int | N
             f"give one value, or one for each vehicle; on the number of vehicles, {listed}"
         )
     return (
-        checked_number("vehicles", next(iter(sizes.values())), 1, MAX_VEHICLES, whole=True)
+        checked_number("vehicles", next(iter(sizes.values())), 1, MAX_FLEET, whole=True)
         if sizes
         else None
     )
@@ -67,6 +75,7 @@ class Problem:
         demands: D_i for each node, starting with the depot's 0.
         capacity: V_k: one number, or one for each vehicle.
         distances: From row to column. They may be asymmetric and may break the triangle inequality.
+            Infinity, or a number vastly larger than the rest, closes an arc.
         coordinates: x and y for each node. Without ``distances`` they give unrounded Euclidean
             ones.
         vehicles: M. If nothing says how many there are, enough are chosen.
@@ -123,7 +132,8 @@ class Problem:
             else _array("coordinates", coordinates, (nodes, 2), -MAX_NUMBER)
         )
         if distances is not None:
-            matrix = _array("distances", distances, (nodes, nodes))
+            matrix = _array("distances", distances, (nodes, nodes), most=math.inf)
+            matrix[matrix > MAX_NUMBER] = math.inf
             np.fill_diagonal(matrix, 0)
         elif points is not None:
             matrix = euclidean(points)
@@ -142,8 +152,22 @@ class Problem:
             "unit_cost": _array("unit_cost", unit_cost),
         }
         given = _fleet_size(vehicles, fleet)
+        closed = closed_arcs(matrix)
+        if closed.any():
+            notes = [
+                *notes,
+                (
+                    f"Taken as closed: {plural(closed.sum(), 'arc')} whose length is at least"
+                    f" {matrix[closed].min():.12g}."
+                ),
+            ]
         size = given or enough_vehicles(
-            matrix, demand, float(fleet["capacity"]), limit, stop_cost, MAX_VEHICLES
+            np.where(closed, math.inf, matrix),
+            demand,
+            float(fleet["capacity"]),
+            limit,
+            stop_cost,
+            MAX_VEHICLES,
         )
 
         values = {key: np.broadcast_to(column, size).copy() for key, column in fleet.items()} | {
@@ -167,6 +191,16 @@ class Problem:
     def customers(self) -> int:
         """N."""
         return len(self.demands) - 1
+
+    @cached_property
+    def closed(self) -> np.ndarray:
+        """For each arc, whether it is closed."""
+        return closed_arcs(self.distances)
+
+    @cached_property
+    def rough_distances(self) -> np.ndarray:
+        """The distances, with a way round in the place of each closed arc."""
+        return bypassed(self.distances, self.closed) if self.closed.any() else self.distances
 
     def __repr__(self) -> str:
         return f"Problem({self.name!r}, customers={self.customers}, vehicles={self.vehicles})"

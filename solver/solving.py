@@ -6,17 +6,18 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from numba.core import event
 
 from solver.checking import check
 from solver.kernels.data import BEST_FEASIBLE, GENERATION
+from solver.large_fleets import renumbered, with_fewer_vehicles
 from solver.obstacles import why_impossible
 from solver.params import Params, checked_number
-from solver.problem import Problem
+from solver.problem import MAX_VEHICLES, Problem
 from solver.result import Result
-from solver.stages.arrays import Visit, decoder_of, routes_of, split_penalty
+from solver.stages.arrays import Visit, closed_length, decoder_of, routes_of, split_penalty
 from solver.stages.genetic import other_members, run_genetic, visits_of
 from solver.stages.polishing import default_iterations, run_polish
 
@@ -36,6 +37,9 @@ def solve(
     solutions = checked_number("solutions", solutions, 1, MAX_SOLUTIONS, whole=True)
     if reason := why_impossible(problem, params.split):
         return Result(reason=reason, seed=seed)
+    if problem.vehicles > MAX_VEHICLES:
+        smaller, places = with_fewer_vehicles(problem)
+        return renumbered(solve(smaller, params, seed, solutions=solutions), places)
     if params.time_limit:
         prepare(bool(params.polish))
     began, limit = time.perf_counter(), params.time_limit or math.inf
@@ -57,7 +61,7 @@ def solve(
         automatic = None if params.time_limit else default_iterations(problem.customers)
         iterations = automatic if params.polish is True else params.polish
         polished, costs = run_polish(
-            decoder.network, decoder.fleet, start, seed, iterations, began + limit, solutions
+            problem, decoder, start, seed, iterations, began + limit, solutions
         )
         found += [_verified(problem, params, visits, costs[-1]) for visits in polished[:1]]
         found += [_costed(problem, params, visits) for visits in polished[1:]]
@@ -68,7 +72,12 @@ def solve(
     missing = Result(
         reason="no feasible solution was found; more vehicles or a longer search may find one"
     )
-    best, *others = _distinct(found, decoder.network.symmetric)[:solutions] or [missing]
+    found = _distinct(found, decoder.network.symmetric)
+    # Only a finite length lets a closed arc be taken, and then only where nothing else was found.
+    found = [result for result in found if not _takes_closed_arc(problem, result)] or found
+    best, *others = found[:solutions] or [missing]
+    if problem.closed.any():
+        history = _true_history(problem, history, best)
     return replace(
         best, seed=seed, generations=generations, history=tuple(history), alternatives=tuple(others)
     )
@@ -83,11 +92,26 @@ def _costed(problem: Problem, params: Params, visits: list[Visit]) -> Result:
     )
 
 
+def _takes_closed_arc(problem: Problem, result: Result) -> bool:
+    return any(
+        problem.closed[arc] for route in result.routes for arc in pairwise([0, *route.customers, 0])
+    )
+
+
+def _true_history(problem: Problem, history: list[float], best: Result) -> list[float]:
+    """Without the costs that the search gave to solutions with closed arcs."""
+    if not best.feasible or _takes_closed_arc(problem, best):
+        return [math.inf] * (len(history) - 1) + [best.cost]
+    made_up = closed_length(problem) * problem.unit_cost.min() or math.inf
+    return [cost if cost < made_up or cost == history[-1] else math.inf for cost in history]
+
+
 def _verified(problem: Problem, params: Params, visits: list[Visit], claimed: float) -> Result:
     result = _costed(problem, params, visits)
-    noise = 1e-9 * (
-        problem.distances.max() * problem.unit_cost.max() + split_penalty(problem, params)
-    )
+    if _takes_closed_arc(problem, result):  # which the search costed at a length of its own
+        return result
+    longest = closed_length(problem) if problem.closed.any() else problem.distances.max()
+    noise = 1e-9 * (longest * problem.unit_cost.max() + split_penalty(problem, params))
     if not math.isclose(result.cost, claimed, rel_tol=1e-7, abs_tol=noise):
         raise RuntimeError(
             f"the search claims {claimed} and the check finds {result.reason or result.cost}: a bug"

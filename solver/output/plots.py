@@ -19,7 +19,7 @@ def _positions(problem: Problem) -> np.ndarray:
     """
     if problem.coordinates is not None:
         return problem.coordinates
-    squares = ((problem.distances + problem.distances.T) / 2) ** 2
+    squares = ((problem.rough_distances + problem.rough_distances.T) / 2) ** 2
     values, vectors = np.linalg.eigh(
         (squares.mean(0) + squares.mean(1)[:, None] - squares - squares.mean()) / 2
     )

@@ -11,9 +11,9 @@ Line = tuple[int, str]
 
 
 def numbers_in(
-    source: object, lines: Sequence[Line], what: str, negative: bool = False
+    source: object, lines: Sequence[Line], what: str, negative: bool = False, arcs: bool = False
 ) -> np.ndarray:
-    """Every number on the lines, however they are wrapped."""
+    """Every number on the lines, however they are wrapped. Only ``arcs`` may be infinite."""
     parts = [np.zeros(0)]
     for line, text in lines:
         try:
@@ -22,8 +22,9 @@ def numbers_in(
             raise located(
                 source, line, f"in {what}, {str(error).partition(': ')[2][:40]} is not a number"
             ) from None
-        if not (np.abs(values) <= MAX_NUMBER).all():
-            word = text.split()[np.argmin(np.abs(values) <= MAX_NUMBER)]
+        within = np.abs(values) <= (np.inf if arcs else MAX_NUMBER)
+        if not within.all():
+            word = text.split()[np.argmin(within)]
             raise located(
                 source,
                 line,

@@ -12,7 +12,8 @@ DISTORTION = 0.05  # of the distances between nearest neighbours, which is what 
 
 def _distortion_warning(exact: np.ndarray, rounded: np.ndarray) -> list[str]:
     apart = np.where(exact > 0, exact, np.inf)
-    legs = np.arange(len(exact)), apart.argmin(axis=1)
+    nodes = np.flatnonzero(np.isfinite(apart).any(axis=1))
+    legs = nodes, apart.argmin(axis=1)[nodes]
     error, length = np.abs(rounded[legs] - exact[legs]).sum(), exact[legs].sum()
     if error <= DISTORTION * length:
         return []

@@ -102,7 +102,9 @@ def _matrix(file: _File) -> np.ndarray:
         raise file.refuse(
             "EDGE_WEIGHT_FORMAT", f"{layout} is none of FULL_MATRIX, {', '.join(_TRIANGLES)}"
         )
-    values = numbers_in(file.source, file.need("EDGE_WEIGHT_SECTION").rows, "EDGE_WEIGHT_SECTION")
+    values = numbers_in(
+        file.source, file.need("EDGE_WEIGHT_SECTION").rows, "EDGE_WEIGHT_SECTION", arcs=True
+    )
     triangle = _TRIANGLES.get(layout)
     rows, columns = (
         triangle[0](size, triangle[1]) if triangle else np.indices((size, size)).reshape(2, -1)

@@ -67,14 +67,39 @@ def split_penalty(problem: Problem, params: Params) -> float:
     if params.split_penalty is not None:
         return params.split_penalty
     return (
-        0.0 if params.split else float(problem.distances[0, 1:].mean() * problem.unit_cost.mean())
+        0.0
+        if params.split
+        else float(problem.rough_distances[0, 1:].mean() * problem.unit_cost.mean())
     )
 
 
+def closed_length(problem: Problem) -> float:
+    """What the search takes a closed arc's length to be.
+
+    It costs more than a whole solution of open arcs, yet is small enough for differences between
+    those to survive rounding. A search may pass through such solutions, as it must if few arcs are
+    open.
+    """
+    legs = 2 * (problem.customers + problem.vehicles)
+    longest = problem.rough_distances.max() or 1.0
+    paid = problem.unit_cost[problem.unit_cost > 0]
+    if not len(paid):
+        return float(legs * longest)
+    dearest_leg = longest * paid.max() + problem.fixed_cost.max() + problem.stop_cost
+    return float(legs * dearest_leg / paid.min())
+
+
+def _depot_last(distances: np.ndarray) -> np.ndarray:
+    return np.ascontiguousarray(np.roll(distances, -1, axis=(0, 1)))
+
+
 def network_of(problem: Problem) -> Network:
-    order = np.roll(np.arange(problem.customers + 1), -1)
-    distance = np.ascontiguousarray(problem.distances[np.ix_(order, order)])
-    points = np.zeros((0, 2)) if problem.coordinates is None else problem.coordinates[order]
+    distance = _depot_last(np.where(problem.closed, closed_length(problem), problem.distances))
+    points = (
+        np.zeros((0, 2))
+        if problem.coordinates is None
+        else np.roll(problem.coordinates, -1, axis=0)
+    )
     return Network(distance, points, bool((distance == distance.T).all()))
 
 
@@ -96,8 +121,8 @@ def fleet_of(problem: Problem, params: Params) -> Fleet:
     )
 
 
-def _prices(network: Network, fleet: Fleet, params: Params) -> Prices:
-    size, distance = fleet.customers, network.distance
+def _prices(problem: Problem, fleet: Fleet, params: Params) -> Prices:
+    size, distance = fleet.customers, _depot_last(problem.rough_distances)
     # Any will do for no demand.
     units = np.where(fleet.demand > 0, fleet.demand, max(fleet.demand.max(), 1))
     home, away = distance[:, size], distance[size, :size]
@@ -169,7 +194,7 @@ def decoder_of(problem: Problem, params: Params) -> Decoder:
     return Decoder(
         network,
         fleet,
-        _prices(network, fleet, params),
+        _prices(problem, fleet, params),
         flows,
         paths,
         _tour(network),

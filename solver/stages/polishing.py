@@ -7,10 +7,11 @@ import numpy as np
 
 from solver.kernels.annealing import Archive, Heat, anneal
 from solver.kernels.chance import generator
-from solver.kernels.data import Fleet, Network
+from solver.kernels.data import Decoder, Fleet, Network
 from solver.kernels.plan import Map, Plan, Routes
 from solver.kernels.recreate import Offers
-from solver.stages.arrays import Visit, integers, words_for
+from solver.problem import Problem
+from solver.stages.arrays import Visit, closed_length, integers, words_for
 
 HOTTEST, COOLEST = 0.7, 0.01  # temperatures, as shares of the cost of a typical leg
 CHECKPOINTS = 100
@@ -79,8 +80,9 @@ class _Search:
     """The arrays of one search, and the penalty for customers left out, which adapts as it goes."""
 
     def __init__(
-        self, network: Network, fleet: Fleet, start: list[Visit], seed: int, kept: int
+        self, problem: Problem, decoder: Decoder, start: list[Visit], seed: int, kept: int
     ) -> None:
+        network, fleet = decoder.network, decoder.fleet
         size, vehicles = fleet.customers, fleet.vehicles
         self.fleet, self.area, self.plan = fleet, _map(network, fleet), _plan(network, fleet, start)
         self.rng = generator(seed, stream=1)
@@ -96,9 +98,9 @@ class _Search:
         room = min(size * vehicles, 20 * (size + vehicles))
         self.archive = Archive(np.full(kept, np.inf), integers(kept), integers(kept, room, 3))
         self.weight = 0.3 + fleet.demand / max(fleet.demand.mean(), 1)
-        trips = (
-            network.distance[size, :size] + network.distance[:size, size]
-        ) * fleet.unit_cost.max()
+        self.closed_length = closed_length(problem) if problem.closed.any() else None
+        rough = problem.rough_distances
+        trips = (rough[0, 1:] + rough[1:, 0]) * fleet.unit_cost.max()
         self.dearest = (
             float(trips.max() + fleet.fixed_cost.max() + fleet.stop_cost + fleet.split_penalty)
             or 1.0
@@ -108,7 +110,10 @@ class _Search:
     def typical_leg(self) -> float:
         routes = self.plan.routes
         legs = routes.size.sum() + np.count_nonzero(routes.size)
-        return float(routes.length @ self.fleet.unit_cost[: self.fleet.vehicles] / max(legs, 1))
+        length = routes.length
+        if self.closed_length:
+            length = length - self.closed_length * np.floor(length / self.closed_length + 1e-9)
+        return float(length @ self.fleet.unit_cost[: self.fleet.vehicles] / max(legs, 1))
 
     def run(self, iterations: int, temperature: float) -> None:
         heat = Heat(iterations, temperature * self.typical_leg(), self.price * self.weight)
@@ -125,8 +130,8 @@ class _Search:
 
 
 def run_polish(
-    network: Network,
-    fleet: Fleet,
+    problem: Problem,
+    decoder: Decoder,
     start: list[Visit],
     seed: int,
     iterations: int | None,
@@ -139,7 +144,8 @@ def run_polish(
     The budget is ``iterations``, or without them the time to ``deadline``. A budget that is long
     for the problem's size is spent on several coolings, each from the start of the schedule.
     """
-    search = _Search(network, fleet, start, seed, kept)
+    search = _Search(problem, decoder, start, seed, kept)
+    fleet = decoder.fleet
     size, began = fleet.customers, time.perf_counter()
     batch = max(
         1,
