@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import os
 import signal
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -32,6 +33,10 @@ class Outcome(NamedTuple):
     @property
     def broke(self) -> bool:
         return self.status in ("failed", "timeout")
+
+
+def timed_out(timeout: float, seconds: float) -> Outcome:
+    return Outcome("timeout", seconds=seconds, reason=f"it ran past the timeout of {timeout:g} s")
 
 
 class RunError(Exception):
@@ -81,6 +86,14 @@ def file_digest(path: Path) -> str:
     )
 
 
+def path_from(folder: Path, path: Path) -> str:
+    """Relative to the folder, unless it is on another drive."""
+    try:
+        return os.path.relpath(path, folder)
+    except ValueError:
+        return str(path)
+
+
 @dataclass
 class Target:
     """It is pickled to the workers.
@@ -91,6 +104,13 @@ class Target:
     folder: Path | None
     description: dict[str, Any]
     sources: dict[str, str] = field(default_factory=dict)  # digests, by path from the folder
+    clock: str | None = None  # seconds or cpu_seconds, if that is the cost
+    own_folder: bool = False  # whether each run starts in ``scratch``
+    needs_scratch: bool = False
+    scratch: Path | None = None  # in a worker, the empty folder of the run under way
+    cutoff: float | None = None  # the timeout, if running past it is a result of the study
+
+    works_in_worker = True  # and not only in the worker's children
 
     def watch(self, paths: Iterable[str]) -> None:
         self.sources |= {

@@ -1,6 +1,5 @@
 """A Python function as a target: ``function(problem, settings, seed)``."""
 
-import ast
 import contextlib
 import hashlib
 import importlib
@@ -9,54 +8,16 @@ import pickle
 import re
 import sys
 import types
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import cloudpickle
 
-from agavrp.errors import InputError, located
+from agavrp.errors import InputError
 from agavrp.text import read_bytes
-from doe.targets.base import Runner, Target
-
-
-def _module_files(root: Path, dotted: str) -> Iterator[Path]:
-    """The files that importing ``dotted`` from ``root`` runs, outermost first."""
-    for part in filter(None, dotted.split(".")):
-        root = root / part
-        yield from (
-            path for path in (root / "__init__.py", root.with_name(f"{part}.py")) if path.is_file()
-        )
-
-
-def with_imports(file: Path, root: Path) -> set[Path]:
-    """The file, and the modules under ``root`` that it imports, however indirectly."""
-    found, waiting = set(), [file]
-    while waiting:
-        if (path := waiting.pop()) in found:
-            continue
-        found.add(path)
-        try:
-            tree = ast.parse(read_bytes(path))
-        except (SyntaxError, ValueError) as error:
-            if path == file:
-                raise located(
-                    path, getattr(error, "lineno", None), getattr(error, "msg", str(error))
-                ) from None
-            continue
-        for node in ast.walk(tree):
-            if isinstance(node, ast.Import):
-                waiting += [
-                    module for alias in node.names for module in _module_files(root, alias.name)
-                ]
-            elif isinstance(node, ast.ImportFrom):
-                start = path.parents[min(node.level, len(path.parents)) - 1] if node.level else root
-                waiting += [
-                    module
-                    for alias in node.names
-                    for module in _module_files(start, f"{node.module or ''}.{alias.name}")
-                ]
-    return found
+from doe.targets.base import Problem, Runner, Target, path_from
+from doe.targets.imports import module_files, with_imports
 
 
 def _locate(module: str, folder: Path) -> tuple[Path, Path]:
@@ -66,12 +27,21 @@ def _locate(module: str, folder: Path) -> tuple[Path, Path]:
             raise InputError(f"there is no file {module!r} beside the study")
         return file, file.parent
     for root in (folder, *map(Path, sys.path)):
-        if files := list(_module_files(root, module)):
+        if files := list(module_files(root, module)):
             return files[-1].resolve(), root.resolve()
     raise InputError(f"there is no module {module!r}; a file's name must end in .py")
 
 
-class FunctionTarget(Target):
+class PythonTarget(Target):
+    def problem(self, name: str) -> Problem:
+        """From a run's own folder, a file of the study's is found only by its full path."""
+        problem = super().problem(name)
+        if self.own_folder and self.folder and os.path.exists(self.folder / name):  # noqa: PTH110
+            return problem._replace(payload=str(self.folder / name))
+        return problem
+
+
+class FunctionTarget(PythonTarget):
     """Named as ``file.py:function`` or ``package.module:function``."""
 
     def __init__(self, folder: Path, name: str) -> None:
@@ -88,7 +58,7 @@ class FunctionTarget(Target):
             re.search(rb"\b%s\b" % self.function.encode(), read_bytes(path)) for path in files
         ):
             raise InputError(f"{self.module} has no function {self.function!r}")
-        self.watch(os.path.relpath(path, folder) for path in files)
+        self.watch(path_from(folder, path) for path in files)
 
     def load(self) -> Runner:
         self.require_unchanged(self.sources)
@@ -107,7 +77,7 @@ class FunctionTarget(Target):
         return function
 
 
-class CallableTarget(Target):
+class CallableTarget(PythonTarget):
     """Given as an object, as in a notebook.
 
     It is known by its pickle, which holds its code and what that uses.

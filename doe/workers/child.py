@@ -1,54 +1,23 @@
 """The process in which a target runs. It answers pickled requests until its input closes."""
 
 import faulthandler
-import math
 import os
 import pickle
 import re
-import reprlib
+import shutil
+import tempfile
 import time
 import traceback
-from collections.abc import Mapping
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from agavrp.errors import InputError
 from doe.targets.base import ChangedError, Outcome, RunError, Runner, Target
-
-
-def _as_number(value: Any) -> float | None:
-    try:
-        return None if isinstance(value, str | bytes) else float(value)
-    except (TypeError, ValueError, OverflowError):
-        return None
-
-
-def interpret(answer: Any) -> Outcome:
-    """A cost, or a mapping with ``cost`` and further numbers.
-
-    An infinite cost or ``feasible: False`` is infeasible.
-    """
-    values = dict(answer) if isinstance(answer, Mapping) else {"cost": answer}
-    given = values.pop("cost", None)
-    feasible = values.pop("feasible", True)
-    reason = values.pop("reason", None)
-    responses = {
-        str(name): number
-        for name, value in values.items()
-        if (number := _as_number(value)) is not None
-    }
-    cost = _as_number(given)
-    if not feasible or (cost is not None and math.isinf(cost)):
-        return Outcome(
-            "infeasible",
-            responses=responses,
-            reason=str(reason or "the target found no feasible result"),
-        )
-    if cost is None:
-        raise RunError(f"the target returned {reprlib.repr(answer)}, which has no cost")
-    if math.isnan(cost):
-        raise RunError("the cost is NaN")
-    return Outcome("ok", cost, responses=responses)
+from doe.workers import clocks, guard
+from doe.workers.answers import interpret
 
 
 def _one_line(error: BaseException) -> str:
@@ -60,18 +29,54 @@ def _one_line(error: BaseException) -> str:
     return re.sub(r"[\s\0]+", " ", text)[:300].encode(errors="replace").decode()
 
 
-def _attempt(runner: Runner, problem: Any, settings: dict[str, Any], seed: int) -> Outcome:
-    began = time.perf_counter()
+def _processor_seconds(target: Target) -> float:
+    if target.clock != "cpu_seconds":
+        return 0
+    if target.works_in_worker:
+        return clocks.descendants_seconds() + time.process_time()
+    clocks.collect_orphans()
+    return clocks.descendants_seconds()
+
+
+def _attempt(
+    target: Target, runner: Runner, problem: Any, settings: dict[str, Any], seed: int
+) -> Outcome:
+    used, began = _processor_seconds(target), time.perf_counter()
     try:
-        outcome = interpret(runner(problem, settings, seed))
+        answer = runner(problem, settings, seed)
+        seconds = round(time.perf_counter() - began, 6)
+        times = {"seconds": seconds, "cpu_seconds": round(_processor_seconds(target) - used, 6)}
+        outcome = interpret(answer, times[target.clock] if target.clock else None)
     except ChangedError:
         raise
     except BaseException as error:
+        seconds = round(time.perf_counter() - began, 6)
         if not isinstance(error, RunError) and error.__traceback__:
             traceback.print_exception(type(error), error, error.__traceback__.tb_next)
         signal = error.signal if isinstance(error, RunError) else ""
         outcome = Outcome("failed", reason=_one_line(error), signal=signal)
-    return outcome._replace(seconds=round(time.perf_counter() - began, 6))
+    return outcome._replace(seconds=seconds)
+
+
+@contextmanager
+def _in_place(target: Target, home: Path, scratch_root: Path) -> Iterator[None]:
+    """A run starts in ``home`` or its own folder, wherever the last one went."""
+    if target.needs_scratch:
+        try:
+            scratch_root.mkdir(mode=0o700, exist_ok=True)
+            target.scratch = Path(tempfile.mkdtemp(dir=scratch_root))
+        except OSError as error:
+            raise InputError(
+                f"{scratch_root.parent}: a run's folder cannot be made here: {error.strerror}"
+            ) from None
+        if target.own_folder:
+            os.chdir(target.scratch)
+    try:
+        yield
+    finally:
+        os.chdir(home)
+        if target.scratch:
+            shutil.rmtree(target.scratch, ignore_errors=True)
 
 
 def _load(target: Target) -> Runner:
@@ -105,13 +110,18 @@ def serve() -> None:
 
     try:
         target = pickle.loads(pickle.load(requests))
+        scratch_root = guard.scratch_root(os.environ[guard.MARK])
+        if target.clock == "cpu_seconds":
+            clocks.adopt_orphans()
         runner, payloads = _load(target), dict[str, Any]()
+        home = Path.cwd()  # the study's folder, unless the target left it as it loaded
         reply(None)
         while requests.peek():
             problem, settings, seed = pickle.load(requests)
             target.require_unchanged({problem.name: problem.digest})
-            reply(
-                _attempt(runner, payloads.setdefault(problem.name, problem.payload), settings, seed)
-            )
+            payload = payloads.setdefault(problem.name, problem.payload)
+            with _in_place(target, home, scratch_root):
+                outcome = _attempt(target, runner, payload, settings, seed)
+            reply(outcome)
     except InputError as error:
         reply(error)

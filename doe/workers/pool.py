@@ -5,6 +5,7 @@ batch.
 import os
 import pickle
 import queue
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -16,8 +17,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import psutil
+
 from agavrp.errors import InputError
-from doe.targets.base import Outcome, Problem, ending, signal_of
+from doe.targets.base import Outcome, Problem, ending, signal_of, timed_out
 from doe.workers import guard
 
 ERROR_OUTPUT_BYTES = 2000
@@ -26,6 +29,11 @@ _START = (
     " serve()"
 )
 _STOPPING = ("SIGKILL", "SIGTERM", "SIGINT", "SIGHUP")
+# A session or group of its own keeps a process from the terminal's Ctrl-C, which the study handles.
+_APART: dict[str, Any] = {
+    "start_new_session": True,
+    "creationflags": getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+}
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 
 
@@ -72,8 +80,9 @@ class _Worker:
             stderr=self.log,
             cwd=job.folder,
             env=environment,
-            start_new_session=True,
+            **_APART,
         )
+        self.head = psutil.Process(self.process.pid)
 
     def _ask(self, request: Any) -> Any:
         assert self.process.stdin and self.process.stdout
@@ -119,12 +128,8 @@ class _Worker:
             outcome = self._ask((problem, task.settings, task.seed))
         except (EOFError, OSError, pickle.UnpicklingError):
             seconds = round(time.perf_counter() - began, 6)
-            if self.timed_out:
-                outcome = Outcome(
-                    "timeout",
-                    seconds=seconds,
-                    reason=f"it ran past the timeout of {self.job.timeout:g} s",
-                )
+            if self.job.timeout and self.timed_out:
+                outcome = timed_out(self.job.timeout, seconds)
             else:
                 code = self.process.wait()
                 reason = f"the worker {ending(code)}"
@@ -136,8 +141,8 @@ class _Worker:
         return outcome._replace(error_output=self._output()) if outcome.broke else outcome
 
     def kill(self) -> None:
+        guard.kill_family(self.head)
         guard.kill_marked(self.mark)
-        guard.kill_group(self.process.pid)
 
     def dismiss(self) -> None:
         """Its input closes, which asks it to end."""
@@ -154,6 +159,7 @@ class _Worker:
         assert self.process.stdout
         self.process.stdout.close()
         self.log.close()
+        shutil.rmtree(guard.scratch_root(self.mark), ignore_errors=True)
 
 
 class Pool:
@@ -166,18 +172,29 @@ class Pool:
         self.guard = subprocess.Popen(
             [sys.executable, "-P", guard.__file__, self.mark],
             stdin=subprocess.PIPE,
-            start_new_session=True,
+            bufsize=0,
+            **_APART,
         )
+
+    def _tell_guard(self, line: str) -> None:
+        assert self.guard.stdin
+        with suppress(OSError, ValueError):  # it has done its work already
+            self.guard.stdin.write(f"{line}\n".encode())
+
+    def _bury(self, worker: _Worker, patience: float = 0) -> None:
+        worker.bury(patience)
+        self._tell_guard(f"-{worker.process.pid}")
 
     def worker(self) -> _Worker:
         with suppress(queue.Empty):
             while (worker := self.idle.get_nowait()).process.poll() is not None:
-                worker.bury()
+                self._bury(worker)
             return worker
         with self.starting:
             if self.closed.is_set():
                 raise InterruptedError("the study has stopped")
             worker = _Worker(self.job, f"{self.mark}-{uuid.uuid4().hex}")
+            self._tell_guard(f"+{worker.process.pid}")
         worker.load()
         return worker
 
@@ -189,7 +206,7 @@ class Pool:
         if outcome.signal in _STOPPING:
             self.closed.wait(0.5)
         if self.closed.is_set() or worker.process.poll() is not None or worker.timed_out:
-            worker.bury()
+            self._bury(worker)
         else:
             self.idle.put(worker)
         if self.closed.is_set():
@@ -208,6 +225,6 @@ class Pool:
                 workers.append(self.idle.get_nowait())
                 workers[-1].dismiss()
         for worker in workers:
-            worker.bury(patience)
+            self._bury(worker, patience)
         if self.guard.returncode is None:
             self.guard.communicate()

@@ -1,0 +1,65 @@
+"""Reading what a program prints, however much it is, without the disk."""
+
+import os
+import re
+import subprocess
+import threading
+from collections.abc import Callable
+
+WINDOW_BYTES = 1 << 20  # at least so much of the end of the output is kept
+_END = os.urandom(16).hex().encode()
+_TERMINAL_CODE = re.compile(r"\x1b(?:\[[0-?]*[ -/]*[@-~]|\][^\x07\x1b\n]*(?:\x07|\x1b\\)|[()].)")
+
+Keep = Callable[[str, str], str]  # from text that is to go and the text after it, what must stay
+
+
+def plain(output: str) -> str:
+    """Without colours and cursor movements, and with every line ended by a newline alone."""
+    return re.sub(r"\r+\n?", "\n", _TERMINAL_CODE.sub("", output))
+
+
+def _text(data: bytearray) -> str:
+    return data.decode("utf-8-sig", errors="replace")
+
+
+class _Reader(threading.Thread):
+    def __init__(self, pipe: int, keep: Keep) -> None:
+        super().__init__(daemon=True)
+        self.pipe, self.keep = pipe, keep
+        self.kept, self.recent, self.complete = "", bytearray(), threading.Event()
+
+    def run(self) -> None:
+        with os.fdopen(self.pipe, "rb", buffering=0) as pipe:
+            while chunk := pipe.read(1 << 16):
+                if not self.complete.is_set():
+                    self._take(chunk)
+
+    def _take(self, chunk: bytes) -> None:
+        self.recent += chunk
+        if (end := self.recent.find(_END, -len(chunk) - len(_END))) >= 0:
+            del self.recent[end:]
+            self.complete.set()
+        elif len(self.recent) > 8 * WINDOW_BYTES:
+            cut = 1 + max(self.recent.rfind(mark, 0, -WINDOW_BYTES) for mark in (b"\n", b"\r"))
+            cut = cut or len(self.recent) - WINDOW_BYTES
+            self.kept = self.keep(self.kept + _text(self.recent[:cut]), _text(self.recent[cut:]))
+            del self.recent[:cut]
+
+
+def run_and_read(words: list[str], keep: Keep) -> tuple[int, str]:
+    """The program's return code, and the end of its output after what ``keep`` chose of the rest.
+
+    Children left in the background hold the pipe open, so a mark of our own ends the output.
+    """
+    reading, writing = os.pipe()
+    reader = _Reader(reading, keep)
+    reader.start()
+    try:
+        code = subprocess.run(words, stdout=writing, check=False).returncode
+        if os.name == "posix":
+            os.set_blocking(writing, True)  # which the program may have changed for us both
+        os.write(writing, _END)
+    finally:
+        os.close(writing)
+    reader.complete.wait()
+    return code, reader.kept + _text(reader.recent)

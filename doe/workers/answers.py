@@ -1,0 +1,53 @@
+"""From what a target returned to the outcome of its run."""
+
+import math
+import reprlib
+from collections.abc import Mapping
+from typing import Any
+
+from doe.targets.base import Outcome, RunError
+
+
+def infinite_reason(cost: float) -> str:
+    return f"the cost was {cost}, which counts as no feasible result"
+
+
+def _as_number(value: Any) -> float | None:
+    try:
+        if getattr(value, "size", None) == 1 and hasattr(value, "item"):  # an array of one number
+            value = value.item()
+        return None if isinstance(value, str | bytes) else float(value)
+    except (TypeError, ValueError, OverflowError):
+        return None
+
+
+def interpret(answer: Any, seconds: float | None = None) -> Outcome:
+    """A cost, or a mapping with ``cost`` and further numbers.
+
+    An infinite cost or ``feasible: False`` is infeasible. If the run's ``seconds`` are its cost,
+    the answer's own cost is optional, and is one of the further numbers.
+    """
+    values = dict(answer) if isinstance(answer, Mapping) else {"cost": answer}
+    cost = _as_number(values.pop("cost", None))
+    feasible = values.pop("feasible", True)
+    reason = values.pop("reason", None)
+    responses = {
+        str(name): number
+        for name, value in values.items()
+        if (number := _as_number(value)) is not None
+    }
+    if not feasible:
+        reason = reason or "the target found no feasible result"
+        return Outcome("infeasible", responses=responses, reason=str(reason))
+    if cost is None:
+        if seconds is None:
+            raise RunError(f"the target returned {reprlib.repr(answer)}, which has no cost")
+        return Outcome("ok", seconds, responses=responses)
+    if math.isinf(cost):
+        reason = reason or infinite_reason(cost)
+        return Outcome("infeasible", responses=responses, reason=str(reason))
+    if math.isnan(cost):
+        raise RunError("the cost is NaN")
+    if seconds is None:
+        return Outcome("ok", cost, responses=responses)
+    return Outcome("ok", seconds, responses=responses | {"cost": cost})
