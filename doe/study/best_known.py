@@ -7,7 +7,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from agavrp.errors import located, suggestion
-from agavrp.sheets import Stored, read_sheet
+from agavrp.sheets import read_sheet
 from agavrp.text import listed
 from doe.space.conditions import as_number
 from doe.space.factors import is_number
@@ -22,7 +22,7 @@ def _cost(cell: str, path: Path, line: int) -> float:
         raise located(
             path, line, f"the comma in {cell} may mark thousands or decimals; use a point"
         )
-    cost = as_number(cell if isinstance(cell, Stored) else cell.replace(",", "."))
+    cost = as_number(cell.replace(",", "."))
     if not math.isfinite(cost):
         raise located(path, line, f"{cell!r} is not a cost")
     return cost
