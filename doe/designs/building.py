@@ -14,7 +14,7 @@ from agavrp.errors import InputError
 from agavrp.text import listed, plural
 from doe.designs import library
 from doe.designs.conditional import combinations
-from doe.designs.fractions import generators, grid
+from doe.designs.fractions import generators, grid, resolution_of
 from doe.designs.spec import DesignSpec
 from doe.space.factors import MAX_LEVELS, Factor, Setting, is_number, label
 from doe.space.space import Space
@@ -39,6 +39,7 @@ class Design:
     continuous: dict[str, dict[str, Any]]  # the ranges of the factors that get a quadratic surface
     notes: list[str]
     forbidden: int = 0  # how many settings it lost for being forbidden
+    resolution: int = 0  # of a regular fraction that has all its settings and factors
 
 
 @dataclass
@@ -51,6 +52,7 @@ class Request:
     seed: int
     admit: Callable[[int], None]
     notes: list[str] = field(default_factory=list)
+    resolution: int = 0
 
     def setting(self, row: Sequence[Any]) -> Setting:
         names = (factor.name for factor in self.factors)
@@ -123,6 +125,8 @@ def _fraction(request: Request) -> Rows:
         request.notes.append(
             f"No fraction has resolution {request.spec.resolution}, so every combination is run."
         )
+    else:
+        request.resolution = resolution_of(columns, count)
     return _picked(levels, grid([count] * columns.shape[1]) @ columns.T % count)
 
 
@@ -282,4 +286,5 @@ def build(spec: DesignSpec, space: Space, seed: int, admit: Callable[[int], None
         )
     if never := [name for name in space.conditional if not any(name in own for own in settings)]:
         request.notes.append(f"No setting of this design has {listed(never)} active.")
-    return Design(spec.type, settings, _ranges(space, spec.type), request.notes, lost)
+    resolution = 0 if lost or space.conditional else request.resolution
+    return Design(spec.type, settings, _ranges(space, spec.type), request.notes, lost, resolution)
