@@ -20,6 +20,12 @@ from doe.store.database import Origin, Store, context_of
 from doe.store.keys import Run
 from doe.study.study import Study
 
+_ROMAN = {5: "V", 6: "VI", 7: "VII", 8: "VIII"}
+DISTRUSTED = (
+    "only the last line of the runner's output was read when they were made, so a time may stand"
+    " for the cost"
+)
+
 
 def _differences(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
     return [
@@ -33,6 +39,8 @@ def _differences(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
 def _why_unused(origin: Origin, now: dict[str, Any], digests: dict[str, str]) -> str:
     then = origin.context
     if changed := _differences(then["target"], now["target"]):
+        if changed == ["levels"] and "levels" in now["target"]:
+            return "a level with spaces or quotes reaches the runner as irace's words, not as one"
         files = _differences(then["target"]["sources"], now["target"]["sources"])
         return (
             f"the target's source has changed ({listed(files)})"
@@ -75,6 +83,12 @@ def _labels(study: Study) -> pd.DataFrame:
 
 
 def _estimable(study: Study) -> list[str]:
+    if study.design.resolution >= 5:  # then nothing is left to work out, which can take minutes
+        return [
+            f"Resolution {_ROMAN.get(study.design.resolution, study.design.resolution)}.",
+            "Every main effect and two-way interaction can be estimated free of aliases.",
+            "Interactions of three or more factors are taken to be negligible.",
+        ]
     return describe(_labels(study).dropna(axis="columns", how="all"), study.design.continuous)
 
 
@@ -98,7 +112,9 @@ def outline(study: Study, store: Store, options: Options) -> Iterator[str]:
     if study.design.forbidden:
         yield from (f"  {line}" for line in _estimable(study))
 
-    outcomes, runs, unplanned = usable(store, options.retry_failed), list[Run](), 0
+    stored = usable(store, options.retry_failed)
+    outcomes = {key: outcome for key, outcome in stored.items() if study.target.trusts(outcome)}
+    runs, unplanned = list[Run](), 0
     for batch in batches(study, outcomes):  # a race can be followed only as far as it has been run
         runs += batch
         if any(run.key not in outcomes for run in batch):
@@ -112,7 +128,9 @@ def outline(study: Study, store: Store, options: Options) -> Iterator[str]:
     for key, origin in store.origins():
         if key in outcomes:
             seconds.setdefault(origin.problem, []).append(outcomes[key].seconds)
-        if key not in keys and not origin.confirmation:
+        if key in stored and key not in outcomes and origin.context == now:
+            unused[DISTRUSTED] += 1
+        elif key not in keys and not origin.confirmation:
             unused[_why_unused(origin, now, digests)] += 1
     to_make = f"up to {len(new) + unplanned:,}" if unplanned else f"{len(new):,}"
     counts = f"{len(runs) - len(new):,} reused, {to_make} new."

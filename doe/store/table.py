@@ -27,6 +27,12 @@ def _csv_text(rows: Iterable[list[Any]]) -> str:
     return text.getvalue()
 
 
+def _response_names(outcome: Outcome) -> set[str]:
+    """An irace runner that prints no time has NaN for it, which earns no column."""
+    responses = outcome.responses or {}
+    return {name for name, value in responses.items() if name != "time" or not math.isnan(value)}
+
+
 class RunTable:
     """A CSV file of the finished runs among those planned.
 
@@ -79,14 +85,14 @@ class RunTable:
     def rewrite(self) -> None:
         finished = self.finished()
         self.responses = sorted(
-            {name for _, outcome in finished for name in outcome.responses or ()}
+            {name for _, outcome in finished for name in _response_names(outcome)}
         )
         write_text(
             self.path, _csv_text([self._columns(), *(self._row(*pair) for pair in finished)])
         )
 
     def append(self, run: Run, outcome: Outcome) -> None:
-        if set(outcome.responses or ()) - set(self.responses):
+        if _response_names(outcome) - set(self.responses):
             self.rewrite()
             return
         # One write, so that a kill leaves no half row.

@@ -5,6 +5,7 @@ from doe.study.document import Document
 from doe.study.schema import StudySpec, validated
 from doe.targets.base import Target
 from doe.targets.choosing import own_target
+from doe.targets.irace import IraceKeys
 from doe.targets.spec import TargetSpec
 
 
@@ -21,6 +22,9 @@ def read_target(study: StudySpec, document: Document) -> Target:
 
         return RoutingTarget(document.folder, study.fixed)
     spec = validated(TargetSpec, given, document, ("target",))
+    for_irace = [key for key in IraceKeys.model_fields if getattr(spec, key)]
+    if for_irace and not spec.irace:
+        raise document.error(("target", for_irace[0]), f"{for_irace[0]!r} goes with irace")
     try:
         target = own_target(spec, document.folder, list(study.factors), list(study.fixed))
     except InputError as error:

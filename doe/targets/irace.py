@@ -1,17 +1,31 @@
 """An irace target-runner as a target."""
 
+import hashlib
 import json
+import math
 import os
-import re
 import zlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import chdir, nullcontext
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, Field
 
 from agavrp.errors import InputError, suggestion
-from agavrp.specs import Spec
-from doe.targets.base import RunError
-from doe.targets.programs import Program, argument, last_line, number_in
+from agavrp.specs import Finite, Names, Spec
+from doe.targets.base import Outcome, Problem, RunError, file_digest
+from doe.targets.irace_words import (
+    CMDLINE,
+    as_r_writes,
+    checked_cmdline,
+    filled,
+    parameter_words,
+    refuse_shell_syntax,
+    split,
+    unsplit_words,
+)
+from doe.targets.programs import Program, last_line, number_in
 
 
 class IraceKeys(Spec):
@@ -19,48 +33,148 @@ class IraceKeys(Spec):
 
     irace: str | None = None
     switches: dict[str, str] = {}  # noqa: RUF012 (pydantic copies it)
+    launcher: str | None = None
+    cmdline: Annotated[str, AfterValidator(checked_cmdline)] | None = None
+    exec_dir: str | None = None
+    instances: Names | None = None  # the folders whose problems are passed by their full paths
+    bound: Annotated[Finite, Field(gt=0)] | None = None
+    bound_par: Annotated[Finite, Field(ge=1)] | None = None
+    trim_zeros: bool = False
+
+
+def _number_for(content: Any) -> str:
+    """An ID from content, so that a run is the same wherever it stands in the study."""
+    return str(1 + zlib.crc32(json.dumps(content, sort_keys=True).encode()) % (2**31 - 1))
+
+
+def _numbers(text: str) -> list[float]:
+    """Empty unless there is nothing else in it."""
+    try:
+        return [number_in(word) for word in text.split()]
+    except RunError:
+        return []
+
+
+def _cost_and_time(output: str) -> list[float]:
+    """irace reads the whole output. A log may also come before, unless it ends in a bare number:
+    the last line could then be the time.
+    """
+    line = last_line(output)
+    if not (numbers := _numbers(output)):
+        numbers, before = [number_in(word) for word in line.split()], output.strip()[: -len(line)]
+        if len(numbers) == 1 and _numbers(last_line(before)):
+            raise RunError(
+                "unreadable output: a log ends in two lines of numbers; print 'cost time' on one"
+            )
+    if len(numbers) > 2:
+        shown = " ".join(output.split())[-80:]
+        raise RunError(f"unreadable output: {shown!r} is not 'cost' or 'cost time'")
+    return numbers
 
 
 class IraceTarget(Program):
-    """``runner CONFIG_ID INSTANCE_ID SEED INSTANCE SWITCH_AND_VALUE...`` prints ``cost`` or ``cost
-    time``.
+    """``runner CONFIG_ID INSTANCE_ID SEED INSTANCE [BOUND] SWITCH_AND_VALUE...`` prints ``cost`` or
+    ``cost time``.
     """
 
     def __init__(self, folder: Path, keys: IraceKeys, names: Sequence[str]) -> None:
-        runner, switches = str(keys.irace), keys.switches
-        super().__init__(folder, {"irace": runner, "switches": switches})
-        if unknown := [name for name in switches if name not in names]:
+        own = keys.model_dump(include=set(IraceKeys.model_fields), exclude_defaults=True)
+        super().__init__(folder, {"irace": keys.irace, "switches": keys.switches} | own)
+        self.keys, self.home, runner = IraceKeys(**own), folder, str(keys.irace)
+        self.files: dict[str, dict[str, str]] = {}  # by problem, the digest of its file
+        if unknown := [name for name in keys.switches if name not in names]:
             name = unknown[0]
             raise InputError(
                 f"there is a switch for {name!r}, which is not a factor; {suggestion(name, names)}"
             )
-        self.runner, self.switches = runner, switches
-        self.find_program(runner if os.sep in runner else f".{os.sep}{runner}")
+        if keys.exec_dir and not os.path.isdir(folder / keys.exec_dir):  # noqa: PTH112
+            raise InputError(f"there is no folder {keys.exec_dir!r} to run in")
+        if keys.bound_par and not keys.bound:
+            raise InputError("'bound_par' needs a 'bound'")
+        if not keys.launcher:
+            self.find_program(runner if os.sep in runner else f".{os.sep}{runner}")
+        elif file_digest(folder / runner):
+            self.find_program(keys.launcher)
+            self.watch([runner])
+        else:
+            raise InputError(f"there is no file {runner!r} to launch")
+        self.cmdline = keys.cmdline or (f"{{targetRunner}} {CMDLINE}" if keys.launcher else CMDLINE)
 
-    def arguments(self, problem: str, settings: dict[str, Any], seed: int) -> list[str]:
-        assert self.folder
-        # The two numbers come from content, so that a run is the same wherever it stands in the
-        # study.
-        ids = [
-            1 + zlib.crc32(json.dumps(part, sort_keys=True).encode()) % (2**31 - 1)
-            for part in (settings, problem)
-        ]
-        instance = self.folder / problem if os.path.exists(self.folder / problem) else problem  # noqa: PTH110
-        words = [str(word) for word in (self.folder / self.runner, *ids, seed, instance)]
+    def check_level(self, name: str, level: Any) -> None:
+        """Stores may hold runs that got this level as one word, so where it is not one, the
+        identity says so. None of them has the key ``instances``.
+        """
+        given = (name, self.keys.switches.get(name), level)
+        if self.keys.instances is None and parameter_words(*given) != unsplit_words(*given):
+            self.description["levels"] = "split into words"
+
+    def trusts(self, outcome: Outcome) -> bool:
+        """Stores may hold runs of which only the last line was read, and taken for the cost though
+        it was the time. Those have no ``time``, where any other has one, if only NaN. irace allows
+        no negative time.
+        """
+        return outcome.status != "ok" or "time" in (outcome.responses or {}) or outcome.cost < 0
+
+    def _instance(self, problem: str) -> tuple[list[str], str]:
+        """The problem's words, and the path of its file from the study's folder."""
+        starts = [Path(own).as_posix() + "/" for own in self.keys.instances or ()]
+        start = max((own for own in starts if problem.startswith(own)), key=len, default="")
+        is_inside = bool(start) or "./" in starts
+        as_written = self.keys.instances is not None and not is_inside
+        base = Path(self.keys.exec_dir or ".") if as_written else Path()
+        if os.path.exists(self.home / base / problem):  # noqa: PTH110
+            first, rest = problem, []
+        else:
+            first, *rest = split(problem.removeprefix(start)) or [""]
+            first = start + first
+        in_full = is_inside or (not as_written and os.path.exists(self.home / first))  # noqa: PTH110
+        return [str(self.home / first) if in_full else first, *rest], str(base / first)
+
+    def problem(self, name: str) -> Problem:
+        words, path = self._instance(name)
+        if self.keys.instances is not None and not file_digest(self.home / name):
+            refuse_shell_syntax(name)
+        digest = file_digest(self.home / path)
+        self.files[name] = {path: digest}
+        if words not in ([name], [str(self.home / name)]):  # unlike a run that got it as one word
+            digest = hashlib.sha256(json.dumps([digest, words[1:]]).encode()).hexdigest()
+        return Problem(name, digest, name)
+
+    def require_unchanged(self, digests: Mapping[str, str]) -> None:
+        for name, digest in digests.items():
+            super().require_unchanged(self.files.get(name, {name: digest}))
+
+    def _parameters(self, settings: dict[str, Any]) -> list[str]:
+        words = []
         for name, value in settings.items():
             if value is not None:  # irace leaves an inactive parameter out
-                *apart, joined = (
-                    re.split(r"\s+", self.switches[name].lstrip())
-                    if name in self.switches
-                    else (f"--{name}", "")
-                )
-                words += [*apart, *filter(None, [joined + argument(value)])]
+                is_trimmed = self.keys.trim_zeros and isinstance(value, float)
+                shown = as_r_writes(value) if is_trimmed else value
+                words += parameter_words(name, self.keys.switches.get(name), shown)
         return words
 
+    def arguments(self, problem: str, settings: dict[str, Any], seed: int) -> list[str]:
+        runner, launcher = str(self.home / str(self.keys.irace)), self.keys.launcher
+        if launcher and Path(launcher).name != launcher:
+            launcher = str(self.home / launcher)
+        values = {
+            "configurationID": [_number_for(settings)],
+            "instanceID": [_number_for(problem)],
+            "seed": [str(seed)],
+            "instance": self._instance(problem)[0],
+            "bound": [as_r_writes(self.keys.bound)] if self.keys.bound else [],
+            "targetRunner": [runner],
+            "targetRunnerArgs": self._parameters(settings),
+        }
+        return [launcher or runner, *filled(self.cmdline, values)]
+
+    def run(self, problem: str, settings: dict[str, Any], seed: int) -> Any:
+        with chdir(self.home / self.keys.exec_dir) if self.keys.exec_dir else nullcontext():
+            return super().run(problem, settings, seed)
+
     def parse(self, output: str) -> Any:
-        words = last_line(output).split()
-        if len(words) > 2:
-            raise RunError(
-                f"unreadable output: {' '.join(words)[:80]!r} is not 'cost' or 'cost time'"
-            )
-        return dict(zip(("cost", "time"), map(number_in, words), strict=False))
+        cost, time = [*_cost_and_time(output), math.nan][:2]
+        bound, penalty = self.keys.bound, self.keys.bound_par
+        if bound and penalty and bound <= cost < math.inf:
+            cost = bound * penalty
+        return {"cost": cost, "time": time}

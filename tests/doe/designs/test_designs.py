@@ -7,6 +7,7 @@ import pytest
 
 import analysis
 from analysis.effects.estimability import describe
+from doe.preview import design_details
 from doe.store.keys import canonical
 from doe.study.reading import read_study
 
@@ -172,3 +173,22 @@ def test_the_full_design_reuses_the_runs_of_a_fraction_and_of_a_list(lab):
     lab.run(factors=factors, design=[{"c": 1, "a": 2, "b": 3.0}])
     lab.run(factors=factors, design={"type": "fraction", "resolution": 3})
     assert len(lab.run(factors=factors)) == lab.calls() == 27 * 4
+
+
+@pytest.mark.parametrize(("factors", "most"), [(40, 4096), (60, 8192)])
+def test_a_fraction_of_many_factors_keeps_all_two_way_interactions_apart(lab, factors, most):
+    study = read_study(lab.study(design="fraction", factors=same(factors, [-1, 1])))
+    signs = pd.DataFrame(study.design.settings).to_numpy(np.float32).T
+    columns = np.array([*signs, *(one * other for one, other in combinations(signs, 2))])
+    assert np.array_equal(columns @ columns.T, signs.shape[1] * np.eye(len(columns)))
+    assert signs.shape[1] <= most
+    assert "  Resolution V." in design_details(study)
+
+
+@pytest.mark.parametrize(
+    ("factors", "levels", "asked"), [(7, 2, 3), (8, 2, 5), (9, 2, 6), (6, 3, 4)]
+)
+def test_a_fraction_knows_its_resolution(lab, factors, levels, asked):
+    keys = {"type": "fraction", "resolution": asked}
+    built = read_study(lab.study(design=keys, factors=same(factors, range(levels)))).design
+    assert built.resolution == strength(pd.DataFrame(built.settings)) + 1
