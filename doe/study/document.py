@@ -11,10 +11,12 @@ from ruamel.yaml.nodes import MappingNode, Node, SequenceNode
 
 from agavrp.errors import InputError, located
 from agavrp.text import decode, read_bytes
+from doe.study.slips import slips
 
 MAX_BYTES = 1_000_000
 MAX_VALUES = 300_000
 MAX_DEPTH = 20
+_NAMES = ("problems", "holdout", "fallback")  # keys whose values are text, whatever they look like
 _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
 _WHOLE = re.compile(r"[-+]?(0|[1-9][0-9]{0,30})")
 _REAL = re.compile(r"[-+]?((0|[1-9][0-9]*)(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
@@ -36,14 +38,14 @@ class Document:
         """An error at the line of ``place``, or of the nearest thing around it that the
         file has.
         """
-        folded = {tuple(str(part).lower() for part in key): key for key in self.lines}
+        folded = {}
+        if place not in self.lines:
+            folded = {tuple(str(part).lower() for part in key): key for key in self.lines}
         for end in range(len(place), 0, -1):
-            near = place[:end]
-            if (
-                key := near
-                if near in self.lines
-                else folded.get(tuple(str(part).lower() for part in near))
-            ):
+            key = place[:end]
+            if key not in self.lines:
+                key = folded.get(tuple(str(part).lower() for part in key), key)
+            if key in self.lines:
                 return located(self.files.get(key, self.source), self.lines[key], str(cause))
         return InputError(f"{self.source}{''.join(f'[{part!r}]' for part in place)}: {cause}")
 
@@ -73,14 +75,24 @@ def _convert(node: Node, place: Place, document: Document) -> Any:
         raise document.error(
             place[:1], f"is past the limit of {MAX_DEPTH} nested levels or {MAX_VALUES:,} values"
         )
+    section = str(place[0]).lower() if place else ""
     if isinstance(node, SequenceNode):
         items = []
         for index, item in enumerate(node.value):
             document.lines[*place, index] = item.start_mark.line + 1
             items.append(_convert(item, (*place, index), document))
+        if section in ("factors", "fixed"):
+            for index, cause in slips(node.value):
+                document.warn((*place, index), cause)
         return items
     if not isinstance(node, MappingNode):
-        return _scalar(node)
+        value = _scalar(node)
+        if section in _NAMES and value is not None:
+            return node.value
+        if section == "fixed" and isinstance(place[-1], str):
+            for _, cause in slips([node]):
+                document.warn(place, cause)
+        return value
     entries: dict[str, Any] = {}
     for key_node, value in node.value:
         key, line = key_node.value, key_node.start_mark.line + 1
