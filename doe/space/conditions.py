@@ -47,6 +47,7 @@ ARITHMETIC: dict[str, tuple[Callable[..., float], int, float]] = {
     "round()": (round, 1, 1),
     "floor()": (math.floor, 1, 1),
     "ceiling()": (math.ceil, 1, 1),
+    "trunc()": (math.trunc, 1, 1),
     "sqrt()": (math.sqrt, 1, 1),
     "log()": (math.log, 1, 1),
     "exp()": (math.exp, 1, 1),

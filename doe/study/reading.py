@@ -10,8 +10,9 @@ from doe.space.factors import Factor, label
 from doe.study.best_known import read_best_known
 from doe.study.document import Document, Place, from_file, from_mapping
 from doe.study.factors import check_level
+from doe.study.irace.scenario import from_scenario, is_scenario
 from doe.study.plans import MAX_RUNS, read_design, read_race, read_search, search_design
-from doe.study.problems import found_problems, problem_names
+from doe.study.problems import found_problems, note_folders, problem_names
 from doe.study.schema import ConfirmSpec, PublishedSpec, StudySpec, validated
 from doe.study.settings import as_listed, read_baseline
 from doe.study.space import read_space
@@ -74,7 +75,25 @@ def _confirm(spec: StudySpec, problems: int, document: Document) -> ConfirmSpec 
 
 
 def read_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
-    document = from_mapping(source) if isinstance(source, Mapping) else from_file(Path(source))
+    """From a mapping, a study file or an irace scenario."""
+    if isinstance(source, Mapping):
+        return study_from(from_mapping(source))
+    path = Path(source)
+    return study_from(from_scenario(path) if is_scenario(path) else from_file(path))
+
+
+def study_from(document: Document) -> Study:
+    """An error also has the warnings from its own line, which may be its cause."""
+    try:
+        return _resolved(document)
+    except InputError as error:
+        where = str(error).partition(": ")[0]
+        if near := [note for note in document.notes if note.startswith(f"Warning: {where}: ")]:
+            error.args = (f"{error}; {near[0].split(': ', 2)[2].rstrip('.')}",)
+        raise
+
+
+def _resolved(document: Document) -> Study:
     spec = validated(StudySpec, document.values, document)
     space = read_space(spec, document)
     target = read_target(spec, document)
@@ -110,6 +129,8 @@ def read_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
         holdout = []
         published = {}
         notice = f"These results are for the fallback problems, not the study's own. {error}"
+    note_folders(problems + holdout, document)
+    document.notes[:] = dict.fromkeys(document.notes)
     return Study(
         document=document,
         spec=spec,

@@ -27,6 +27,21 @@ class SearchSpec(Spec):
     start: list[dict[str, Any]] = []
 
 
+class NamesSpec(Spec):
+    problems: Annotated[Names, Field(min_length=1)] = []
+    fallback: Names = []
+    holdout: Names = []
+
+
+class ListSpec(Spec):
+    """The problems in a file of one a line, which are in ``folder``; or else all that folder's
+    files.
+    """
+
+    list: str | None = None
+    folder: str | None = None
+
+
 class PublishedLeader(Spec):
     setting: dict[str, Any]
     anac: Finite | None = None
@@ -48,9 +63,9 @@ class PublishedSpec(Spec):
 
 class StudySpec(ScoringKeys):
     target: Any = "agavrp"
-    problems: Annotated[Names, Field(min_length=1)]
-    fallback: Names = []
-    holdout: Names = []
+    problems: Any  # these three are names, or the keys of a ListSpec
+    fallback: Any = []
+    holdout: Any = []
     factors: Annotated[dict[str, Any], Field(min_length=1)]
     forbidden: Any = []
     fixed: dict[str, Any] = {}

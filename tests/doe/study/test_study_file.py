@@ -121,3 +121,68 @@ def test_levels_stay_what_they_are(read):
 def test_a_huge_design_is_refused_before_it_is_built(lab):
     with pytest.raises(InputError, match="limit of 1,000,000"):
         read_study(lab.study(factors={f"f{n}": [1, 2, 3] for n in range(60)}))
+
+
+def echoed(read, levels, problems="[p]"):
+    return read(
+        f"target: {{command: 'echo {{v}}'}}\nproblems: {problems}\nfactors: {{v: {levels}}}"
+    )
+
+
+def test_problem_names_stay_as_written(read):
+    study = echoed(read, "[1, 2]", "[1.10, 1.2, 1e3, true]")
+    assert [problem.name for problem in study.problems] == ["1.10", "1.2", "1e3", "true"]
+
+
+@pytest.mark.parametrize(
+    ("levels", "warning"),
+    [
+        ("[3.9, 3.10, 3.11]", "3.10 is the number 3.1; for a version, quote it"),
+        ("[500, 1,000]", "1,000 is two levels"),
+        ("[500, 1,500.5, 2,250]", "2,250 is two levels"),
+        ("[0.1 0.2 0.3]", "'0.1 0.2 0.3' is one level"),
+        ("{levels: [1; 2]}", "'1; 2' is one level"),
+    ],
+)
+def test_a_likely_slip_gets_a_warning_with_its_line(read, levels, warning):
+    (note,) = echoed(read, levels).document.notes
+    assert f"s.yaml, line 3: {warning}" in note
+
+
+@pytest.mark.parametrize(
+    "levels", ["[0.05, 0.10]", "[1.00, 1.10, 1.25]", "[100,200]", "[3.9, '3.10']", "['1 2', a b]"]
+)
+def test_ordinary_levels_get_none(read, levels):
+    assert echoed(read, levels).document.notes == []
+
+
+def test_a_slip_that_leads_to_an_error_is_named_in_it(read):
+    with pytest.raises(InputError, match="repeats the level 0; 0,1 is two levels"):
+        echoed(read, "[0,1, 0,2]")
+
+
+def test_too_many_factors_are_counted(lab):
+    with pytest.raises(InputError, match="101 factors are more than the limit of 100"):
+        read_study(lab.study(factors={f"f{n}": [0, 1] for n in range(101)}))
+
+
+def test_problems_come_from_a_list_or_a_folder(lab):
+    (lab.folder / "in/more").mkdir(parents=True)
+    for name in ("in/b", "in/more/a", "in/.hidden"):
+        lab.write(name, name)
+    (lab.folder / "list.txt").write_text("# mine\r\n b \r\n\r\nc#1 # hard\r\nb\r\n", "utf-16")
+
+    def names(problems):
+        return [problem.name for problem in read_study(lab.study(problems=problems)).problems]
+
+    assert names({"list": "list.txt"}) == ["b", "c#1"]
+    assert names({"list": "list.txt", "folder": "./in/"}) == ["in/b", "in/c#1"]
+    assert names({"folder": "in"}) == ["in/b", "in/more/a"]
+    (note,) = read_study(lab.study(problems=["in"])).document.notes
+    assert "in is a folder, and counts as one problem" in note
+
+
+def test_a_mistake_in_a_list_has_the_lists_line(read, tmp_path):
+    (tmp_path / "list.txt").write_text("demo-1\n\nnowhere.vrp\n")
+    with pytest.raises(InputError, match=r"list.txt, line 3: the problem 'nowhere.vrp'"):
+        read(STUDY.replace("[demo-1, demo-2]", "{list: list.txt}"))

@@ -1,0 +1,111 @@
+"""The options of a scenario file: their values, and which of them can be honoured."""
+
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+from agavrp.errors import InputError, suggestion
+from agavrp.text import listed
+from doe.space.conditions import ARITHMETIC, as_number, compiled
+from doe.space.expressions import MAX_LENGTH, Call, Expression, Name, Value, parse
+from doe.study.irace.files import Line, R, read_lines, statements
+
+_HONOURED = """
+    parameterFile forbiddenFile configurationsFile digits trainInstancesDir trainInstancesFile
+    testInstancesDir testInstancesFile maxExperiments minExperiments seed deterministic execDir
+    parallel targetRunner targetRunnerLauncher targetRunnerLauncherArgs targetCmdline
+    targetRunnerTimeout boundMax boundPar
+"""
+_PASSED_OVER = """
+    scenarioFile logFile quiet debugLevel sampleInstances testNbElites testIterationElites testType
+    firstTest eachTest blockSize confidence budgetEstimation minMeasurableTime loadBalancing
+    softRestart softRestartThreshold elitist elitistNewInstances elitistLimit capping cappingType
+    cappingAfterFirstTest boundType boundDigits boundAsTimeout postselection nbIterations
+    nbExperimentsPerIteration minNbSurvival nbConfigurations mu targetRunnerData
+"""
+_REFUSED = {
+    "maxTime": "a budget is a number of runs, so give maxExperiments in its place",
+    "targetEvaluator": "let the target runner print the cost",
+    "targetRunnerRetries": "leave it out; --retry-failed runs the failures again",
+    "targetRunnerParallel": "use --jobs, or --scheduler for a cluster",
+    "mpi": "use --jobs, or --scheduler for a cluster",
+    "batchmode": "let the target runner run the solver itself, and use --scheduler for a cluster",
+    "aclib": "let the target runner take irace's usual arguments and print the cost",
+    "repairConfiguration": "R code is never run; forbid the settings that it would repair",
+    "recoveryFile": "leave it out; the same command goes on with a study that was stopped",
+    "parameters": "R code is never run; use parameterFile",
+    "instances": "use trainInstancesFile",
+    "testInstances": "use testInstancesFile",
+    "initConfigurations": "use configurationsFile",
+    "forbiddenExps": "use forbiddenFile, or [forbidden] in the parameter file",
+}
+_NAMES = {name.lower(): name for name in (*_HONOURED.split(), *_PASSED_OVER.split(), *_REFUSED)}
+ASSIGNMENT = re.compile(r"([\w.]+)\s*(?:=|<-)\s*(.*)")
+_JOINERS = {"paste0()": "", "paste()": " ", "file.path()": "/"}
+
+
+class Options:
+    """An option that is empty, NA or NULL is as if left out."""
+
+    def __init__(self, path: Path, notes: list[str]) -> None:
+        self.values: dict[str, Any] = {}  # with the user's own, whose names start with a dot
+        self.lines: dict[str, Line] = {}
+        for line in statements(read_lines(path, notes)):
+            self._assign(line)
+        if passed := [name for name in self.values if name in _PASSED_OVER.split()]:
+            notes.append(f"Passed over, as only irace itself uses them: {listed(passed, 40)}.")
+
+    def _assign(self, line: Line) -> None:
+        if not (found := ASSIGNMENT.fullmatch(line.text)):
+            raise line.error(f"{line.text[:60]!r} is not 'option = value'; R code is never run")
+        given, text = found.groups()
+        if not (name := given if given[0] == "." else _NAMES.get(given.lower())):
+            raise line.error(
+                f"{given!r} is not an option of irace; {suggestion(given, _NAMES.values())}"
+            )
+        if name in _REFUSED and not re.fullmatch(r"""0L?|["']0?["']|FALSE|F|NA|NULL""", text):
+            raise line.error(f"{name} cannot be honoured: {_REFUSED[name]}")
+        try:
+            if re.match(r"function\b", text):
+                raise InputError("it is an R function, and R code is never run")
+            self.values[name], self.lines[name] = self._value(parse(text, R)), line
+        except InputError as error:
+            raise line.error(f"{name} cannot be read: {error}") from None
+
+    def _value(self, expression: Expression) -> Any:
+        """Constants, earlier variables, arithmetic, and text joined from parts."""
+        if isinstance(expression, Value):
+            return expression.value
+        if isinstance(expression, Name):
+            known = {"T": True, "F": False} | self.values
+            if expression.name not in known:
+                raise InputError(f"{expression.name!r} has no value; text needs quotes")
+            return known[expression.name]
+        sign, parts = expression.operator, [self._value(part) for part in expression.operands]
+        if sign in _JOINERS:
+            if sum(len(str(part)) for part in parts) > MAX_LENGTH:
+                raise InputError(f"it is longer than the limit of {MAX_LENGTH:,} characters")
+            return _JOINERS[sign].join(map(str, parts))
+        if sign not in ARITHMETIC or not ARITHMETIC[sign][1] <= len(parts) <= ARITHMETIC[sign][2]:
+            raise InputError(f"it uses {sign}, and R code is never run; write the value itself")
+        number = as_number(compiled(Call(sign, tuple(map(Value, parts))), {})({}))
+        if not math.isfinite(number):
+            raise InputError("it does not come to a number")
+        return int(number) if number.is_integer() else number
+
+    def text(self, name: str) -> str:
+        value = self.values.get(name)
+        if not isinstance(value, str | None):
+            raise self.lines[name].error(f"{name} should be text in quotes, not {value}")
+        return value or ""
+
+    def number(self, name: str, whole: bool = True, least: float = 0) -> Any:
+        """None if it is not given."""
+        if (value := self.values.get(name)) in (None, ""):
+            return None
+        number = as_number({"TRUE": 1, "FALSE": 0}.get(value, value))
+        if not least <= number < math.inf or (whole and number % 1):
+            kind = "a whole number" if whole else "a number"
+            raise self.lines[name].error(f"{name} should be {kind} from {least} up, not {value!r}")
+        return int(number) if number.is_integer() else number

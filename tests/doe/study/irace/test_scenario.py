@@ -1,0 +1,194 @@
+import random
+import re
+import shutil
+import subprocess
+
+import pandas as pd
+import pytest
+
+import doe
+from agavrp import InputError
+from doe.store.keys import blocks_of, planned
+from doe.study.irace.study_file import scenario_as_study
+from doe.study.reading import read_study
+
+# Runs the scenario, then saves the configurations that irace ran.
+IRACE = r"""
+scenario <- irace::readScenario("scenario.txt")
+invisible(capture.output(irace::irace.main(scenario)))
+load("arena/irace.Rdata")
+write.csv(iraceResults$allConfigurations, "configurations.csv", row.names = FALSE)
+"""
+
+
+def logged(lab):
+    log = lab.folder / "words.log"
+    lines = [line.split("|")[:-1] for line in log.read_text().splitlines()]
+    log.unlink()
+    return lines
+
+
+def test_the_runner_gets_the_words_that_irace_gives_it(lab, scenario):
+    has_irace = shutil.which("Rscript") and not subprocess.call(["Rscript", "-e", "library(irace)"])
+    if not has_irace:
+        pytest.skip("R with irace is not installed")
+    scenario()
+    subprocess.run(["Rscript", "-e", IRACE], check=True)
+    theirs = logged(lab)
+    table = pd.read_csv("configurations.csv", dtype=str, keep_default_na=False, index_col=".ID.")
+    assert len(table) >= 15
+
+    # irace's own table of configurations, read as initial ones, must give the same runs.
+    table.drop(columns=".PARENT.").drop_duplicates().to_csv(
+        "default.txt", sep=" ", index=False, quoting=1
+    )
+    study = read_study("scenario.txt")
+    assert len(study.design.settings) == len(table)
+    for setting, (_, row) in zip(study.design.settings, table.iterrows(), strict=True):
+        assert len(setting) == (row.drop(".PARENT.") != "NA").sum()
+    runner, problems = study.target.load(), study.problems + study.holdout
+    for words in theirs:
+        problem = next(own for own in problems if own.name.split()[0] in words[6])
+        runner(problem.payload, study.design.settings[int(words[3]) - 1], int(words[5]))
+    ours = logged(lab)
+    assert [words[:3] + words[5:] for words in ours] == [words[:3] + words[5:] for words in theirs]
+    assert len({words[6] for words in ours}) == 4
+
+
+def test_a_scenario_is_a_search_of_its_parameters(lab, scenario):
+    study = read_study(scenario())
+    assert (study.search.budget, study.spec.seed, study.jobs) == (120, 5, 1)
+    assert (study.spec.replications, study.confirm.replications) == (1, 1)
+    assert [problem.name for problem in study.holdout] == ["my-instances/test/d.tsp"]
+    assert study.document.notes == [
+        "Passed over, as only irace itself uses them: firstTest and nbIterations."
+    ]
+    assert not study.space.allows({"algo": "mmas", "alpha": 4.5})
+    words = study.target.arguments(study.problems[0].name, study.design.settings[0], 9)
+    assert words[:5] == ["/bin/sh", "-e", str(lab.folder / "runner.sh"), "--tag", "a b"]
+    assert words[7:] == [
+        *["9", str(lab.folder / "my-instances/a.tsp"), "--time", "1", "30"],
+        *["--as", "--alpha", "2", "-v", "-m", "100000", "--restarts", "1", "--mode", "only"],
+    ]
+    assert [study.target.parse(cost)["cost"] for cost in ("29.9", "30")] == [29.9, 300]
+
+
+def test_a_scenario_runs_in_its_exec_dir(lab, scenario):
+    path = scenario("scenario.txt", '; testInstancesDir = file.path(.data, "test")', "")
+    path.write_text(path.read_text().replace("60", "10"))
+    runs = doe.run_study(path, jobs=1, report=False)
+    assert (set(runs["cost"]), "time" in runs) == ({7}, False)
+    assert {words[0] for words in logged(lab)} == {str(lab.folder / "arena")}
+
+
+def test_version_4_has_sections_and_a_command_line(lab):
+    lab.write("run.sh", "")
+    lab.write("list.txt", "run.sh 3\n")
+    lab.write("parameters.txt", 'x "-x " r (0, 1)\n[global]\ndigits = 1\n[forbidden]\nx > 0.5\n')
+    lab.write(
+        "tune.txt",
+        'trainInstancesFile="list.txt"\nmaxExperiments=1e3\ntargetRunnerTimeout=2.5\nparallel=4\n'
+        'targetRunner="run.sh"\ntargetRunnerLauncher="sh"\n'
+        "targetCmdline='{targetRunner} -s={seed} {bound} \"{instance}\" {targetRunnerArgs}'\n",
+    )
+    study = read_study("tune.txt")
+    assert (study.spec.timeout, study.jobs, study.confirm) == (2.5, 4, None)
+    assert (study.space.draw([0.33]), study.space.allows({"x": 0.6})) == ({"x": 0.3}, False)
+    words = study.target.arguments("run.sh 3", {"x": 0.0}, 9)
+    assert words == ["sh", str(lab.folder / "run.sh"), "-s=9", "run.sh 3", "-x", "0"]
+
+
+@pytest.mark.parametrize("test_folder", ['"test"', '"."'])
+def test_the_study_file_of_a_scenario_is_the_same_study(lab, scenario, test_folder):
+    path = scenario("scenario.txt", '"test"', test_folder)
+    lab.write("study.yaml", scenario_as_study(path))
+    one, other = read_study(path), read_study("study.yaml")
+    for part in ("spec", "design", "problems", "holdout", "search", "confirm"):
+        assert getattr(one, part) == getattr(other, part)
+    assert (one.space.factors, one.space.forbidden) == (other.space.factors, other.space.forbidden)
+    blocks = blocks_of(one.problems, 1)
+    assert planned(one, one.design.settings, blocks) == planned(
+        other, other.design.settings, blocks
+    )
+    assert "my-instances/b.tsp" not in [problem.name for problem in one.holdout]
+
+
+def test_a_study_file_for_another_folder_gives_the_runner_the_same_instances(lab, scenario):
+    lab.write("arena/study.yaml", scenario_as_study(scenario(), lab.folder / "arena"))
+    one, other = read_study("scenario.txt"), read_study("arena/study.yaml")
+    assert [own.digest for own in one.problems] == [own.digest for own in other.problems]
+
+
+@pytest.mark.parametrize(
+    ("name", "count", "conditional"),
+    [
+        ("templates/parameters.txt.tmpl", 6, 2),
+        ("Spear/parameters-mixed.txt", 26, 9),
+        ("acotsp/parameters-acotsp.txt", 11, 5),
+        ("target-runner-c/parameters.txt", 2, 0),
+    ],
+)
+def test_iraces_own_parameter_files_load(lab, reference, name, count, conditional):
+    lab.write("target-runner", "")
+    lab.write(
+        "scenario.txt",
+        (reference / "irace/templates/scenario.txt.tmpl").read_text()
+        + f'parameterFile = "{reference}/irace/{name}"\nmaxExperiments = 99\n'
+        + f'trainInstancesFile = "{reference}/irace/templates/instances-list.txt.tmpl"\n',
+    )
+    study = read_study("scenario.txt")
+    assert (len(study.factors), len(study.space.conditional)) == (count, conditional)
+    assert (len(study.problems), study.document.notes) == (3, [])
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "message"),
+    [
+        ("scenario.txt", "seed", "sead", "17: 'sead' is not an option.*did you mean 'seed'"),
+        ("scenario.txt", "seed = 5", "maxTime = 5", "17: maxTime cannot be honoured"),
+        ("scenario.txt", "seed = 5", 'targetEvaluator = "e"', "17: targetEvaluator cannot be"),
+        ("scenario.txt", "= 5", '= system("touch x")', "17: seed cannot be read: it uses system"),
+        ("scenario.txt", '"./runner.sh"', "function(e) {", "5: .*it is an R function"),
+        ("scenario.txt", "./arena", "./nowhere", "8: execDir: there is no folder"),
+        ("scenario.txt", "--tag", "2>log", "7: the > in .* needs a shell"),
+        ("scenario.txt", "60", "1", "11: a search's budget is from 4"),
+        ("parameters.txt", "r,log", "x", "5: the type is c, o, i, r"),
+        ("parameters.txt", "(0, 5)", "(5, 0)", "4: alpha: the lower end"),
+        ("parameters.txt", "(0, 5)", '(0, "ants")', "4: .*depends on other parameters"),
+        ("parameters.txt", "0.01", "0.001", "5: rho: with digits = 2 the range is"),
+        ("parameters.txt", "algo !=", "algos !=", "5: .*did you mean 'algo'"),
+        ("parameters.txt", "acs)", "acs) | rho > 0", "2: the conditions form a cycle"),
+        ("parameters.txt", "mode ", "ants ", "10: ants is repeated; it is also on line 6"),
+        ("forbidden.txt", "rho < 0.02", "file.remove('x')", r"3: .*file.remove\(\) is not a func"),
+        ("forbidden.txt", "rho < 0.02", "alpha >= 0", "1: no setting is allowed"),
+        ("default.txt", "1.25", "9", "3: 9.0 is outside the steps of alpha"),
+        ("default.txt", "0.50", "NA", "3: this setting gives no level of rho"),
+        ("default.txt", " 3 ", " ", "3: has 7 values and the header has 8"),
+        ("train.txt", "--time 1", "$HOME", r"1: the \$ in .* needs a shell"),
+    ],
+)
+def test_a_mistake_has_its_file_line_and_cause(scenario, name, old, new, message):
+    with pytest.raises(InputError, match=f"{name}, line {message}"):
+        read_study(scenario(name, old, new))
+
+
+@pytest.mark.parametrize("name", ["scenario.txt", "parameters.txt", "forbidden.txt", "default.txt"])
+def test_a_damaged_file_is_read_or_refused_with_its_place(lab, scenario, name):
+    path, draw = scenario(), random.Random(name)
+    pieces = re.findall(r"\w+|\W", (lab.folder / name).read_text())
+    strange = [*"\"'()|&,#=\n\\-!:[", "", "NA", "1e999", "9" * 400, "%in%", "c(", "TRUE", "é"]
+    messages = []
+    for _ in range(150):
+        damaged = list(pieces)
+        for _ in range(draw.randint(1, 2)):
+            damaged[draw.randrange(len(pieces))] = draw.choice(draw.choice([strange, pieces]))
+        lab.write(name, "".join(damaged))
+        try:
+            read_study(path)
+        except InputError as error:
+            messages.append(str(error))
+    assert len(messages) > 50
+    about_no_line = "is needed|there is no|has no parameters|a study file has keys"
+    assert [
+        own for own in messages if not re.search(rf"\.txt(, line \d+: |: .*({about_no_line}))", own)
+    ] == []
