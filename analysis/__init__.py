@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from agavrp.lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from analysis.data.folders import read_runs
     from analysis.data.scales import standardise
     from analysis.effects.anova import anova
     from analysis.findings import Findings, analyse
@@ -40,6 +41,7 @@ __all__ = [
     "plot_race",
     "plot_ranking",
     "plot_residuals",
+    "read_runs",
     "standardise",
     "top",
     "write_report",
@@ -52,6 +54,7 @@ __getattr__, __dir__ = lazy_exports(
         "report.plots": " ".join(name for name in __all__ if name.startswith("plot_")),
         "ranking.nac": "anac best_per_problem nac top",
         "report.writing": "write_report",
+        "data.folders": "read_runs",
         "data.scales": "standardise",
         "effects.anova": "anova",
     },

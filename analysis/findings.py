@@ -9,19 +9,21 @@ from pathlib import Path
 import pandas as pd
 
 from analysis.advice.evidence import Evidence
-from analysis.data.experiment import Experiment
+from analysis.data.experiment import Experiment, experiment_of
 from analysis.data.folders import read_folder
 from analysis.data.runs import failures_for, names
 from analysis.data.scoring import Failures
+from analysis.data.tuners import tuner_experiment
 from analysis.report import wording
 
 
 class Findings(Evidence):
     """What ``analyse`` returns.
 
-    Public: ``verdict`` (sentences), ``recommended`` (a setting), and the tables ``anova``,
-    ``ranking``, ``best_per_problem``, ``nac``, ``level_means``, ``tukey``, ``diagnostics`` and
-    ``gains`` (None without confirmation runs). The other attributes may change.
+    Public: ``verdict`` (sentences), ``recommended`` (a setting), ``scale`` (that of the tests), and
+    the tables ``importance``, ``anova``, ``ranking``, ``best_per_problem``, ``nac``,
+    ``level_means``, ``tukey``, ``diagnostics`` and ``gains`` (None without confirmation runs). The
+    other attributes may change.
     """
 
     @cached_property
@@ -51,14 +53,10 @@ def analyse(
     ``nac``.
     """
     if isinstance(runs, pd.DataFrame):
-        known = runs.attrs
-        experiment = Experiment(
-            table=runs,
-            factors=known.get("factors", ()),
-            continuous=known.get("continuous", {}),
-            failures=known.get("failures"),
-            scale=known.get("scale"),
-        )
+        asked = None if response == "cost" else response
+        is_plain = factors or "factors" in runs.attrs
+        experiment = (None if is_plain else tuner_experiment(runs, asked)) or experiment_of(runs)
+        response = asked or experiment.response
     else:
         experiment = read_folder(Path(runs))
     experiment = replace(
@@ -86,6 +84,7 @@ def adjusted(
         factors=factors,
         response=response,
         goal=goal or (experiment.goal if response == experiment.response else "minimize"),
+        conditional=[name for name in experiment.conditional if name in factors],
         failures=failures_for(response, experiment.failures) if failures is None else failures,
         scale=experiment.scale or "auto",
         continuous={name: {} for name in names(continuous)} | ranges,

@@ -2,8 +2,8 @@
 
 from analysis.data.columns import BASELINE, HOLDOUT, RACE_ROUND, ROLE, SCOPE, STUDY
 from analysis.data.experiment import FORMAT
-from analysis.data.folders import read_folder, read_record
-from analysis.data.levels import as_numbers, coded, setting_at, setting_text
+from analysis.data.folders import attributes_of, read_folder, read_record
+from analysis.data.levels import as_numbers, coded, setting_text
 from analysis.data.scoring import NOISE, Penalty, penalty_of, scored
 from analysis.effects.estimability import describe
 from analysis.effects.terms import Space
@@ -25,13 +25,13 @@ __all__ = [
     "Space",
     "as_numbers",
     "as_terminal_text",
+    "attributes_of",
     "coded",
     "describe",
     "penalty_of",
     "read_folder",
     "read_record",
     "scored",
-    "setting_at",
     "setting_text",
     "write_report",
 ]

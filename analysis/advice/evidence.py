@@ -3,30 +3,21 @@
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from agavrp.errors import InputError
-from analysis.advice.recommendation import Recommendation, recommend
+from analysis.advice.recommendation import Basis, Recommendation, active_levels, recommend
 from analysis.data.experiment import Experiment
+from analysis.data.levels import setting_at
 from analysis.data.runs import checked, with_shared_seed
 from analysis.data.scales import rescaled
-from analysis.effects import means, significance
+from analysis.effects import means
 from analysis.effects.diagnostics import diagnose
-from analysis.effects.estimability import chosen_terms
-from analysis.effects.terms import Space
+from analysis.effects.fitted import Effects
+from analysis.effects.importance import judged_factors
 from analysis.ranking import confirmation, nac
-from analysis.ranking.uncertainty import Repeatability, ranking_uncertainty, repeatability
-
-
-def _looks_continuous(settings: pd.DataFrame, name: str) -> bool:
-    """Numbers that were sampled rather than crossed with the other factors, or too many to compare
-    in pairs.
-    """
-    levels = settings[name].nunique()
-    sampled = settings.shape[1] > 1 and levels > max(12, len(settings) / 2)
-    is_number = pd.to_numeric(settings[name], errors="coerce").notna().all()
-    return bool(is_number and (sampled or levels > means.MOST_LEVELS_COMPARED))
+from analysis.ranking.repeatability import Repeatability, repeatability
+from analysis.ranking.standings import Standings
 
 
 class Evidence:
@@ -36,7 +27,10 @@ class Evidence:
         given = self.experiment = experiment
         if not given.factors or (order is not None and order < 1):
             raise InputError("an analysis needs a factor and an order of 1 or more")
+        if unknown := set(given.continuous) - set(given.factors):
+            raise InputError(f"{min(unknown)!r} is to be continuous but is not a factor")
         blocks = [block for block in given.blocks if block != given.problem]
+        scale = given.scale or "auto"
         runs = checked(
             given.table,
             given.factors,
@@ -46,86 +40,84 @@ class Evidence:
             given.goal,
             given.failures,
         )
-        self.raw, self.ss_type = with_shared_seed(runs), ss_type
-        runs = self.runs = rescaled(self.raw, given.scale or "auto")
-        self.cells = nac.cells_of(self.runs)
+        self.runs = with_shared_seed(runs)
+        self.standings = Standings(rescaled(self.runs, scale))
         rounds = runs.race_round
         # Later rounds of a race hold only good settings, which would bias the effects.
-        self.sample = (
+        sample = (
             self.runs if rounds is None else with_shared_seed(runs.only(rounds == rounds.min()))
         )
-        if unknown := set(given.continuous) - set(given.factors):
-            raise InputError(f"{min(unknown)!r} is to be continuous but is not a factor")
-        guessed = [name for name in given.factors if _looks_continuous(runs.settings, name)]
-        space = Space(self.sample.settings, {name: {} for name in guessed} | dict(given.continuous))
-        terms, left_out = (space.terms(order), []) if order else chosen_terms(space)
-        self.model = significance.model_of(self.sample, space, terms, left_out)
-
-    @cached_property
-    def anova(self) -> pd.DataFrame:
-        return significance.study_anova(self.model, self.sample, self.ss_type)
+        self.effects = Effects(sample, given.continuous, given.conditional, scale, order, ss_type)
 
     @property
-    def tests(self) -> pd.DataFrame:
-        """The rows of ``anova`` for the model's terms."""
-        return self.anova.iloc[len(self.model.blocks) : -1]
+    def scale(self) -> str:
+        return self.effects.runs.scale
 
-    @cached_property
-    def uncertainty(self) -> dict[str, np.ndarray]:
-        return ranking_uncertainty(self.runs, self.cells)
+    @property
+    def anova(self) -> pd.DataFrame:
+        return self.effects.anova
 
-    @cached_property
-    def order(self) -> np.ndarray:
-        return nac.best_first(self.runs, self.cells)
-
-    @cached_property
+    @property
     def ranking(self) -> pd.DataFrame:
-        counts = {
-            "problems": (self.cells.count > 0).sum(axis=1),
-            "runs": self.cells.count.sum(axis=1).astype(int),
-            "failed": nac.failures_by_setting(self.runs),
-        }
-        return nac.ranking_table(self.runs, self.cells, self.uncertainty | counts)
+        return self.standings.table
+
+    @cached_property
+    def judged(self) -> pd.DataFrame:
+        """``importance``, with the figures behind it."""
+        return judged_factors(self.effects)
+
+    @cached_property
+    def importance(self) -> pd.DataFrame:
+        table = self.judged[["factor", "share", "p", "matters", "varies_by_problem"]]
+        levels = [self.recommended.get(name) for name in table["factor"]]
+        return table.assign(recommended=pd.Series(levels, dtype=object))
 
     @cached_property
     def best_per_problem(self) -> pd.DataFrame:
-        return nac.best_table(self.raw, self.order)
+        return nac.best_table(self.runs, self.standings.order)
 
     @cached_property
     def nac(self) -> pd.DataFrame:
-        return nac.nac_table(self.runs, self.cells)
+        return nac.nac_table(self.runs, self.standings.cells)
 
     @cached_property
     def level_means(self) -> pd.DataFrame:
-        return means.level_means(self.model)
+        return means.level_means(self.effects.model, self.effects.errors)
 
     @cached_property
     def tukey(self) -> pd.DataFrame:
-        return means.tukey(self.model)
+        return means.tukey(self.effects.model, self.effects.errors)
 
     @cached_property
     def diagnostics(self) -> pd.DataFrame:
-        return diagnose(self.model, self.sample)
+        return diagnose(self.effects.model, self.effects.runs)
 
     @cached_property
     def repeatability(self) -> Repeatability | None:
-        return repeatability(self.runs, self.cells)
+        return repeatability(self.standings.runs, self.standings.cells)
 
-    @cached_property
-    def lenth(self) -> pd.DataFrame | None:
-        return significance.lenth(self.model)
-
-    @cached_property
-    def lack_of_fit(self) -> significance.LackOfFit | None:
-        return significance.lack_of_fit(self.model) if self.model.space.curved else None
+    def setting(self, row: int) -> dict[str, Any]:
+        """One that was run, without its inactive factors."""
+        space = self.effects.space
+        conditional = {
+            *self.experiment.conditional,
+            *(space.factors[place].name for place in space.conditional),
+        }
+        return active_levels(setting_at(self.runs.settings, row), conditional)
 
     @cached_property
     def recommendation(self) -> Recommendation:
-        return recommend(self.model, self.tests["p_holm"].to_numpy(), self.runs.sign)
+        given = self.experiment
+        if self.runs.race_round is not None:
+            return Recommendation(self.setting(self.standings.first), Basis.RACE)
+        matters = self.judged["matters"].to_numpy()
+        return recommend(
+            self.effects, self.standings, matters, given.baseline or {}, given.constrained
+        )
 
     @property
     def recommended(self) -> dict[str, Any]:
-        return self.recommendation.setting
+        return self.experiment.as_written(self.recommendation.setting)
 
     @cached_property
     def confirmed(self) -> confirmation.Gains | None:

@@ -10,7 +10,7 @@ from analysis.data.runs import is_failure
 
 
 def gaps(found: Evidence) -> Iterator[Claim]:
-    given, runs, count = found.experiment, found.runs, found.cells.count
+    given, runs, count = found.experiment, found.runs, found.standings.cells.count
     for warning in given.warnings:
         yield Claim(Kind.WARNING, warning)
     failed = int(runs.failed.sum())

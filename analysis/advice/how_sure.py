@@ -6,24 +6,25 @@ import numpy as np
 
 from analysis.advice.claims import Claim, Kind
 from analysis.advice.evidence import Evidence
+from analysis.advice.recommendation import active_levels
 from analysis.data.columns import HOLDOUT, STUDY
 from analysis.data.levels import setting_at
-from analysis.ranking.uncertainty import TOP
+from analysis.ranking.top_five import TOP
 
 
 def how_sure(found: Evidence) -> Iterator[Claim]:
-    columns, has_a_top = found.uncertainty, len(found.order) > 2 * TOP
-    if not np.ptp(found.cells.anac):
+    columns, has_a_top = found.standings.uncertainty, len(found.standings.order) > 2 * TOP
+    if not np.ptp(found.standings.cells.anac):
         return
     if not columns:
         yield Claim(Kind.SURENESS_UNKNOWN)
         return
     rivals = int(columns["could_be_best"].sum()) - 1
-    others = int(np.isfinite(columns["anac_low"]).sum()) - 1
-    raced = found.runs.race_round is not None
-    yield Claim(Kind.RIVALS, evidence={"rivals": rivals, "others": others, "raced": raced})
+    yield Claim(Kind.RIVALS, evidence={"rivals": rivals, "others": len(found.standings.order) - 1})
     if has_a_top and rivals and "p_top5" in columns:
-        yield Claim(Kind.CHANCE_OF_TOP, evidence={"chance": columns["p_top5"][found.order[0]]})
+        yield Claim(
+            Kind.CHANCE_OF_TOP, evidence={"chance": columns["p_top5"][found.standings.order[0]]}
+        )
     if repeat := found.repeatability:
         common = repeat.top_in_common if has_a_top else None
         yield Claim(
@@ -44,6 +45,8 @@ def confirmation(found: Evidence) -> Iterator[Claim]:
             kind = Kind.GAIN_CONFIRMED if best["confirmed"] else Kind.NO_GAIN_SHOWN
             yield Claim(
                 kind,
-                setting_at(gains.settings, rows.index[0]),
+                active_levels(
+                    setting_at(gains.settings, rows.index[0]), found.experiment.conditional
+                ),
                 best | {"reference": gains.reference},
             )

@@ -1,81 +1,110 @@
-"""Claims on which factors matter."""
+"""Claims on which factors matter. They say what ``importance`` holds, and no more."""
 
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from analysis.advice.claims import Claim, Kind
 from analysis.advice.evidence import Evidence
 from analysis.data.runs import ALPHA
 from analysis.effects.anova import aliased_terms
+from analysis.effects.errors import SEEDS, STRAYING
+from analysis.effects.importance import interactions
+
+FEW_BLOCKS = 4  # degrees of freedom
 
 
-def significant(found: Evidence, column: str, own_terms: bool = True) -> list[str]:
-    """The factors with a significant term of their own, or the significant interactions; the
-    largest first.
-    """
-    space, tests = found.model.space, found.tests
-    if column not in tests:
-        return []
-    chosen = [
-        (share, space.label(term[:1] if own_terms else term))
-        for term, p, share in zip(found.model.terms, tests[column], tests["share"], strict=True)
-        if p < ALPHA and (len(set(term)) == 1) == own_terms
-    ]
-    return list(dict.fromkeys(name for _, name in sorted(chosen, reverse=True)))
+def names_of(rows: pd.DataFrame) -> list[str]:
+    """The largest share first."""
+    return rows.loc[(-rows["share"].round(9)).sort_values(kind="stable").index, "factor"].tolist()
 
 
-def _shares(found: Evidence) -> dict[str, float]:
-    shares: dict[str, float] = {}
-    for term, share in zip(found.model.terms, found.tests["share"], strict=True):
-        if len(set(term)) == 1 and not np.isnan(share):
-            name = found.model.space.label(term[:1])
-            shares[name] = shares.get(name, 0) + share
-    return shares
-
-
-def _on_other_problems(found: Evidence, matter: list[str]) -> Iterator[Claim]:
-    tests = found.tests
-    if "p_across_problems" not in tests or tests["p_across_problems"].isna().all():
-        return
-    general = [name for name in matter if name in significant(found, "p_across_problems")]
-    if general:
-        yield Claim(Kind.HOLDS_ELSEWHERE, general)
-    if local := [name for name in matter if name not in general]:
-        yield Claim(Kind.HOLDS_HERE_ONLY, local, {"problems": len(found.sample.problems)})
+def _main_claims(judged: pd.DataFrame) -> Iterator[Claim]:
+    if matter := names_of(judged[judged["matters"]]):
+        joint = judged.loc[judged["matters"] & ~judged["matters_alone"], "factor"].tolist()
+        shares = dict(zip(judged["factor"], judged["share"], strict=True))
+        yield Claim(Kind.MATTERS, matter, {"shares": shares, "only_jointly": joint})
+    rest = judged[~judged["matters"] & ~judged["varies_by_problem"]]
+    if weak := names_of(rest[rest["p_alone"] < ALPHA]):
+        yield Claim(Kind.WEAK_EVIDENCE, weak)
+    if none := rest.loc[rest["p_alone"] >= ALPHA, "factor"].tolist():
+        yield Claim(Kind.NO_EVIDENCE, none)
+    if untested := rest.loc[rest["p_alone"].isna(), "factor"].tolist():
+        yield Claim(Kind.NOT_TESTED, untested)
 
 
 def _interactions(found: Evidence) -> Iterator[Claim]:
-    if interactions := significant(found, "p_holm", own_terms=False):
-        yield Claim(Kind.INTERACTS, interactions)
-    with_alias = found.tests.iloc[aliased_terms(found.model)]
-    if aliased := list(with_alias.index[with_alias["p_holm"] < ALPHA]):
-        yield Claim(Kind.MAY_BE_ALIAS, aliased)
+    effects = found.effects
+    labels = effects.tests.index
+    aliased = aliased_terms(effects.model)
+    joint = interactions(effects)
+    if clear := [labels[place] for place in joint if place not in aliased]:
+        yield Claim(Kind.INTERACTS, clear)
+    own = [
+        term
+        for place in found.judged.query("matters_alone").index
+        for term in effects.model.own_terms(place)[:1]
+    ]
+    is_allowed_for = any(error.name == STRAYING for error in effects.errors)
+    if doubtful := [
+        labels[place] for place in [*([] if is_allowed_for else own), *joint] if place in aliased
+    ]:
+        yield Claim(Kind.MAY_BE_ALIAS, doubtful)
+
+
+def _problems_differ(found: Evidence) -> Iterator[Claim]:
+    effects, judged, same_way = found.effects, found.judged, []
+    for place in judged.query("varies_by_problem").index:
+        factor, wanted = effects.space.factors[place], effects.by_problem.favourites(place)
+        if not wanted:
+            same_way.append(factor.name)
+            continue
+        groups = [
+            (factor.level(position), sorted(map(str, effects.runs.problems[problems])))
+            for position, problems in wanted.items()
+        ]
+        groups.sort(key=lambda group: (-len(group[1]), group[1]))
+        yield Claim(
+            Kind.PROBLEMS_WANT, factor.name, {"groups": groups, "overall": judged["matters"][place]}
+        )
+    if same_way:
+        yield Claim(Kind.VARIES_BY_PROBLEM, same_way)
+
+
+def _on_other_problems(found: Evidence) -> Iterator[Claim]:
+    tested = found.judged.dropna(subset="p_across")
+    if general := names_of(tested[tested["p_across"] < ALPHA]):
+        yield Claim(Kind.HOLDS_ELSEWHERE, general)
+    if local := names_of(tested[tested["p_across"] >= ALPHA]):
+        yield Claim(Kind.HOLDS_HERE_ONLY, local, {"problems": len(found.effects.runs.problems)})
+
+
+def _caveats(found: Evidence) -> Iterator[Claim]:
+    effects, seeds = found.effects, found.effects.runs.seed_block
+    if found.scale != "raw":
+        yield Claim(Kind.SCALE, found.scale, {"concerns": effects.concerns})
+    if seeds is not None and not seeds.any():
+        yield Claim(Kind.ONE_SEED)
+    elif seeds is not None and not found.judged["matters"].all():
+        free = [np.sum(error.free) for error in effects.errors if error.name == SEEDS]
+        if free and free[0] < FEW_BLOCKS:
+            yield Claim(Kind.FEW_BLOCKS, evidence={"blocks": int(seeds.max()) + 1})
+    concerns = [concern for concern in found.diagnostics["concern"] if concern]
+    if concerns and found.scale != "rank" and "p_rank" in effects.tests:
+        tests = effects.tests.iloc[: len(effects.space.factors)]
+        differ = ((tests["p_holm"] < ALPHA) & (tests["p_rank"] >= ALPHA)) | (
+            (tests["p"] >= ALPHA) & (tests["p_rank"] < ALPHA)
+        )
+        yield Claim(Kind.APPROXIMATE, list(tests.index[differ]), {"concerns": concerns})
 
 
 def what_matters(found: Evidence) -> Iterator[Claim]:
-    if not np.ptp(found.model.response):
+    if not np.ptp(found.effects.model.response):
         yield Claim(Kind.ALL_THE_SAME)
-        return
-    if found.tests["p_holm"].isna().all():
+    elif found.judged["p"].isna().all():
         yield Claim(Kind.UNTESTABLE)
-        return
-    shares, unadjusted = _shares(found), "p_lenth" if "p_lenth" in found.tests else "p"
-    matter = sorted(significant(found, "p_holm"), key=lambda name: -shares[name])
-    weak = [name for name in significant(found, unadjusted) if name not in matter]
-    if matter:
-        yield Claim(Kind.MATTERS, matter, {"shares": shares})
-    if weak:
-        yield Claim(Kind.WEAK_EVIDENCE, weak)
-    if rest := [name for name in shares if name not in matter + weak]:
-        yield Claim(
-            Kind.NO_EVIDENCE, rest, {"alone": bool(significant(found, "p_holm", own_terms=False))}
-        )
-    yield from _interactions(found)
-    yield from _on_other_problems(found, matter)
-    if concerns := [concern for concern in found.diagnostics["concern"] if concern]:
-        ranked = significant(found, "p_rank")
-        differ = [
-            name for name in shares if name not in weak and (name in matter) != (name in ranked)
-        ]
-        yield Claim(Kind.APPROXIMATE, differ, {"concerns": concerns})
+    else:
+        yield from _main_claims(found.judged)
+        for part in (_interactions, _problems_differ, _on_other_problems, _caveats):
+            yield from part(found)

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from analysis.data.levels import label
 from analysis.data.scoring import Failures
 
 FORMAT = 1  # of a result folder: study.json, runs.csv, confirmation.csv and the store
@@ -25,8 +26,39 @@ class Experiment:
     failures: Failures | None = None
     scale: str | None = None
     continuous: Ranges = field(default_factory=dict)
+    conditional: Sequence[str] = ()  # factors whose empty cells mean that they are inactive
+    constrained: bool = False  # whether some combinations of levels are forbidden
+    ranges: Sequence[str] = ()  # factors that the study gave as a range
+    levels: Mapping[str, Mapping[str, Any]] = field(
+        default_factory=dict
+    )  # by factor and text, as the study had them
+    baseline: Mapping[str, Any] | None = None
     confirmation: pd.DataFrame | None = None
     published: dict[str, Any] = field(default_factory=dict)
     warnings: Sequence[str] = ()  # what a reader must know before the verdict
     notes: Sequence[str] = ()
     provenance: dict[str, str] = field(default_factory=dict)  # how to repeat it
+
+    def as_written(self, setting: Mapping[str, Any]) -> dict[str, Any]:
+        """A table shows a list or a flag as text; this gives back the level that the study had."""
+        return {
+            name: self.levels.get(name, {}).get(label(level), level)
+            for name, level in setting.items()
+        }
+
+
+def experiment_of(table: pd.DataFrame) -> Experiment:
+    """With what the study that made the runs left in ``table.attrs``."""
+    keys = (
+        "continuous",
+        "conditional",
+        "constrained",
+        "ranges",
+        "levels",
+        "baseline",
+        "goal",
+        "failures",
+        "scale",
+    )
+    known = {key: table.attrs[key] for key in keys if key in table.attrs}
+    return Experiment(table=table, factors=table.attrs.get("factors", ()), **known)

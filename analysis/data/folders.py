@@ -2,7 +2,9 @@
 
 import io
 import json
-from collections.abc import Sequence
+import os
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,13 +13,17 @@ import pandas as pd
 from agavrp.errors import InputError, located
 from agavrp.sheets import from_text_cell
 from agavrp.text import plural, read_bytes, read_text
-from analysis.data.columns import ROLE, SCOPE
-from analysis.data.experiment import FORMAT, Experiment
-from analysis.data.levels import as_levels
+from analysis.data.columns import RACE_ROUND, ROLE, SCOPE
+from analysis.data.experiment import FORMAT, Experiment, experiment_of
+from analysis.data.levels import as_levels, label
 
 
-def _stored_runs(path: Path, factors: Sequence[str]) -> pd.DataFrame:
-    data = read_bytes(path, 5 * 10**9)
+def _stored_runs(path: Path, known: dict[str, Any]) -> pd.DataFrame:
+    """Levels that are lists, flags or null stay the text that shows them.
+
+    An inactive factor is NaN.
+    """
+    data, factors = read_bytes(path, 5 * 10**9), known["factors"]
     try:
         table = pd.read_csv(
             io.BytesIO(data[: data.rfind(b"\n") + 1]), dtype=str, keep_default_na=False
@@ -36,8 +42,47 @@ def _stored_runs(path: Path, factors: Sequence[str]) -> pd.DataFrame:
             f"{path}: is not as the study wrote it ({error}); running the study again restores it"
         ) from None
     for name in factors:
-        table[name] = as_levels(table[name])
+        if name in known["conditional"]:
+            table[name] = (
+                as_levels(table[name][table[name] != ""]).astype(object).reindex(table.index)
+            )
+        else:
+            table[name] = as_levels(table[name])
+    table.attrs = known
     return table
+
+
+def _listed_levels(record: dict[str, Any], name: str) -> list[Any]:
+    given = record.get("levels", record["factors"]).get(name)
+    baseline = record["baseline"] or {}
+    return [
+        *(given if isinstance(given, list) else ()),
+        *([baseline[name]] if name in baseline else ()),
+    ]
+
+
+def attributes_of(record: dict[str, Any]) -> dict[str, Any]:
+    """What a DataFrame of a study's runs carries in ``attrs``, so that the analysis needs no
+    arguments.
+    """
+    factors = record["factors"]
+    return {
+        "factors": list(factors),
+        "conditional": record.get("conditional", []),
+        "constrained": bool(record.get("forbidden")),
+        "ranges": [
+            name
+            for name, given in factors.items()
+            if isinstance(given, dict) and "low" in map(str.lower, given)
+        ],
+        "levels": {
+            name: {label(level): level for level in _listed_levels(record, name)}
+            for name in factors
+        },
+        "scale": record.get("scale", "auto"),
+        "cost_is_time": record.get("cost_is_time", False),
+        **{key: record[key] for key in ("continuous", "baseline", "goal", "failures", "timeout")},
+    }
 
 
 def read_record(folder: Path) -> dict[str, Any]:
@@ -62,50 +107,68 @@ def read_record(folder: Path) -> dict[str, Any]:
     return record
 
 
-def read_folder(folder: Path) -> Experiment:
-    record = read_record(folder)
-    factors = list(record["factors"])
-    table, warnings = _stored_runs(folder / "runs.csv", factors), list(record["warnings"])
-    confirmation = (
-        _stored_runs(path, factors) if (path := folder / "confirmation.csv").exists() else None
-    )
-    timing = {"timeout": record["timeout"], "cost_is_time": record.get("cost_is_time", False)}
-    for runs in (table, confirmation):
-        if runs is not None:
-            runs.attrs = timing
-    if record["race"] and not record["finished"]:
-        warnings.append(
-            f"This race is partial: it stopped after {len(table):,} of at most {record['runs']:,}"
+def _warnings(record: dict[str, Any], done: int) -> Iterator[str]:
+    yield from record["warnings"]
+    adaptive = next((kind for kind in ("race", "search") if record.get(kind)), None)
+    if adaptive and not record["finished"]:
+        yield (
+            f"This {adaptive} is partial: it stopped after {done:,} of at most {record['runs']:,}"
             " runs."
         )
-    elif not record["race"] and len(table) < record["runs"]:
-        warnings.append(
-            f"This study is partial: {len(table):,} of its {record['runs']:,} runs are done."
-        )
+    elif not adaptive and done < record["runs"]:
+        yield f"This study is partial: {done:,} of its {record['runs']:,} runs are done."
     elif record["confirm"] and not record["finished"]:
-        warnings.append("This study is partial: its confirmation runs are not all done.")
-    provenance = {
+        yield "This study is partial: its confirmation runs are not all done."
+
+
+def _provenance(record: dict[str, Any]) -> dict[str, str]:
+    problems = (
+        f"{name} ({digest[:8]})" if digest else name for name, digest in record["problems"].items()
+    )
+    return {
         "command": record["command"],
         "target": "; ".join(f"{key}: {value}" for key, value in record["target"].items() if value),
         "design": f"{record['design']}, {plural(record['settings'], 'setting')}",
         "fixed": json.dumps(record["fixed"], ensure_ascii=False),
         "seeds": f"{record['seeds']}, from seed {record['seed']}",
-        "problems": ", ".join(
-            f"{name} ({digest[:8]})" if digest else name
-            for name, digest in record["problems"].items()
-        ),
+        "problems": ", ".join(problems),
         "versions": ", ".join(f"{name} {version}" for name, version in record["versions"].items()),
     }
-    return Experiment(
-        table=table,
-        factors=factors,
+
+
+def read_folder(folder: Path) -> Experiment:
+    record = read_record(folder)
+    known, path = attributes_of(record), folder / "confirmation.csv"
+    table = _stored_runs(folder / "runs.csv", known)
+    is_confirmed = record["finished"] and record["confirm"] and path.exists()
+    return replace(
+        experiment_of(table),
         name=record["name"],
-        goal=record["goal"],
-        failures=record["failures"],
-        scale=record.get("scale"),
-        continuous=record["continuous"],
-        confirmation=confirmation if record["finished"] and record["confirm"] else None,
+        confirmation=_stored_runs(path, known) if is_confirmed else None,
         published=record["published"],
-        warnings=warnings,
-        provenance=provenance,
+        warnings=list(_warnings(record, len(table))),
+        provenance=_provenance(record),
     )
+
+
+def read_runs(folder: str | os.PathLike[str]) -> pd.DataFrame:
+    """A result folder's runs, with levels and problems exactly as the study had them.
+
+    ``pandas.read_csv`` would turn ``007`` into 7, null into NaN and a list into text. An inactive
+    factor is NaN.
+    """
+    known = attributes_of(read_record(Path(folder)))
+    table = _stored_runs(Path(folder, "runs.csv"), known)
+    for name, levels in known["levels"].items():
+        if levels:
+            column = pd.Series(
+                [
+                    level if pd.isna(level) else levels.get(str(level), level)
+                    for level in table[name]
+                ],
+                dtype=object,
+            )
+            is_uniform = len(set(map(type, column))) == 1
+            table[name] = column.infer_objects() if is_uniform else column
+    whole = [name for name in ("replication", "seed", RACE_ROUND) if name in table]
+    return table.astype(dict.fromkeys(whole, int))

@@ -1,5 +1,6 @@
 """Levels and settings: their order, and their place in tables and sentences."""
 
+import json
 import math
 import re
 from collections.abc import Mapping, Sequence
@@ -75,8 +76,17 @@ def beside(
     return pd.DataFrame({**before, **factors, **after})
 
 
+def label(level: Any) -> str:
+    """A study's level as its tables write it."""
+    return json.dumps(level, ensure_ascii=False) if isinstance(level, list | tuple) else str(level)
+
+
+def level_text(level: Any) -> str:
+    return "(empty)" if pd.isna(level) is True else str(level)
+
+
 def setting_text(setting: Mapping[str, Any]) -> str:
-    return ", ".join(f"{name} = {level}" for name, level in setting.items())
+    return ", ".join(f"{name} = {level_text(level)}" for name, level in setting.items())
 
 
 def setting_at(settings: pd.DataFrame, row: int) -> dict[str, Any]:

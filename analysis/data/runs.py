@@ -1,5 +1,6 @@
 """A table of runs, checked once and turned into arrays."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -7,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from agavrp.errors import InputError, suggestion
+from agavrp.text import listed
 from analysis.data.columns import FAILURES, RACE_ROUND
 from analysis.data.levels import coded, combined
 from analysis.data.scoring import Failures, penalty_of, scored
+from analysis.data.status import meaning_of
 
 SHARED_SEED = "shared seed"
 ALPHA = 0.05  # the risk that every test and interval takes
@@ -76,8 +79,21 @@ def _check_columns(table: pd.DataFrame, wanted: list[str]) -> None:
             raise InputError(f"column {name!r} appears twice, or is given two roles")
 
 
+def _meanings(status: pd.Series) -> pd.Series:
+    """A word that is not known keeps its run's result, but not in silence."""
+    words = status.astype(object).fillna("ok").astype(str)
+    meanings = {word: meaning_of(word) for word in words.unique()}
+    if unknown := [repr(word) for word, meaning in meanings.items() if meaning is None]:
+        warnings.warn(
+            f"The status {listed(unknown)} was taken for a success; call a failure failed, timeout"
+            " or infeasible.",
+            stacklevel=2,
+        )
+    return words.map(meanings)
+
+
 def is_failure(status: pd.Series) -> np.ndarray:
-    return status.astype(str).str.lower().isin(FAILURES).to_numpy()
+    return _meanings(status).isin(FAILURES).to_numpy()
 
 
 def _counted_costs(
@@ -93,8 +109,9 @@ def _counted_costs(
         cost = table[response].to_numpy(float, na_value=np.nan, copy=True)
     except (TypeError, ValueError):
         raise InputError(f"column {response!r} must hold numbers") from None
-    failed = np.isinf(cost) | is_failure(status)
-    cut_off = (status.astype(str).str.lower() == "timeout").to_numpy()
+    status = _meanings(status)
+    failed = np.isinf(cost) | status.isin(FAILURES).to_numpy()
+    cut_off = (status == "timeout").to_numpy()
     if response == "cost" and table.attrs.get("cost_is_time") and "seconds" in table:
         cost[cut_off] = table["seconds"].to_numpy(float)[cut_off]
     times = cost[cut_off & np.isfinite(cost)]

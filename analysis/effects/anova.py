@@ -1,7 +1,6 @@
 """Analysis of variance."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,9 +9,10 @@ from scipy import stats
 from agavrp.errors import InputError
 from agavrp.text import listed
 from analysis.data.runs import checked, names
-from analysis.effects.least_squares import Fit, fit, is_nested
+from analysis.effects.least_squares import fit
 from analysis.effects.model import Model
-from analysis.effects.terms import Space, contains
+from analysis.effects.structure import determines
+from analysis.effects.terms import Space
 
 RESIDUAL = "Residual"
 
@@ -23,20 +23,15 @@ def _hidden_aliases(model: Model) -> dict[int, list[str]]:
     """
     if not model.left_out or not model.space.fits(model.left_out):
         return {}
-    kept, owners = model.matrix[:, model.fit.kept], model.space.owners(model.left_out)
-    leaks = (
-        np.abs(np.linalg.lstsq(kept - kept.mean(axis=0), model.space.matrix(model.left_out))[0])
-        > 0.05
-    )
-    found = {
-        term: np.unique(owners[leaks[model.kept_owners == term].any(axis=0)])
-        for term in range(len(model.terms))
-    }
-    return {
-        term: [model.space.label(model.left_out[other]) for other in others]
-        for term, others in found.items()
-        if len(others)
-    }
+    kept, owners = model.kept_matrix, model.space.owners(model.left_out)
+    leaks = np.linalg.lstsq(kept - kept.mean(axis=0), model.space.matrix(model.left_out))[0] ** 2
+    found = {}
+    for term in np.unique(model.kept_owners).tolist():
+        own = leaks[model.kept_owners == term]
+        sizes = np.bincount(owners, own.mean(axis=0))
+        if others := np.flatnonzero(sizes > 0.05**2 + 1e-9).tolist():
+            found[term] = [model.space.label(model.left_out[other]) for other in others]
+    return found
 
 
 def _rivals(model: Model) -> dict[int, list[int]]:
@@ -45,8 +40,8 @@ def _rivals(model: Model) -> dict[int, list[int]]:
     """
     terms = model.terms
     return {
-        term: [other for other in others if not contains(terms[term], terms[other])]
-        for term, others in model.confounded().items()
+        term: [other for other in others if not model.space.contains(terms[term], terms[other])]
+        for term, others in model.confounded.items()
     }
 
 
@@ -58,13 +53,20 @@ def aliased_terms(model: Model) -> list[int]:
     )
 
 
-def _alias_notes(model: Model) -> list[str]:
-    labels, confounded = [model.space.label(term) for term in model.terms], model.confounded()
+def alias_notes(model: Model) -> list[str]:
+    labels, confounded = [model.space.label(term) for term in model.terms], model.confounded
     notes = [
         "" if model.space.width(term) else "not estimable: only one level" for term in model.terms
     ]
     stands_for: dict[int, list[str]] = {}
     for term, rivals in _rivals(model).items():
+        if outer := [
+            other
+            for other in confounded[term]
+            if (*model.terms[term], *model.terms[other]) in model.space.nested
+        ]:
+            notes[term] = f"within {listed([labels[other] for other in outer])}"
+            continue
         if rivals:
             cause = f"confounded with {listed([labels[other] for other in rivals])}"
         elif confounded[term] or not model.blocks:
@@ -83,22 +85,20 @@ def _alias_notes(model: Model) -> list[str]:
 
 
 def _term_rows(model: Model, ss_type: int) -> list[tuple[str, int, float, str]]:
-    rows, confounded = [], model.confounded()
-    for place, (term, note) in enumerate(zip(model.terms, _alias_notes(model), strict=True)):
-        own = model.kept_owners == place
-        above = [other for other, larger in enumerate(model.terms) if contains(larger, term)]
-        higher = np.isin(model.kept_owners, above)
-        if not own.any():
-            squares = np.nan
-        elif ss_type == 1:
-            squares = float(np.sum(model.fit.scores[own] ** 2))
-        elif ss_type == 2:
-            squares = model.fit.sum_of_squares(own | higher) - model.fit.sum_of_squares(higher)
-        elif any(place in confounded.get(other, ()) for other in above):
-            squares, note = np.nan, "type III is not defined with empty cells: use type II"
-        else:
-            squares = model.fit.sum_of_squares(own)
-        rows.append((model.space.label(term), int(own.sum()), squares, note))
+    rows = []
+    for place, (term, note) in enumerate(zip(model.terms, alias_notes(model), strict=True)):
+        free, squares = int(np.sum(model.kept_owners == place)), np.nan
+        if (
+            free
+            and ss_type == 3
+            and any(place in model.confounded.get(other, ()) for other in model.above([place]))
+        ):
+            note = "type III is not defined with empty cells: use type II"
+        elif free:
+            squares = float(
+                np.sum((model.hypothesis([place], ss_type) @ model.fit.coefficients) ** 2)
+            )
+        rows.append((model.space.label(term), free, squares, note))
     return rows
 
 
@@ -110,7 +110,7 @@ def _block_rows(model: Model, ss_type: int) -> list[tuple[str, int, float, str]]
     matrix = model.matrix[:, :0] if ss_type == 1 else model.matrix[:, model.fit.kept]
     for place, (name, codes) in enumerate(model.blocks.items()):
         others = blocks[:place] + [
-            later for later in blocks[place + 1 :] if ss_type > 1 and not is_nested(later, codes)
+            later for later in blocks[place + 1 :] if ss_type > 1 and not determines(later, codes)
         ]
         without, within = (
             fit(matrix, model.setting, chosen, model.response)
@@ -129,41 +129,31 @@ def _block_rows(model: Model, ss_type: int) -> list[tuple[str, int, float, str]]
     return rows
 
 
-def f_test(squares: Any, free: Any, error_squares: Any, error_free: Any) -> tuple[Any, Any]:
-    with np.errstate(divide="ignore", invalid="ignore"):
-        ratio = np.divide(squares, free) / np.divide(error_squares, error_free)
-    return ratio, stats.f.sf(ratio, free, error_free)
+def anova_table(model: Model, ss_type: int) -> pd.DataFrame:
+    """Every term is tested against the residual.
 
-
-def anova_table(model: Model, ss_type: int, with_blocks: bool = True) -> pd.DataFrame:
+    Adjusted sums of squares of an unbalanced design may add up to more than the total; shares are
+    then of that sum.
+    """
     if ss_type not in (1, 2, 3):
         raise InputError(f"ss_type must be 1, 2 or 3, not {ss_type!r}")
-    result: Fit = model.fit
-    rows = (_block_rows(model, ss_type) if with_blocks else []) + _term_rows(model, ss_type)
-    rows.append(
-        (
-            RESIDUAL,
-            result.residual_df,
-            result.residual_ss,
-            "" if result.residual_df else "no degrees of freedom",
-        )
-    )
+    spare, left, total = model.fit.residual_df, model.fit.residual_ss, model.total_ss
+    rows = _block_rows(model, ss_type) + _term_rows(model, ss_type)
+    rows.append((RESIDUAL, spare, left, "" if spare else "no degrees of freedom"))
     labels, free, squares, notes = (np.array(column) for column in zip(*rows, strict=True))
-    total = float(np.var(model.response - model.response[0]) * len(model.response))
     squares = np.where(squares < 1e-13 * total, 0.0, squares)
-    squares[-1] = result.residual_ss if result.residual_ss > 1e-22 * total else 0.0
-    ratio, p = f_test(squares, free, squares[-1], free[-1] or np.nan)
-    ratio[-1] = p[-1] = np.nan
-    notes = np.where(
-        (notes == "") & (free[-1] == 0), "no residual degrees of freedom to test it", notes
-    )
+    squares[-1] = left if left > 1e-22 * total else 0.0
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratio = np.append(squares[:-1] / free[:-1] / (squares[-1] / (spare or np.nan)), np.nan)
     columns = {
         "df": free,
         "sum_sq": squares,
         "F": ratio,
-        "p": p,
-        "share": squares / (total or np.nan),
-        "note": notes,
+        "p": stats.f.sf(ratio, free, spare or np.nan),
+        "share": squares / (max(total, np.nansum(squares)) or np.nan),
+        "note": np.where(
+            (notes == "") & (spare == 0), "no residual degrees of freedom to test it", notes
+        ),
     }
     return pd.DataFrame(columns, pd.Index(labels.tolist(), name="term"))
 

@@ -5,19 +5,43 @@ import pandas as pd
 from scipy import stats
 
 from analysis.data.runs import Runs, per_problem
-from analysis.data.scoring import NOISE
+from analysis.data.scoring import NOISE, levelled, ties
 from analysis.effects.model import Model
+
+PILED_UP = "results that pile up at the best value"
+DWARFING = 1000
 
 
 def _spread_ratio(model: Model) -> float:
-    """Among the levels of one factor, the largest ratio of residual standard deviations."""
+    """Among the levels of one factor, the largest ratio of residual standard deviations.
+
+    Each is first moved toward the others by two standard errors, so that small groups raise no
+    alarm.
+    """
     ratios = [1.0]
     for place in set(range(len(model.space.factors))) - set(model.space.curved):
         groups = pd.Series(model.fit.residuals).groupby(model.space.positions[model.setting, place])
-        spreads = groups.std()[groups.size() >= 8]
-        if len(spreads) > 1:
-            ratios.append(spreads.max() / max(spreads.min(), 1e-6 * spreads.max(), 1e-300))
+        sizes = groups.size()[groups.size() >= 4]
+        if len(sizes) > 1:
+            spreads, doubt = groups.std()[sizes.index], np.exp(np.sqrt(2 / (sizes - 1)))
+            ratios.append(
+                (spreads / doubt).max() / max((spreads * doubt).min(), 1e-6 * spreads.max(), 1e-300)
+            )
     return max(ratios)
+
+
+def dwarfing(runs: Runs) -> float:
+    """The largest gap between a problem's distinct costs, over the range that gaps of the median
+    size would span.
+    """
+    distinct = (
+        pd.DataFrame({"problem": runs.problem, "cost": levelled(runs.cost, runs.problem)})
+        .drop_duplicates()
+        .sort_values("cost")
+    )
+    steps = distinct.groupby("problem")["cost"].diff().groupby(distinct["problem"])
+    ratios = (steps.max() / steps.median() / steps.count())[steps.count() >= 3]
+    return float(ratios.max()) if len(ratios) else 0.0
 
 
 def diagnose(model: Model, runs: Runs) -> pd.DataFrame:
@@ -27,12 +51,10 @@ def diagnose(model: Model, runs: Runs) -> pd.DataFrame:
     rows, residuals = [], model.fit.residuals
     if model.fit.residual_df >= 3 and residuals.std() > NOISE * model.response.std():
         signed = runs.sign * runs.cost
-        above = signed - per_problem(runs, signed, "min")[runs.problem]
-        at_best = above <= np.minimum(
-            NOISE * np.abs(signed), 1e-6 * per_problem(runs, above, "max")[runs.problem] + 1e-9
-        )
-        # Three standard errors of skewness; kurtosis has twice that.
-        chance = 3 * np.sqrt(6 / len(residuals))
+        at_best = ties(signed, per_problem(runs, signed, "min")[runs.problem])
+        chance = 3 * np.sqrt(
+            6 / len(residuals)
+        )  # three standard errors of skewness; kurtosis has twice that
         rows = [
             ("skewness", float(stats.skew(residuals)), max(1.0, chance), "skewed residuals"),
             (
@@ -49,9 +71,9 @@ def diagnose(model: Model, runs: Runs) -> pd.DataFrame:
             ),
             (
                 "share of runs tied at the best",
-                (at_best.sum() - len(runs.problems)) / len(above),
+                (at_best.sum() - len(runs.problems)) / len(signed),
                 0.2,
-                "results that pile up at the best value",
+                PILED_UP,
             ),
         ]
     found = [

@@ -15,6 +15,7 @@ from scipy.linalg import solve_triangular
 from statsmodels.regression.linear_model import OLS
 
 from agavrp.errors import InputError
+from analysis.effects.structure import determines
 from analysis.effects.terms import MAX_COLUMNS
 
 
@@ -51,16 +52,9 @@ def _triangle(gram: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, np.ndarr
     factor, kept = np.zeros_like(gram), np.zeros(len(gram), bool)
     for column in range(len(gram)):
         rest = gram[column, column:] - factor[:column, column] @ factor[:column, column:]
-        if rest[0] > 1e-9 * sizes[column]:
+        if rest[0] > 1e-9 * sizes[column] > 0:
             factor[column, column:], kept[column] = rest / np.sqrt(rest[0]), True
     return factor[kept], np.flatnonzero(kept)
-
-
-def is_nested(inner: np.ndarray, outer: np.ndarray) -> bool:
-    """Whether each group of ``inner`` lies within one of ``outer``."""
-    home = np.zeros(inner.max() + 1, int)
-    home[inner] = outer
-    return bool((home[inner] == outer).all())
 
 
 def fit(
@@ -71,7 +65,7 @@ def fit(
     Blocks are codes from 0 with none unused.
     """
     swept, *others = sorted(blocks, key=lambda codes: -codes.max()) or [np.zeros(len(setting), int)]
-    others = [codes for codes in others if not is_nested(swept, codes)]
+    others = [codes for codes in others if not determines(swept, codes)]
     extra = sum(int(codes.max()) + 1 for codes in others)
     if extra > MAX_COLUMNS:
         raise InputError(

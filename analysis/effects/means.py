@@ -9,60 +9,107 @@ import numpy as np
 import pandas as pd
 from scipy import interpolate, stats
 
+from analysis.data.levels import level_text, name_order
 from analysis.data.runs import ALPHA
+from analysis.effects.errors import Error, widest_spread
+from analysis.effects.factors import Categorical
 from analysis.effects.model import Model
-from analysis.effects.terms import Categorical
+from analysis.effects.structure import MOST_LEVELS_COMPARED
+from analysis.effects.terms import Pieces, Space
 
-MOST_LEVELS_COMPARED = 100
+NOT_ESTIMABLE = "not estimable: some combinations of levels were not run"
+
+
+def _average(space: Space, place: int, among: np.ndarray) -> np.ndarray:
+    """A listed factor's columns, averaged over its levels that occur ``among`` the settings.
+
+    An outer factor's levels are weighted by how many levels of the factor nested in it they hold.
+    """
+    inners = [inner for inner, outer in space.nested if outer == place]
+    combinations = np.unique(space.positions[among][:, [place, *inners]], axis=0)
+    return space.factors[place].columns(combinations[:, 0]).mean(axis=0)
+
+
+def _averaged_out(space: Space, place: int, at: dict[int, np.ndarray], size: int) -> Pieces:
+    """Contrasts sum to zero, so averaging over all levels clears the columns.
+
+    A continuous factor is mid-range.
+    """
+    if place in space.conditional:
+        return space.pieces_of(place, np.full(size, np.nan))
+    if place in space.curved:
+        return space.pieces_of(place, np.zeros(size))
+    active = space.active[:, list(at)].all(axis=1)
+    tied = [other for other in at if {(place, other), (other, place)} & space.nested]
+    if not tied:
+        return {(place,): np.tile(_average(space, place, active | ~active.any()), (size, 1))}
+    rows = [active & (space.positions[:, tied[0]] == level) for level in at[tied[0]]]
+    return {(place,): np.array([_average(space, place, among | ~among.any()) for among in rows])}
 
 
 def marginal_rows(model: Model, at: dict[int, np.ndarray]) -> np.ndarray:
-    """Model rows, less the mean run's, with the factors ``at`` some positions and the others
-    averaged out.
-
-    Contrasts sum to zero, so averaging over a factor's levels clears its columns. A continuous one
-    is mid-range.
+    """Model rows with the factors ``at`` some positions and the others averaged out; NaN if not
+    estimable.
     """
-    positions = np.zeros((len(next(iter(at.values()))), len(model.space.factors)))
-    for place, values in at.items():
-        positions[:, place] = values
-    present = np.array([set(term) <= set(at) for term in model.terms])
-    return model.rows(positions) * present[model.kept_owners] - model.mean_row()
+    space, size = model.space, len(next(iter(at.values())))
+    pieces: Pieces = {}
+    for place in range(len(space.factors)):
+        is_set = place in at
+        pieces |= (
+            space.pieces_of(place, np.asarray(at[place], float))
+            if is_set
+            else _averaged_out(space, place, at, size)
+        )
+    return model.estimable_rows(pieces)
 
 
-def marginal_means(model: Model, at: dict[int, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+def marginal_means(
+    model: Model, errors: list[Error], at: dict[int, np.ndarray]
+) -> tuple[np.ndarray, np.ndarray]:
     """The means, and half the width of their 95% intervals."""
     rows = marginal_rows(model, at)
-    is_standardised = "problem" in model.blocks  # then the overall mean is 0 by construction
-    of_the_mean = 0 if is_standardised else 1 / len(model.setting)
-    spread = np.einsum("ij,ij->i", rows @ model.fit.covariance, rows) + of_the_mean
-    margin = stats.t.ppf(1 - ALPHA / 2, model.fit.residual_df) * np.sqrt(
-        model.residual_variance * spread
-    )
-    return model.response.mean() + rows @ model.fit.coefficients, margin
+    known = ~np.isnan(rows).any(axis=1)
+    means, margins = np.full((2, len(rows)), np.nan)
+    if known.any():
+        covariance, free = widest_spread(errors, rows[known])
+        is_standardised = "problem" in model.blocks  # then the overall mean is 0 by construction
+        of_the_mean = 0 if is_standardised else model.residual_variance / len(model.setting)
+        means[known] = model.response.mean() + rows[known] @ model.fit.coefficients
+        margins[known] = stats.t.isf(ALPHA / 2, free) * np.sqrt(np.diag(covariance) + of_the_mean)
+    return means, margins
 
 
 def _estimable_factors(model: Model) -> Iterator[tuple[int, Categorical]]:
     for place, factor in enumerate(model.space.factors):
-        if isinstance(factor, Categorical) and 0 < factor.width == np.sum(
-            model.kept_owners == place
-        ):
+        if isinstance(factor, Categorical) and model.terms.index((place,)) in model.kept_owners:
             yield place, factor
 
 
-def level_means(model: Model) -> pd.DataFrame:
+def _noted(table: pd.DataFrame, column: str) -> pd.DataFrame:
+    return (
+        table.assign(note=np.where(table[column].isna(), NOT_ESTIMABLE, ""))
+        if table[column].isna().any()
+        else table
+    )
+
+
+def level_means(model: Model, errors: list[Error]) -> pd.DataFrame:
     rows = []
     for place, factor in _estimable_factors(model):
-        counts = np.bincount(model.space.positions[model.setting, place].astype(int))
-        for level, count, mean, margin in zip(
-            factor.levels, counts, *marginal_means(model, {place: factor.choices()}), strict=True
-        ):
-            rows.append((factor.name, str(level), count, mean, mean - margin, mean + margin))
-    return pd.DataFrame(rows, columns=["factor", "level", "runs", "mean", "low", "high"])
+        positions = model.space.positions[model.setting, place]
+        counts = np.bincount(positions[~np.isnan(positions)].astype(int))
+        means, margins = marginal_means(model, errors, {place: factor.choices()})
+        for level, count, mean, margin in zip(factor.levels, counts, means, margins, strict=True):
+            rows.append((factor.name, level_text(level), count, mean, mean - margin, mean + margin))
+    return _noted(
+        pd.DataFrame(rows, columns=["factor", "level", "runs", "mean", "low", "high"]), "mean"
+    )
 
 
 @lru_cache
 def _critical_range(levels: int, free: int) -> float:
+    if levels == 2:
+        return float(np.sqrt(2) * stats.t.isf(ALPHA / 2, free))
     return float(stats.studentized_range.ppf(1 - ALPHA, levels, free))
 
 
@@ -83,29 +130,35 @@ def _range_p(ranges: np.ndarray, levels: int, free: int) -> np.ndarray:
     return p
 
 
-def tukey(model: Model) -> pd.DataFrame:
+def _pairs(model: Model, errors: list[Error], place: int, factor: Categorical) -> pd.DataFrame:
+    """Each pair has its own standard error (Tukey and Kramer; with unequal noise, Games and
+    Howell).
+    """
+    size = len(factor.levels)
+    names = np.array([level_text(level) for level in factor.levels], object)
+    first, second = np.argsort(name_order(factor.levels))[np.array(np.triu_indices(size, 1))]
+    rows = marginal_rows(model, {place: factor.choices()})
+    means = rows @ model.fit.coefficients
+    covariance, spare = widest_spread(errors, np.nan_to_num(rows))
+    variance = covariance[first, first] + covariance[second, second] - 2 * covariance[first, second]
+    difference, error = means[second] - means[first], np.sqrt(np.maximum(variance, 0) / 2)
+    is_nothing = np.abs(difference) <= 1e-9 * model.response.std()
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ranges = np.where(is_nothing, 0, np.abs(difference) / error)
+    free = max(int(spare + 1e-9), 1)
+    margin = _critical_range(size, free) * error
+    figures = {"difference": difference, "low": difference - margin, "high": difference + margin}
+    labels = {"factor": factor.name, "level": names[second], "versus": names[first]}
+    return pd.DataFrame(labels | figures | {"p": _range_p(ranges, size, free)})
+
+
+def tukey(model: Model, errors: list[Error]) -> pd.DataFrame:
     """Each pair of a factor's levels, with an interval and a p that allow for all its pairs."""
-    rows, free = [], model.fit.residual_df
-    for place, factor in _estimable_factors(model):
-        size = len(factor.levels)
-        if not model.residual_variance > 0 or size > MOST_LEVELS_COMPARED:
-            continue
-        first, second = np.triu_indices(size, 1)
-        at_levels = marginal_rows(model, {place: factor.choices()})
-        means = at_levels @ model.fit.coefficients
-        covariance = at_levels @ model.fit.covariance @ at_levels.T
-        variance = (
-            covariance[first, first] + covariance[second, second] - 2 * covariance[first, second]
-        )
-        difference = means[second] - means[first]
-        error = np.sqrt(model.residual_variance * variance / 2)
-        margin = _critical_range(size, free) * error
-        p = _range_p(np.abs(difference) / error, size, free)
-        names = [str(level) for level in factor.levels]
-        for one, other, *figures in zip(
-            second, first, difference, difference - margin, difference + margin, p, strict=True
-        ):
-            rows.append((factor.name, names[one], names[other], *figures))
-    return pd.DataFrame(
-        rows, columns=["factor", "level", "versus", "difference", "low", "high", "p"]
-    )
+    tables = [
+        _pairs(model, errors, place, factor)
+        for place, factor in _estimable_factors(model)
+        if model.residual_variance > 0 and len(factor.levels) <= MOST_LEVELS_COMPARED
+    ]
+    if not tables:
+        return pd.DataFrame(columns=["factor", "level", "versus", "difference", "low", "high", "p"])
+    return _noted(pd.concat(tables, ignore_index=True), "difference")

@@ -2,139 +2,119 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import helmert
 
 from agavrp.errors import InputError
 from analysis.data.experiment import Ranges
-from analysis.data.levels import coded
+from analysis.effects.factors import Continuous, encoded
+from analysis.effects.structure import conditional_factors, nesting
 
 MAX_COLUMNS = 3000
 MAX_CELLS = 50_000_000  # settings × columns
 
 Term = tuple[int, ...]  # places of factors; a place given twice is a square
+Pieces = dict[Term, np.ndarray]  # the columns of main effects and squares
 
 
-@dataclass(frozen=True)
-class Categorical:
-    """A factor whose position is the number of its level."""
-
-    name: str
-    levels: pd.Index
-
-    @property
-    def width(self) -> int:
-        return len(self.levels) - 1
-
-    def columns(self, positions: np.ndarray) -> np.ndarray:
-        """Orthogonal contrasts that sum to zero; −1 and 1 for two levels."""
-        return -(helmert(len(self.levels)).T * math.sqrt(len(self.levels)))[positions.astype(int)]
-
-    def level(self, position: float) -> Any:
-        return self.levels[[int(position)]].tolist()[0]
-
-    def choices(self) -> np.ndarray:
-        return np.arange(len(self.levels), dtype=float)
-
-
-@dataclass(frozen=True)
-class Continuous:
-    """A factor whose position runs from −1 at ``low`` to 1 at ``high``."""
-
-    name: str
-    low: float
-    high: float
-    log: bool = False
-    integer: bool = False
-    width = 1
-
-    def columns(self, positions: np.ndarray) -> np.ndarray:
-        return positions[:, None]
-
-    def position(self, values: Any) -> np.ndarray:
-        values, low, high = (
-            np.log(x) if self.log else x for x in (np.asarray(values, float), self.low, self.high)
-        )
-        return 2 * (values - low) / (high - low) - 1
-
-    def values(self, positions: Any) -> np.ndarray:
-        share = (np.asarray(positions) + 1) / 2
-        return (
-            self.low * (self.high / self.low) ** share
-            if self.log
-            else self.low + (self.high - self.low) * share
-        )
-
-    def level(self, position: float) -> float:
-        value = float(self.values(position))
-        digits = 3 - math.floor(
-            math.log10(min(value, self.high - self.low) if self.log else self.high - self.low)
-        )
-        return round(value) if self.integer else min(max(round(value, digits), self.low), self.high)
-
-    def choices(self) -> np.ndarray:
-        grid = np.linspace(-1, 1, 2001)
-        return self.position(np.unique(self.values(grid).round())) if self.integer else grid
-
-
-Factor = Categorical | Continuous
-
-
-def _encoded(
-    name: str, column: pd.Series, given: Mapping[str, Any] | None
-) -> tuple[Factor, np.ndarray]:
-    if given is None or column.nunique() < 2:
-        codes, levels = coded(column)
-        return Categorical(name, levels), codes
-    values = pd.to_numeric(column, errors="coerce").to_numpy(float)
-    if not np.isfinite(values).all():
-        raise InputError(f"factor {name!r} cannot be continuous: not all its levels are numbers")
-    observed = {
-        "low": float(values.min()),
-        "high": float(values.max()),
-        "integer": bool((values % 1 == 0).all()),
-    }
-    factor = Continuous(name, **observed | dict(given))  # type: ignore[arg-type]
-    return factor, factor.position(values)
+def is_own(term: Term) -> bool:
+    """Whether it is a single factor's, and no interaction."""
+    return len(set(term)) == 1
 
 
 class Space:
-    """The factors, and each setting's position on them."""
+    """The factors, and each setting's position on them.
 
-    def __init__(self, settings: pd.DataFrame, continuous: Ranges) -> None:
-        encoded = [
-            _encoded(name, settings[name], continuous.get(name)) for name in settings.columns
+    A conditional factor's columns are 0 where it is inactive and centred where it is active, so it
+    is judged only there, and takes nothing from the factor that switches it on.
+    """
+
+    def __init__(
+        self, settings: pd.DataFrame, continuous: Ranges, conditional: Collection[str] = ()
+    ) -> None:
+        switched = {*conditional, *conditional_factors(settings, continuous)}
+        pairs = [
+            encoded(name, settings[name], continuous.get(name), name in switched)
+            for name in settings.columns
         ]
-        self.factors = [factor for factor, _ in encoded]
-        self.positions = np.column_stack([positions for _, positions in encoded]).astype(float)
+        self.factors = [factor for factor, _ in pairs]
+        self.positions = np.column_stack([positions for _, positions in pairs])
+        self.active = ~np.isnan(self.positions)
+        self.conditional = np.flatnonzero(~self.active.all(axis=0)).tolist()
         self.curved = [
             place for place, factor in enumerate(self.factors) if isinstance(factor, Continuous)
         ]
+        plain = set(range(len(pairs))) - {*self.curved, *self.conditional}
+        self.nested = nesting({place: self.positions[:, place].astype(int) for place in plain})
+        self._centres = {
+            term: piece[self.active[:, place]].mean(axis=0)
+            for place in self.conditional
+            for term, piece in self._bare(place, self.positions[:, place]).items()
+        }
+
+    def _bare(self, place: int, positions: np.ndarray) -> Pieces:
+        columns = self.factors[place].columns(np.nan_to_num(positions))
+        return (
+            {(place,): columns, (place, place): columns**2}
+            if place in self.curved
+            else {(place,): columns}
+        )
+
+    def pieces_of(self, place: int, positions: np.ndarray) -> Pieces:
+        return {
+            term: np.where(np.isnan(positions)[:, None], 0, piece - self._centres.get(term, 0))
+            for term, piece in self._bare(place, positions).items()
+        }
+
+    def _can_interact(self, one: int, other: int) -> bool:
+        """Not if one is nested in the other, or if either is constant where both are active."""
+        if {(one, other), (other, one)} & self.nested:
+            return False
+        both = self.positions[self.active[:, one] & self.active[:, other]][:, [one, other]]
+        return bool(len(both) and np.ptp(both, axis=0).all())
 
     def terms(self, order: int) -> list[Term]:
-        """Main effects, the squares of continuous factors, and interactions up to ``order``."""
+        """Main effects (outer before nested), the squares of continuous factors, and interactions
+        up to ``order``.
+        """
         varied = [place for place, factor in enumerate(self.factors) if factor.width]
         sizes = range(2, min(order, len(varied)) + 1)
         if sum(math.comb(len(varied), size) for size in sizes) > 10 * MAX_COLUMNS:
             raise InputError(
                 f"order {order} gives far more terms than the limit of {MAX_COLUMNS:,}"
             )
-        terms: list[Term] = [(place,) for place in range(len(self.factors))]
+        depth = Counter(inner for inner, _ in self.nested)
+        terms: list[Term] = [
+            (place,) for place in sorted(range(len(self.factors)), key=depth.__getitem__)
+        ]
         terms += [(place, place) for place in self.curved]
-        return terms + [term for size in sizes for term in combinations(varied, size)]
+        pairs = {pair for pair in combinations(varied, 2) if sizes and self._can_interact(*pair)}
+        joint = (term for size in sizes for term in combinations(varied, size))
+        return terms + [term for term in joint if pairs.issuperset(combinations(term, 2))]
+
+    def contains(self, term: Term, part: Term) -> bool:
+        """Whether ``part`` is a lower-order piece of ``term``.
+
+        A nested factor holds its outer one.
+        """
+        whole = (
+            Counter(term) | Counter(outer for inner, outer in self.nested if inner in term)
+            if self.nested
+            else None
+        )
+        if whole is None:
+            return len(term) > len(part) and part[0] in term and Counter(part) <= Counter(term)
+        return term != part and Counter(part) <= whole
 
     def width(self, term: Term) -> int:
         return math.prod(self.factors[place].width for place in term)
 
-    def fits(self, terms: Sequence[Term]) -> bool:
+    def fits(self, terms: Sequence[Term], most: int = MAX_COLUMNS) -> bool:
         columns = sum(map(self.width, terms))
-        return columns <= MAX_COLUMNS and columns * len(self.positions) <= MAX_CELLS
+        return columns <= most and columns * len(self.positions) <= MAX_CELLS
 
     def label(self, term: Term) -> str:
         names = [str(self.factors[place].name) for place in term]
@@ -147,20 +127,23 @@ class Space:
                 " lower its order, or treat factors with many levels as continuous"
             )
         positions = self.positions if positions is None else positions
-        own = [factor.columns(positions[:, place]) for place, factor in enumerate(self.factors)]
-        parts = [np.zeros((len(positions), 0))]
-        for term in terms:
-            part = own[term[0]]
-            for place in term[1:]:
-                part = (part[:, :, None] * own[place][:, None, :]).reshape(len(positions), -1)
-            parts.append(part)
-        return np.hstack(parts)
+        pieces: Pieces = {}
+        for place in range(len(self.factors)):
+            pieces |= self.pieces_of(place, positions[:, place])
+        return products(terms, pieces)
 
     def owners(self, terms: Sequence[Term]) -> np.ndarray:
         """For each column of the matrix, the place of its term."""
         return np.repeat(np.arange(len(terms)), [self.width(term) for term in terms])
 
 
-def contains(term: Term, part: Term) -> bool:
-    """Whether ``part`` is a lower-order piece of ``term``."""
-    return len(term) > len(part) and Counter(part) <= Counter(term)
+def products(terms: Sequence[Term], pieces: Mapping[Term, np.ndarray]) -> np.ndarray:
+    """The model's columns: an interaction has every product of its factors' columns."""
+    rows = len(pieces[0,])
+    parts = [np.zeros((rows, 0))]
+    for term in terms:
+        part = pieces[term if is_own(term) else term[:1]]
+        for place in () if is_own(term) else term[1:]:
+            part = (part[:, :, None] * pieces[place,][:, None, :]).reshape(rows, -1)
+        parts.append(part)
+    return np.hstack(parts)

@@ -1,6 +1,6 @@
 """Gains measured on fresh seeds, where the luck that made a setting a leader no longer helps it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +10,22 @@ from scipy import stats
 from analysis.data.columns import BASELINE, HOLDOUT, ROLE, SCOPE, STUDY
 from analysis.data.levels import beside
 from analysis.data.runs import ALPHA, Runs, checked
-from analysis.data.scoring import NOISE
+from analysis.data.scoring import ties
+
+COLUMNS = [
+    "problems",
+    "candidate",
+    "gain",
+    "low",
+    "high",
+    "unit",
+    "confirmed",
+    "failed",
+    "wins",
+    "losses",
+    "low_across_problems",
+    "high_across_problems",
+]
 
 
 class Gains(NamedTuple):
@@ -42,18 +57,72 @@ def _units(runs: Runs, costs: pd.DataFrame, reference: str) -> tuple[pd.Series, 
     return spread.where(spread > 0, np.inf), "SD"
 
 
-def _interval(gains: pd.Series, candidates: int) -> tuple[float, float]:
-    """The mean over problems of paired gains, and a margin that holds for all candidates at once
-    (Bonferroni).
+def _on_these_problems(gains: pd.Series, risk: float) -> float:
+    """The margin of the mean over problems of paired gains, with Satterthwaite's degrees of
+    freedom.
     """
-    groups = gains.dropna().groupby("problem")
-    if groups.ngroups == 0 or groups.size().min() < 2:
-        return float(groups.mean().mean()), np.nan
+    groups = gains.groupby("problem")
+    if groups.size().min() < 2:
+        return np.nan
     parts = groups.var() / groups.size() / groups.ngroups**2
     free = parts.sum() ** 2 / (parts**2 / (groups.size() - 1)).sum() if parts.sum() > 0 else 1
-    return float(groups.mean().mean()), float(
-        stats.t.ppf(1 - ALPHA / 2 / candidates, free) * np.sqrt(parts.sum())
-    )
+    return float(stats.t.isf(risk / 2, free) * np.sqrt(parts.sum()))
+
+
+def _figures(gains: pd.Series, scope: str, candidates: int) -> dict[str, Any]:
+    """Intervals hold for all candidates at once (Bonferroni).
+
+    A holdout stands for other problems, so there the gain must also stand out from how it varies
+    between problems. With one seed for each problem, that is the only measure of noise.
+    """
+    risk, by_problem = ALPHA / candidates, gains.groupby("problem").mean()
+    gain, across = by_problem.mean(), stats.t.isf(risk / 2, len(by_problem) - 1) * by_problem.sem()
+    margin = _on_these_problems(gains, risk)
+    margin = across if np.isnan(margin) else margin
+    needed = np.fmax(margin, across) if scope == HOLDOUT else margin
+    return {
+        "gain": gain,
+        "low": gain - margin,
+        "high": gain + margin,
+        "confirmed": bool(gain > needed),
+        "wins": int((by_problem > 0).sum()),
+        "losses": int((by_problem < 0).sum()),
+        "low_across_problems": gain - across,
+        "high_across_problems": gain + across,
+    }
+
+
+def costs_by_role(runs: Runs) -> pd.DataFrame:
+    """A row for each problem and seed, and a column for each role."""
+    seed, role = runs.table["seed"].to_numpy(), runs.table[ROLE].to_numpy()
+    frame = pd.DataFrame({"problem": runs.problem, "seed": seed, "role": role, "cost": runs.cost})
+    return frame.pivot_table(index=["problem", "seed"], columns="role", values="cost")
+
+
+def paired_gains(runs: Runs, costs: pd.DataFrame, before: str, after: str) -> pd.Series:
+    saved = runs.sign * (costs[before] - costs[after])
+    return saved.mask(ties(costs[before].to_numpy(), costs[after].to_numpy()), 0.0).dropna()
+
+
+def _rows(
+    runs: Runs, scope: str, reference: str, candidates: int
+) -> Iterator[tuple[dict[str, Any], int]]:
+    """Each candidate's figures, and its place among the settings."""
+    costs, role = costs_by_role(runs), runs.table[ROLE].to_numpy()
+    if reference not in costs:
+        return
+    divisor, unit = _units(runs, costs, reference)
+    for name in costs.columns.drop(reference):
+        saved = paired_gains(runs, costs, reference, name)
+        if len(saved):
+            figures = _figures(saved.div(divisor, level="problem"), scope, candidates)
+            labels = {
+                "problems": scope,
+                "candidate": name,
+                "unit": unit,
+                "failed": runs.failed[role == name].sum(),
+            }
+            yield labels | figures, runs.setting[role == name][0]
 
 
 def gains(
@@ -67,46 +136,13 @@ def gains(
     if len(roles) < 2 or not table["status"].eq("ok").any():
         return None
     reference = BASELINE if BASELINE in roles else min(roles)
-    everything = checked(table, factors, response, **options)
-    rows, settings = [], []
+    everything, rows, settings = checked(table, factors, response, **options), [], []
     for scope in (STUDY, HOLDOUT):
-        if not (in_scope := everything.table[SCOPE].to_numpy() == scope).any():
-            continue
-        runs = everything.only(in_scope)
-        role = runs.table[ROLE].to_numpy()
-        frame = pd.DataFrame(
-            {
-                "problem": runs.problem,
-                "seed": runs.table["seed"].to_numpy(),
-                "role": role,
-                "cost": runs.cost,
-            }
-        )
-        costs = frame.pivot_table(index=["problem", "seed"], columns="role", values="cost")
-        if reference not in costs:
-            continue
-        divisor, unit = _units(runs, costs, reference)
-        for name in costs.columns.drop(reference):
-            saved = runs.sign * (costs[reference] - costs[name])
-            saved = saved.mask(saved.abs() <= NOISE * costs[reference].abs(), 0.0)
-            gain, margin = _interval(saved.div(divisor, level="problem"), len(roles) - 1)
-            rows.append(
-                (
-                    scope,
-                    name,
-                    gain,
-                    gain - margin,
-                    gain + margin,
-                    unit,
-                    gain > margin,
-                    runs.failed[role == name].sum(),
-                )
-            )
-            settings.append(runs.settings.iloc[[runs.setting[role == name][0]]])
+        if (in_scope := everything.table[SCOPE].to_numpy() == scope).any():
+            runs = everything.only(in_scope)
+            for row, setting in _rows(runs, scope, reference, len(roles) - 1):
+                rows.append(row)
+                settings.append(runs.settings.iloc[[setting]])
     if not rows:
         return None
-    found = pd.DataFrame(
-        rows,
-        columns=["problems", "candidate", "gain", "low", "high", "unit", "confirmed", "failed"],
-    )
-    return Gains(found, pd.concat(settings, ignore_index=True), reference)
+    return Gains(pd.DataFrame(rows)[COLUMNS], pd.concat(settings, ignore_index=True), reference)

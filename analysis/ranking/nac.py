@@ -92,8 +92,9 @@ def best_first(runs: Runs, cells: Cells) -> np.ndarray:
     return np.lexsort(keys[::-1])
 
 
-def ranking_table(runs: Runs, cells: Cells, more: dict[str, np.ndarray]) -> pd.DataFrame:
-    order = best_first(runs, cells)
+def ranking_table(
+    runs: Runs, cells: Cells, order: np.ndarray, more: dict[str, np.ndarray]
+) -> pd.DataFrame:
     columns = (
         {"anac": cells.anac}
         | ({} if runs.race_round is None else {"last_round": last_rounds(runs)})
@@ -162,7 +163,8 @@ def top(
 ) -> pd.DataFrame:
     """Table 3: the ``n`` settings with the lowest ANAC. ``options`` are those of ``nac``."""
     counted = on_asked_scale(runs, factors, response, **options)
-    return ranking_table(counted, cells_of(counted), {}).head(n)
+    cells = cells_of(counted)
+    return ranking_table(counted, cells, best_first(counted, cells), {}).head(n)
 
 
 def best_per_problem(

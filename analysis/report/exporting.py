@@ -15,6 +15,7 @@ from agavrp.text import printable, write_text
 
 _FORMATS = {
     r"p|p_holm|p_rank|p_lenth|p_across_problems": lambda p: "<0.0001" if p < 1e-4 else f"{p:.4f}",
+    r"error_df": "{:.0f}".format,
     r"share": "{:.1%}".format,
     r"p_top5": "{:.0%}".format,
     r".*_pct": lambda percent: f"{round(percent, 2) + 0:+.2f}",
@@ -62,10 +63,7 @@ def cells(table: pd.DataFrame, factors: Any = ()) -> list[list[str]]:
             )
         else:
             show = str
-        texts = [
-            "" if not is_level and pd.isna(value) is True else show(value)
-            for value in column.tolist()
-        ]
+        texts = ["" if pd.isna(value) is True else show(value) for value in column.tolist()]
         columns.append([printable(text) for text in (str(name), *texts)])
     return [list(row) for row in zip(*columns, strict=True)]
 

@@ -15,6 +15,7 @@ import numpy as np
 from agavrp.figures import new_figure, save
 from agavrp.text import plural
 from analysis.advice.evidence import Evidence
+from analysis.effects.anova import aliased_terms
 from analysis.report import plots
 from analysis.report.exporting import cells, numeric_columns
 from analysis.report.sections import Section
@@ -55,7 +56,7 @@ def _draw(
 
 
 def _effect_pictures(findings: Evidence) -> Iterator[Picture]:
-    model, tests = findings.model, findings.tests
+    model, tests = findings.effects.model, findings.effects.tests
     names = [factor.name for factor in model.space.factors]
     estimable = [
         place
@@ -67,7 +68,9 @@ def _effect_pictures(findings: Evidence) -> Iterator[Picture]:
     better = f"{'Lower' if findings.runs.sign > 0 else 'Higher'} is better."
     mains = [
         partial(plots.plot_main_effect, findings, names[place])
-        for place in sorted(p for p in estimable if p < len(names))
+        for place in sorted(
+            model.terms[term][0] for term in estimable if len(model.terms[term]) == 1
+        )
     ]
     if mains:
         yield Picture(
@@ -75,17 +78,26 @@ def _effect_pictures(findings: Evidence) -> Iterator[Picture]:
             f"Fitted means with 95% intervals. {better}",
             _draw(mains[:24], 2.5, 4.5, True),
         )
+    doubtful = () if findings.effects.surrogate else aliased_terms(model)
     pairs = [
         model.terms[place]
         for place in estimable
-        if len(set(model.terms[place])) == len(model.terms[place]) == 2
+        if len(set(model.terms[place])) == len(model.terms[place]) == 2 and place not in doubtful
     ]
     if panels := [
         partial(plots.plot_interaction, findings, names[a], names[b]) for a, b in pairs[:6]
     ]:
-        caption = "The largest, whether significant or not. Parallel lines mean no interaction."
+        caption = (
+            "The largest without an alias, whether significant or not. Parallel lines mean no"
+            " interaction."
+        )
         yield Picture("Interactions", caption, _draw(panels, 2.8, 4.5, True))
-    curved = [place for place in estimable if place in model.space.curved][:4]
+    largest = [model.terms[term][0] for term in estimable if len(model.terms[term]) == 1]
+    curved = [
+        place
+        for place in largest
+        if place in model.space.curved and names[place] in findings.recommendation.setting
+    ][:4]
     if panels := [
         partial(plots.plot_contours, findings, names[a], names[b])
         for a, b in combinations(sorted(curved), 2)
@@ -104,7 +116,7 @@ def _effect_pictures(findings: Evidence) -> Iterator[Picture]:
             "Dark bars are significant after allowing for the number of tests.",
             bars,
         )
-    if findings.lenth is not None:
+    if findings.effects.lenth is not None:
         caption = "Effects that are only noise lie on a line from the origin."
         yield Picture(
             "Half-normal plot", caption, _draw([partial(plots.plot_half_normal, findings)], 3.6, 6)
@@ -115,12 +127,13 @@ def _ranking_pictures(findings: Evidence) -> Iterator[Picture]:
     key = f"Levels are of {' · '.join(map(str, findings.experiment.factors))}."
     if findings.runs.race_round is not None:
         drawn = _draw(
-            [partial(plots.plot_race, findings)], 0.9 + 0.19 * min(len(findings.order), 30)
+            [partial(plots.plot_race, findings)],
+            0.9 + 0.19 * min(len(findings.standings.order), 30),
         )
         yield Picture("Who left when", f"The settings that lasted longest. {key}", drawn)
-    shown = findings.uncertainty.get("anac_low", findings.order)
+    shown = findings.standings.uncertainty.get("anac_low", findings.standings.order)
     height = 0.9 + 0.2 * min(np.isfinite(shown).sum(), 20)
-    if findings.uncertainty:
+    if findings.standings.uncertainty:
         key = f"Bars are 95% intervals; dark settings cannot be told from the best. {key}"
     yield Picture("Ranking", key, _draw([partial(plots.plot_ranking, findings)], height))
     if len(findings.runs.problems) > 1:

@@ -11,9 +11,9 @@ from analysis.data.columns import BASELINE
 from analysis.data.levels import beside
 from analysis.data.runs import is_failure
 from analysis.effects.estimability import LEFT_OUT
-from analysis.ranking import published
+from analysis.ranking import failures, published
 from analysis.ranking.nac import last_rounds
-from analysis.ranking.uncertainty import TOP
+from analysis.ranking.top_five import TOP
 
 MOST_INTERACTIONS = 15
 # Every table that a report may write.
@@ -31,6 +31,9 @@ NAMES = (
     "nac",
     "diagnostics",
     "failures",
+    "failures_by_setting",
+    "failures_by_level",
+    "importance",
 )
 
 
@@ -49,9 +52,10 @@ class Section(NamedTuple):
 
 
 def response_name(findings: Evidence) -> str:
-    return ("standardised " if "problem" in findings.model.blocks else "") + str(
+    scale = {"raw": "{}", "log": "log {}", "rank": "rank of {}"}[findings.scale].format(
         findings.experiment.response
     )
+    return f"standardised {scale}" if "problem" in findings.effects.model.blocks else scale
 
 
 def _rankings(findings: Evidence) -> Iterator[Section]:
@@ -79,9 +83,9 @@ def _rankings(findings: Evidence) -> Iterator[Section]:
     )
 
     caption = "ANAC is a setting's mean standardised result over the problems; lower is better."
-    if findings.uncertainty:
+    if findings.standings.uncertainty:
         caption += " Beside it are its 95% interval and whether it may be the best."
-    if "p_top5" in findings.uncertainty:
+    if "p_top5" in findings.standings.uncertainty:
         caption += " p_top5 is its chance of truly being in the top five."
     if runs.race_round is not None:
         caption += (
@@ -102,7 +106,7 @@ def _rankings(findings: Evidence) -> Iterator[Section]:
         ranking.drop(columns=idle),
     )
     if theirs.get("top"):
-        table = published.published_top(runs, findings.cells, theirs)
+        table = published.published_top(runs, findings.standings.cells, theirs)
         yield Section(
             "published_top",
             "The published top five",
@@ -118,7 +122,7 @@ def _race(findings: Evidence) -> pd.DataFrame:
     first = rounds.groupby(runs.setting).min().to_numpy()
     for number, count in rounds.value_counts().sort_index().items():
         left = last == number
-        blocks = int(findings.cells.count[left].sum(axis=1).max(initial=0))
+        blocks = int(findings.standings.cells.count[left].sum(axis=1).max(initial=0))
         racing = int(((first <= number) & (last >= number)).sum())
         dropped = int(left.sum()) if number < last.max() else 0
         rows.append((number, racing, int((first == number).sum()), dropped, blocks, count))
@@ -130,29 +134,35 @@ def _race(findings: Evidence) -> pd.DataFrame:
 def _anova_caption(findings: Evidence) -> str:
     table = findings.anova
     parts = [
-        f"Type {'I' * findings.ss_type} sums of squares of {response_name(findings)}; share is of"
-        " the total."
+        f"Type {'I' * findings.effects.ss_type} sums of squares of {response_name(findings)}; share"
+        " is of the total."
     ]
     if findings.runs.race_round is not None:
         parts.append("Only the race's first round is used.")
+    if errors := [error.name for error in findings.effects.errors]:
+        parts.append(f"Terms are tested against the {' and the '.join(errors)}.")
     parts.append("p is for these problems, and p_holm allows for the number of tests.")
     if "p_across_problems" in table:
         parts.append(
-            "p_across_problems tests a term against its interaction with problem: would it hold on"
-            " others?"
+            "p_across_problems tests a term against its interaction with problem: would it hold, on"
+            " average, on others?"
         )
     if "p_rank" in table:
         parts.append(
             "p_rank repeats the test on ranks, which is safer for main effects than for"
             " interactions."
         )
-    if fit := findings.lack_of_fit:
+    if (
+        findings.effects.space.curved
+        and (fit := findings.effects.lack_of_fit)
+        and not np.isnan(fit.p)
+    ):
         parts.append(f"Lack of fit of the surface: F = {fit.F:.3g}, p = {fit.p:.2g}.")
-    elif findings.model.space.curved:
+    elif findings.effects.model.space.curved:
         parts.append(
             "The surface's lack of fit cannot be tested without replications and settings to spare."
         )
-    if findings.model.left_out:
+    if findings.effects.model.left_out:
         parts.append(LEFT_OUT)
     return " ".join(parts)
 
@@ -160,8 +170,12 @@ def _anova_caption(findings: Evidence) -> str:
 def _anova(findings: Evidence) -> Section:
     """Of very many interactions, only the largest that can be estimated are shown."""
     table, caption = findings.anova.reset_index(), _anova_caption(findings)
-    first = len(findings.model.blocks)
-    rows = [first + place for place, term in enumerate(findings.model.terms) if len(set(term)) > 1]
+    first = len(findings.effects.model.blocks)
+    rows = [
+        first + place
+        for place, term in enumerate(findings.effects.model.terms)
+        if len(set(term)) > 1
+    ]
     digest = table
     if len(rows) > MOST_INTERACTIONS:
         digest = table.drop(
@@ -202,17 +216,30 @@ def sections(findings: Evidence) -> list[Section]:
             " gives each one's last."
         )
         found.append(Section("race", "The race", caption, _race(findings), headline=True))
+    caption = (
+        f"share is of the variance of {unit}. p allows for the number of factors and interactions. "
+        "varies_by_problem is whether the effect differs between problems."
+    )
+    found.append(
+        Section("importance", "Which factors matter", caption, findings.importance, 100, True)
+    )
     found.append(_anova(findings))
-    if findings.lenth is not None:
+    if findings.effects.lenth is not None:
         caption = (
             "Nothing is left for error, so each effect is judged against the small ones, alone and"
             " jointly."
         )
-        found.append(Section("lenth", "Lenth's method", caption, findings.lenth, headline=True))
+        found.append(
+            Section("lenth", "Lenth's method", caption, findings.effects.lenth, headline=True)
+        )
     scores = dict(
-        zip(map(str, findings.runs.problems), findings.cells.nac[findings.order].T, strict=True)
+        zip(
+            map(str, findings.runs.problems),
+            findings.standings.cells.nac[findings.standings.order].T,
+            strict=True,
+        )
     )
-    nac = beside({}, findings.runs.settings.iloc[findings.order], scores)
+    nac = beside({}, findings.runs.settings.iloc[findings.standings.order], scores)
     found += [
         Section(
             "level_means",
@@ -242,4 +269,19 @@ def sections(findings: Evidence) -> list[Section]:
             True,
         ),
     ]
+    if findings.runs.failed.any():
+        caption = "share is of the runs."
+        found += [
+            Section(
+                "failures_by_setting",
+                "Failures by setting",
+                caption,
+                failures.by_setting(findings.runs),
+                10,
+                True,
+            ),
+            Section(
+                "failures_by_level", "Failures by level", caption, failures.by_level(findings.runs)
+            ),
+        ]
     return [section for section in found if len(section.table)]

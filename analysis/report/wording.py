@@ -3,6 +3,7 @@
 Nothing is decided here: each function only words the claim that it is given.
 """
 
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -10,8 +11,9 @@ from agavrp.text import listed, plural
 from analysis.advice.claims import Claim, Kind
 from analysis.advice.deciding import claims_by_question
 from analysis.advice.evidence import Evidence
+from analysis.advice.recommendation import Basis
 from analysis.data.columns import BASELINE, STUDY
-from analysis.data.levels import setting_text
+from analysis.data.levels import level_text, setting_text
 
 Figures = Mapping[str, Any]
 
@@ -26,18 +28,35 @@ def _left_out(response: str, figures: Figures) -> str:
 
 
 def _matters(names: list[str], figures: Figures) -> str:
-    first, *rest = names
-    shares = figures["shares"]
-    parts = [
-        f"{first} ({shares[first]:.1%} of the variance)",
-        *(f"{name} ({shares[name]:.1%})" for name in rest),
-    ]
+    parts: list[str] = []
+    for name in names:
+        share = f"{figures['shares'][name]:.1%}" + ("" if parts else " of the variance")
+        parts.append(
+            f"{name} ({'only together with others' if name in figures['only_jointly'] else share})"
+        )
     return f"{listed(parts, 10)} {_matter(names)}."
 
 
-def _no_evidence(names: list[str], figures: Figures) -> str:
-    alone = " alone" if figures["alone"] else ""
-    return f"There is no evidence that {listed(names)} {_matter(names)}{alone}."
+def _problems_want(name: str, figures: Figures) -> str:
+    wishes = [
+        f"{level_text(level)} on {listed(problems, 5)}" for level, problems in figures["groups"][:4]
+    ]
+    start = (
+        f"The best {name}"
+        if figures["overall"]
+        else f"{name} shows no effect on average, but its best level"
+    )
+    return f"{start} depends on the problem: {'; '.join(wishes)}."
+
+
+def _scale(scale: str, figures: Figures) -> str:
+    used = "logarithms" if scale == "log" else "ranks within each problem"
+    why = (
+        f", as the results themselves show {listed(figures['concerns'])}"
+        if figures["concerns"]
+        else ""
+    )
+    return f"The tests and shares are of {used}{why}."
 
 
 def _approximate(differ: list[str], figures: Figures) -> str:
@@ -48,22 +67,61 @@ def _approximate(differ: list[str], figures: Figures) -> str:
     )
 
 
+_BASES = {
+    Basis.EFFECTS: "The fitted effects recommend {}.",
+    Basis.SURROGATE: "A smooth model of the runs recommends {}.",
+    Basis.NO_EVIDENCE: "Use {}, but no effect supports it.",
+    Basis.POOR_FIT: (
+        "The best setting that was run is {}; the fitted effects do not describe the best settings"
+        " well."
+    ),
+    Basis.FEWER_FAILURES: "Use {}: the setting that the fitted effects point to fails more often.",
+    Basis.RACE: "The race was won by {}.",
+}
+
+
 def _recommended(setting: Figures, figures: Figures) -> str:
-    advice = f"The fitted effects recommend {setting_text(setting)}."
+    advice = _BASES[figures["basis"]].format(setting_text(setting))
     if differences := figures["first_differs"]:
         return f"{advice} The setting that ranks first has {setting_text(differences)} instead."
-    return f"{advice} It also ranks first."
+    return (
+        f"{advice} It also ranks first."
+        if figures["basis"] in (Basis.EFFECTS, Basis.SURROGATE)
+        else advice
+    )
+
+
+def _ranks_disagree(by_mean: Figures, figures: Figures) -> str:
+    return (
+        f"The mean and the ranks disagree: {setting_text(by_mean)} has the best mean, and"
+        f" {setting_text(figures['by_rank'])} usually does best. That points to rare, very bad"
+        " runs; look at the worst ones before you choose."
+    )
+
+
+def _surface_misses(_: None, figures: Figures) -> str:
+    outcome = "a smooth model took its place" if figures["replaced"] else "its best point is rough"
+    return (
+        f"A quadratic surface misses {figures['share']:.0%} of how settings differ, so {outcome}."
+    )
+
+
+def _try_beyond(names: list[str], figures: Figures) -> str:
+    ways = [f"{'higher' if figures['directions'][name] > 0 else 'lower'} {name}" for name in names]
+    return (
+        f"The best level of {listed(names)} lies at the edge of its range, and results still"
+        f" improve there: try beyond it, with {listed(ways)}."
+    )
 
 
 def _rivals(_: None, figures: Figures) -> str:
     rivals = figures["rivals"]
     others = figures["others"]
-    noun = "finalist" if figures["raced"] else "setting"
     if not rivals:
-        return f"The first is better than every other {noun}, allowing for their number."
+        return "The first is better than every other setting, allowing for their number."
     if rivals == others:
-        return f"No other {noun} can be told from the first."
-    return f"Of the other {others:,} {noun}s, {rivals:,} cannot be told from the first."
+        return "No other setting can be told from the first."
+    return f"Of the other {others:,} settings, {rivals:,} cannot be told from the first."
 
 
 def _chance_of_top(_: None, figures: Figures) -> str:
@@ -78,14 +136,36 @@ def _repeatability(_: None, figures: Figures) -> str:
     return f"{text} and on average share {figures['common']:.1f} of their top five."
 
 
+def _across_problems(row: Figures) -> str:
+    if math.isnan(row["low_across_problems"]):
+        return (
+            " That is one problem, which says nothing of others."
+            if row["problems"] != STUDY and row["confirmed"]
+            else ""
+        )
+    return (
+        f" It wins on {plural(row['wins'], 'problem')} and loses on {row['losses']}; on others like"
+        f" them, expect {row['low_across_problems']:.3g} to {row['high_across_problems']:.3g} on"
+        " average."
+    )
+
+
 def _gain(setting: Figures, row: Figures) -> str:
     where = "On fresh seeds" if row["problems"] == STUDY else "On the holdout problems"
     rival = "the baseline" if row["reference"] == BASELINE else "the first"
     unit = {"%": "%", "SD": " standard deviations"}.get(row["unit"], f" in {row['unit']}")
     gain = f"{row['gain']:.3g}{unit} (95% interval {row['low']:.3g} to {row['high']:.3g})"
-    if row["confirmed"]:
-        return f"{where}, {setting_text(setting)} ({row['candidate']}) beats {rival} by {gain}."
-    return f"{where} there is no evidence that any setting beats {rival}: the best gain is {gain}."
+    if not row["confirmed"]:
+        more = _across_problems(row) if row["low"] > 0 else ""
+        return (
+            f"{where} there is no evidence that any setting beats {rival}: the best gain is"
+            f" {gain}.{more}"
+        )
+    failures = f" It failed in {row['failed']:,} of those runs." if row["failed"] else ""
+    return (
+        f"{where}, {setting_text(setting)} ({row['candidate']}) beats {rival} by"
+        f" {gain}.{_across_problems(row)}{failures}"
+    )
 
 
 # A template takes the claim's evidence, and its subject as {text}, {names} or {setting}.
@@ -109,23 +189,37 @@ _WORDS: dict[Kind, str | Callable[[Any, Figures], str]] = {
     ),
     Kind.MATTERS: _matters,
     Kind.WEAK_EVIDENCE: "The evidence is weak for {names}.",
-    Kind.NO_EVIDENCE: _no_evidence,
     Kind.INTERACTS: lambda names, _: f"These factors interact: {listed(names, 5)}.",
+    Kind.NO_EVIDENCE: lambda names, _: (
+        f"There is no evidence that {listed(names)} {_matter(names)}."
+    ),
+    Kind.NOT_TESTED: "These runs cannot test {names}.",
+    Kind.PROBLEMS_WANT: _problems_want,
+    Kind.VARIES_BY_PROBLEM: "The effect of {names} differs from one problem to another.",
+    Kind.HOLDS_ELSEWHERE: (
+        "The effect of {names} should hold on average over other problems like these, though not on"
+        " each."
+    ),
+    Kind.SCALE: _scale,
+    Kind.ONE_SEED: (
+        "All runs share one seed: unless the solver is deterministic, any effect may be that seed's"
+        " luck."
+    ),
+    Kind.FEW_BLOCKS: (
+        "Settings share their seeds, so the tests rest on only {blocks} pairs of problem and seed"
+        " and can miss much."
+    ),
     Kind.MAY_BE_ALIAS: (
         "The effect of {names} may belong to an alias: see the analysis of variance."
     ),
-    Kind.HOLDS_ELSEWHERE: "The effect of {names} should hold on other problems like these.",
     Kind.HOLDS_HERE_ONLY: "For {names} it is shown on these {problems} problems only.",
     Kind.APPROXIMATE: _approximate,
-    Kind.WON_RACE: "The race was won by {setting}.",
     Kind.RECOMMENDED: _recommended,
-    Kind.FIRST_WITHOUT_SUPPORT: (
-        "The setting that ranks first is {setting}, but no effect supports it."
-    ),
-    Kind.SURFACE_MISSES: (
-        "The quadratic surface misses {share:.0%} of how settings differ, so its best point is"
-        " rough."
-    ),
+    Kind.STAYS_AT_BASELINE: "For lack of evidence, the baseline's {names} is kept.",
+    Kind.FREE: "As far as these runs show, the choice of {names} is free.",
+    Kind.WINNER_FAILS: "That setting failed in {failed:,} of its {runs:,} runs.",
+    Kind.RANKS_DISAGREE: _ranks_disagree,
+    Kind.SURFACE_MISSES: _surface_misses,
     Kind.SURENESS_UNKNOWN: (
         "How sure the ranking is cannot be measured without replications and two or more settings."
     ),
@@ -134,7 +228,7 @@ _WORDS: dict[Kind, str | Callable[[Any, Figures], str]] = {
     Kind.REPEATABILITY: _repeatability,
     Kind.GAIN_CONFIRMED: _gain,
     Kind.NO_GAIN_SHOWN: _gain,
-    Kind.TRY_BEYOND: "The best level of {names} lies at the edge of its range: try beyond it.",
+    Kind.TRY_BEYOND: _try_beyond,
     Kind.NEVER_RUN: "The recommended setting was never run.",
     Kind.CONFIRM_NEXT: (
         "A winner's own score flatters it: check it on fresh seeds (in a study file, confirm:"

@@ -9,7 +9,7 @@ from typing import Any
 
 import agavrp
 from agavrp.text import write_text
-from analysis.for_studies import FORMAT
+from analysis.for_studies import FORMAT, attributes_of
 from doe.study.study import Study
 
 
@@ -17,13 +17,13 @@ def _cost_is_time(study: Study) -> bool:
     return study.target.identity().get("cost") in ("seconds", "cpu_seconds")
 
 
-def write_record(study: Study, folder: Path, finished: bool) -> None:
+def record_of(study: Study, finished: bool) -> dict[str, Any]:
     versions = {
         name: metadata.version(name)
         for name in ("numpy", "scipy", "pandas", "numba", "statsmodels", "joblib")
     }
     spec, source = study.spec, study.document.source
-    record = {
+    return {
         "format": FORMAT,
         "name": study.document.name,
         "command": (
@@ -54,22 +54,24 @@ def write_record(study: Study, folder: Path, finished: bool) -> None:
                 "timeout",
             }
         ),
+        "levels": {factor.name: list(factor.levels) for factor in study.space.factors},
+        "conditional": study.space.conditional,
+        "forbidden": spec.forbidden,
         "cost_is_time": _cost_is_time(study),
         "seeds": "common" if study.common_seeds else "independent",
         "race": study.race and study.race.model_dump(),
+        "search": study.search and study.search.model_dump(),
         "confirm": study.confirm and study.confirm.model_dump(),
         "baseline": study.baseline,
         "published": study.published,
         "versions": {"agavrp": agavrp.__version__, "python": platform.python_version(), **versions},
     }
-    write_text(folder / "study.json", json.dumps(record, indent=1, ensure_ascii=False) + "\n")
+
+
+def write_record(study: Study, folder: Path, finished: bool) -> None:
+    text = json.dumps(record_of(study, finished), indent=1, ensure_ascii=False)
+    write_text(folder / "study.json", text + "\n")
 
 
 def frame_attributes(study: Study) -> dict[str, Any]:
-    """What a DataFrame of the study's runs carries, so that the analysis needs no arguments."""
-    return {
-        "factors": study.factors,
-        "continuous": study.design.continuous,
-        **study.spec.model_dump(include={"goal", "failures", "scale", "timeout"}),
-        "cost_is_time": _cost_is_time(study),
-    }
+    return attributes_of(record_of(study, finished=True))

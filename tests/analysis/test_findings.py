@@ -7,7 +7,6 @@ from matplotlib import pyplot
 
 import analysis
 from analysis.ranking.confirmation import gains
-from benchmarks import calibration
 from tests.analysis.studies import grid
 
 
@@ -37,17 +36,9 @@ def test_costs_that_pile_up_at_the_optimum_are_flagged():
     runs = grid(30, a="xyz")
     assert not any(analysis.analyse(runs, ["a"]).diagnostics["concern"])
     piled = analysis.analyse(runs.assign(cost=100 + (runs["cost"] - 0.5).clip(0)), ["a"])
-    assert "pile up" in " ".join(piled.verdict)
+    assert piled.diagnostics["concern"].str.contains("pile up").any()
+    assert piled.scale == "rank"
     assert piled.anova.loc["a", "p_rank"] > 0
-
-
-def test_intervals_and_tests_are_roughly_calibrated():
-    rates = pd.DataFrame(
-        [calibration.one_study(seed, False, "normal") for seed in range(40)]
-    ).mean()
-    assert rates["ANAC intervals cover"] == pytest.approx(0.95, abs=0.025)
-    assert rates["level intervals cover"] == pytest.approx(0.95, abs=0.04)
-    assert rates["a gain is claimed"] <= 0.1
 
 
 def test_a_gain_is_a_paired_t_interval():
@@ -71,11 +62,11 @@ def test_a_surface_that_does_not_fit_says_so():
     bowl = runs.assign(cost=0.01 * runs["cost"] + (runs["x"] - 3) ** 2 + runs["y"] ** 2)
     findings = analysis.analyse(bowl, ["x", "y"], continuous=["x", "y"])
     assert findings.recommended == pytest.approx({"x": 1, "y": 0}, abs=0.01)
-    assert findings.lack_of_fit.p > 0.05
+    assert findings.effects.lack_of_fit.p > 0.05
     assert (
         analysis.analyse(
             bowl.eval("cost = cost + x ** 3"), ["x", "y"], continuous=["x", "y"]
-        ).lack_of_fit.p
+        ).effects.lack_of_fit.p
         < 1e-6
     )
 

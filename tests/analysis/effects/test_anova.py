@@ -169,10 +169,12 @@ def test_lenths_method_finds_the_large_effects_of_a_saturated_design():
     runs = grid(1, a=[-1, 1], b=[-1, 1], c=[-1, 1], d=[-1, 1]).eval("e = a * b * c * d")
     runs["cost"] += 5 * runs["a"] - 4 * runs["b"] * runs["c"]
     findings = analysis.analyse(runs, list("abcde"))
-    effects = findings.lenth.set_index("term")["effect"]
+    effects = findings.effects.lenth.set_index("term")["effect"]
     assert effects["a"] == pytest.approx(runs.groupby("a")["cost"].mean().diff().iloc[1])
     small = effects.abs()[effects.abs() < 3.75 * effects.abs().median()]
     # T for 5 df.
-    assert findings.lenth["margin"][0] == pytest.approx(2.57 * 1.5 * small.median(), rel=0.002)
+    assert findings.effects.lenth["margin"][0] == pytest.approx(
+        2.57 * 1.5 * small.median(), rel=0.002
+    )
     assert findings.anova.query("p_holm < 0.05").index.tolist() == ["a", "b:c"]
     assert analysis.plot_half_normal(findings).texts

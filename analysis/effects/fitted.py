@@ -1,0 +1,95 @@
+"""The effects of a design's factors, each part worked out when it is first asked for."""
+
+from collections.abc import Collection
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from analysis.data.experiment import Ranges
+from analysis.data.runs import Runs
+from analysis.effects import significance
+from analysis.effects.by_problem import ByProblem
+from analysis.effects.errors import Error, LackOfFit, error_terms, lack_of_fit
+from analysis.effects.estimability import chosen_terms
+from analysis.effects.means import marginal_means
+from analysis.effects.model import Model
+from analysis.effects.scale import chosen_scale
+from analysis.effects.structure import looks_continuous
+from analysis.effects.surrogate import Surrogate, surrogate_of
+from analysis.effects.terms import Space
+
+
+def _skeleton(runs: Runs, space: Space, order: int | None) -> Model:
+    """The model before it has a response.
+
+    Interactions that would leave nothing to test against serve as error.
+    """
+    blocks = {"problem": runs.problem} | runs.blocks if len(runs.problems) > 1 else runs.blocks
+    terms, left_out = (space.terms(order), []) if order else chosen_terms(space)
+    nothing = np.zeros(len(runs.cost))
+    model = Model(space, terms, runs.setting, blocks, nothing, left_out)
+    if order or model.fit.residual_df or significance.suits_lenth(model):
+        return model
+    simple = space.terms(1)
+    return Model(space, simple, runs.setting, blocks, nothing, [*terms[len(simple) :], *left_out])
+
+
+class Effects:
+    def __init__(
+        self,
+        runs: Runs,
+        continuous: Ranges,
+        conditional: Collection[str],
+        scale: str,
+        order: int | None,
+        ss_type: int,
+    ) -> None:
+        guessed: Ranges = {
+            name: {} for name in runs.settings if looks_continuous(runs.settings, name)
+        }
+        self.space = Space(runs.settings, {**guessed, **continuous}, conditional)
+        self.ss_type = ss_type
+        self.runs, self.model, self.concerns = chosen_scale(
+            _skeleton(runs, self.space, order), runs, scale
+        )
+
+    @cached_property
+    def errors(self) -> list[Error]:
+        return error_terms(self.model, self.runs)
+
+    @cached_property
+    def by_problem(self) -> ByProblem:
+        return ByProblem(self.model, self.runs, self.errors)
+
+    @cached_property
+    def anova(self) -> pd.DataFrame:
+        return significance.study_anova(
+            self.model, self.runs, self.errors, self.by_problem, self.ss_type
+        )
+
+    @property
+    def tests(self) -> pd.DataFrame:
+        """The rows of ``anova`` for the model's terms."""
+        return self.anova.iloc[len(self.model.blocks) : -1]
+
+    @cached_property
+    def lenth(self) -> pd.DataFrame | None:
+        return significance.lenth(self.model)
+
+    @cached_property
+    def lack_of_fit(self) -> LackOfFit | None:
+        return lack_of_fit(self.model)
+
+    @cached_property
+    def surrogate(self) -> Surrogate | None:
+        return surrogate_of(self.model) if self.space.curved else None
+
+    def predict(self, positions: np.ndarray) -> np.ndarray:
+        return (self.surrogate or self.model).predict(positions)
+
+    def means_at(self, at: dict[int, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+        """The response with some factors set and the others averaged out, and its 95% margins."""
+        if self.surrogate:
+            return self.surrogate.partial_means(at), self.surrogate.partial_margins(at)
+        return marginal_means(self.model, self.errors, at)

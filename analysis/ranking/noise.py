@@ -1,0 +1,139 @@
+"""How noisy each setting's ANAC is."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from analysis.data.runs import Runs
+from analysis.ranking.nac import Cells, cell_sums
+
+WILD = 100  # times the better settings' variance: such a cell's noise says nothing about theirs
+
+
+class Noise(NamedTuple):
+    variance: np.ndarray  # [setting]
+    free: np.ndarray
+
+
+def deviations(runs: Runs, cells: Cells) -> np.ndarray:
+    """Each run from its cell's mean, in units of NAC."""
+    return (runs.cost - cells.mean[runs.setting, runs.problem]) / cells.spread[runs.problem]
+
+
+def _wild_cells(runs: Runs, cells: Cells) -> np.ndarray:
+    free, squares = np.maximum(cells.count - 1, 0), cell_sums(runs, deviations(runs, cells) ** 2)
+    better = cells.behind <= np.nanmedian(cells.behind, axis=0)
+    better_free = np.where(better, free, 0).sum(axis=0)
+    usual = np.where(better, squares, 0).sum(axis=0) / np.maximum(better_free, 1)
+    return (squares > WILD * usual * free) & (usual > 0) & (better_free > 1)
+
+
+def _without_block_effects(
+    runs: Runs, cells: Cells, tame: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The deviations, and the degrees of freedom that blocks take from each problem.
+
+    A block that holds all of a problem's settings moves them alike, so its effect is taken out.
+    """
+    residual, spent = deviations(runs, cells), np.zeros(len(runs.problems))
+    if not runs.blocks:
+        return residual, spent
+    frame = pd.DataFrame(
+        {"problem": runs.problem, "block": list(runs.blocks.values())[-1], "setting": runs.setting}
+    )
+    frame["tame"] = np.where(tame[runs.setting, runs.problem], residual, np.nan)
+    groups = frame.groupby(["problem", "block"])
+    is_complete = (
+        groups["setting"].transform("nunique") == (cells.count > 0).sum(axis=0)[runs.problem]
+    )
+    if is_complete.all() and groups["tame"].count().min() > 1:
+        residual = residual - groups["tame"].transform("mean").to_numpy()
+        spent = frame.groupby("problem")["block"].nunique().to_numpy() - 1.0
+    return residual, spent
+
+
+def _prior_weight(own: np.ndarray, free: np.ndarray, pooled: np.ndarray) -> np.ndarray:
+    """In degrees of freedom: the more of the cells' differences in variance chance explains, the
+    more.
+
+    By moments: a variance on f degrees of freedom has a squared coefficient of variation of 2 / f.
+    """
+    observed = np.nanmean((own / np.where(pooled > 0, pooled, 1) - 1) ** 2, axis=0)
+    chance = np.nanmean(2 / np.where(free > 0, free, np.nan), axis=0)
+    return 2 + 2 * (1 + chance) / np.maximum(observed - chance, 1e-9)
+
+
+def _cell_variances(runs: Runs, cells: Cells) -> Noise | None:
+    """Of each NAC, or None if nothing is replicated.
+
+    A few replications estimate a variance badly; five that all hit the optimum give 0. So each
+    cell's is drawn toward its problem's (empirical Bayes, as in Smyth, 2004).
+    """
+    tame, free = ~_wild_cells(runs, cells), np.maximum(cells.count - 1, 0)
+    residual, spent = _without_block_effects(runs, cells, tame)
+    tame_free = np.where(tame, free, 0)
+    pooled_free = tame_free.sum(axis=0) - spent
+    if (pooled_free < 1).any():
+        return None
+    squares = cell_sums(runs, residual**2) * tame_free.sum(axis=0) / pooled_free
+    pooled = np.where(tame, squares, 0).sum(axis=0) / tame_free.sum(axis=0)
+    own = np.where(tame_free > 0, squares / np.maximum(free, 1), np.nan)
+    weight = np.where(tame, np.minimum(_prior_weight(own, tame_free, pooled), pooled_free), 0)
+    variance = (weight * pooled + squares) / (weight + free) / np.maximum(cells.count, 1)
+    return Noise(variance, np.where(tame, np.minimum(weight + free, pooled_free), free))
+
+
+def _from_disagreement(cells: Cells) -> Noise | None:
+    """Without replications, all disagreement between problems is taken for noise, which errs on the
+    wide side.
+    """
+    present = cells.count > 0
+    free = present.sum() - sum(present.shape) + 1
+    if free < 1:
+        return None
+    disagreement = cells.nac - cells.anac[:, None]
+    disagreement -= np.nanmean(disagreement, axis=0)
+    variance = np.nansum(disagreement**2) / free
+    if len(present) <= 3:  # their NACs are little more than signs, which can all agree by chance
+        variance = max(variance, np.nanmean(cells.nac**2) * len(present) / (len(present) - 1))
+        free = 3 * free
+    return Noise(variance / present.sum(axis=1), np.full(len(present), free))
+
+
+def anac_noise(runs: Runs, cells: Cells) -> Noise | None:
+    """The cells' variances summed, with Satterthwaite's degrees of freedom."""
+    if not (each := _cell_variances(runs, cells)):
+        return _from_disagreement(cells)
+    present = cells.count > 0
+    parts = np.where(present, each.variance, 0) / present.sum(axis=1)[:, None] ** 2
+    variance = parts.sum(axis=1)
+    shares = parts / np.where(variance > 0, variance, 1)[:, None]
+    return Noise(variance, 1 / np.maximum((shares**2 / each.free).sum(axis=1), 1e-6))
+
+
+def paired_noise(runs: Runs, cells: Cells, first: int) -> Noise | None:
+    """Of each ANAC's difference from that of ``first``, from the seeds that they share.
+
+    Two settings may differ in their luck by much more than the average pair, if others share
+    theirs.
+    """
+    if runs.seed_block is None or not np.array_equal(
+        runs.seed_block.max() + 1, cells.count.max(axis=0).sum()
+    ):
+        return None
+    frame = pd.DataFrame({"setting": runs.setting, "problem": runs.problem})
+    own = pd.Series(runs.cost / cells.spread[runs.problem])
+    of_first = own.where(runs.setting == first).groupby(runs.seed_block).transform("mean")
+    groups = (own - of_first).groupby([frame["setting"], frame["problem"]])
+    problems = (cells.count > 0).sum(axis=1)
+    parts, free = groups.var() / groups.count(), groups.count() - 1
+    variance = parts.groupby(level="setting").sum().to_numpy()
+    if not variance.any():
+        return None
+    shares = parts / parts.groupby(level="setting").transform("sum")
+    # Each share is itself an estimate, whose square is too large by 2 / df.
+    spare = (
+        1 / np.maximum((shares**2 / (free + 2)).groupby(level="setting").sum().to_numpy(), 1e-6) - 2
+    )
+    return Noise(variance / problems**2, np.maximum(spare, 1))

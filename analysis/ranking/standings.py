@@ -1,0 +1,48 @@
+"""The settings in order, on one scale, and how sure that order is."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from analysis.data.runs import Runs
+from analysis.ranking import nac
+from analysis.ranking.noise import anac_noise
+from analysis.ranking.uncertainty import could_be_best, ranking_uncertainty
+
+
+class Standings:
+    def __init__(self, runs: Runs) -> None:
+        self.runs, self.cells = runs, nac.cells_of(runs)
+        self.order = nac.best_first(runs, self.cells)
+        self.first = int(self.order[0])
+
+    @cached_property
+    def uncertainty(self) -> dict[str, np.ndarray]:
+        return ranking_uncertainty(self.runs, self.cells, self.first)
+
+    @cached_property
+    def _contenders(self) -> np.ndarray:
+        runs = self.runs
+        if runs.race_round is not None and self.uncertainty:
+            return self.uncertainty["could_be_best"]
+        if len(runs.settings) > 1 and (noise := anac_noise(runs, self.cells)):
+            return could_be_best(runs, self.cells, noise, self.first)
+        return np.ones(len(runs.settings), bool)
+
+    def is_beaten(self, setting: int) -> bool:
+        """Whether the runs show that it is not the best."""
+        return setting != self.first and not self._contenders[setting]
+
+    @cached_property
+    def failure_rates(self) -> np.ndarray:
+        return nac.failures_by_setting(self.runs) / np.bincount(self.runs.setting)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        counts = {
+            "problems": (self.cells.count > 0).sum(axis=1),
+            "runs": self.cells.count.sum(axis=1).astype(int),
+            "failed": nac.failures_by_setting(self.runs),
+        }
+        return nac.ranking_table(self.runs, self.cells, self.order, self.uncertainty | counts)
