@@ -82,3 +82,37 @@ def test_no_gain_is_a_proper_result(lab):
     assert "no evidence that any setting beats the baseline" in " ".join(
         analysis.analyse("out").verdict
     )
+
+
+RISKY = """
+import random, time
+
+def run(problem, settings, seed):
+    noise = random.Random(seed).random()
+    if settings["mode"] == "safe":
+        return 100 + noise
+    if seed % 4 and problem == "crashes":
+        raise RuntimeError("diverged")
+    if seed % 2 and problem == "hangs":
+        time.sleep(60)
+    return 20 + noise
+"""
+
+
+@pytest.mark.parametrize("problem", ["crashes", "hangs"])
+def test_a_setting_that_is_best_when_it_does_not_fail_is_not_recommended(lab, problem):
+    lab.write("target.py", RISKY)
+    study = {
+        "factors": {"mode": ["safe", "risky"]},
+        "problems": [problem],
+        "baseline": {"mode": "safe"},
+    }
+    runs = lab.run(**study, replications=8, timeout=0.5, confirm={"replications": 4}, report=True)
+    findings = analysis.analyse("out")
+    assert findings.recommended == {"mode": "safe"}
+    assert not findings.gains["confirmed"].any()
+    failed = runs["status"].ne("ok").sum()
+    assert pd.read_csv("out/failures_by_setting.csv")[["mode", "failed"]].to_numpy().tolist() == [
+        ["risky", failed]
+    ]
+    assert pd.read_csv("out/failures_by_level.csv")["failed"].tolist() == [0, failed]
