@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -12,6 +12,7 @@ from analysis.data.experiment import Experiment
 from analysis.data.status import statuses, unfinished
 
 OPTUNA, SCIKIT_LEARN = "Optuna", "scikit-learn"
+FEW_LEVELS = 10
 
 
 @dataclass(frozen=True)
@@ -44,25 +45,35 @@ def layout_of(header: Sequence[str]) -> Layout | None:
     return None
 
 
-def _trials(table: pd.DataFrame, layout: Layout, response: str) -> tuple[pd.DataFrame, list[str]]:
-    notes = []
-    if response in layout.responses:
-        notes.append(
-            "Optuna's table does not give the study's direction: the goal is to minimize unless it"
-            " is set to maximize."
+def _pruning_warning(table: pd.DataFrame, factors: Sequence[str], pruned: pd.Series) -> str:
+    """Names the levels, of factors that have few, that lost half of their trials or more."""
+    hit = [
+        f"{name} = {level} ({lost} of {size})"
+        for name in factors
+        if table[name].nunique() <= FEW_LEVELS
+        for level, lost, size in (
+            pruned.groupby(table[name], sort=False).agg(["sum", "size"]).itertuples()
         )
-    if "state" not in table:
-        return table, notes
+        if size > 1 and lost >= size / 2
+    ]
+    return (
+        f"Left out: {plural(pruned.sum(), 'pruned trial')} of {len(table):,}, as their values are"
+        " not final. Poor trials are pruned, so this flatters the levels that lost many"
+        + (f": {listed(hit)}." if hit else ".")
+    )
+
+
+def _ended_trials(trials: Experiment) -> Experiment:
+    """With a status, and without the trials that have no final value."""
+    table, notes, warnings = trials.table, list(trials.notes), []
     if (under_way := unfinished(table["state"])).any():
         notes.append(f"Left out: {plural(under_way.sum(), 'trial')} that had not ended.")
-        table = table[~under_way].reset_index(drop=True)
-    table["status"] = statuses(table["state"])
+        table = table[~under_way]
     if (pruned := table["state"].astype(str).str.upper().str.endswith("PRUNED")).any():
-        table[response] = table[response].mask(pruned)
-        notes.append(
-            f"Counted as failed: {plural(pruned.sum(), 'pruned trial')}, whose value is not final."
-        )
-    return table, notes
+        warnings.append(_pruning_warning(table, trials.factors, pruned))
+        table = table[~pruned]
+    table = table.assign(status=statuses(table["state"])).reset_index(drop=True)
+    return replace(trials, table=table, notes=notes, warnings=warnings)
 
 
 def _as_level(value: object) -> object:
@@ -91,16 +102,16 @@ def tuner_experiment(frame: pd.DataFrame, response: str | None = None) -> Experi
     if pd.api.types.is_timedelta64_dtype(table[response]):
         table[response] = table[response].dt.total_seconds()
 
-    goal, notes = None, list[str]()
+    notes = [f"Read as a table of {layout.tuner}, with the response {response}."]
+    experiment = Experiment(table=table, factors=layout.factors, response=response, notes=notes)
     if layout.tuner == OPTUNA:
-        table, notes = _trials(table, layout, response)
-    else:
-        score = response if response in layout.responses else layout.responses[0]
-        if score in table:
-            table["status"] = table[score].isna().map({True: "failed", False: "ok"})
-        if re.match(r"(mean|split\d+)_(test|train)_", response):
-            goal = "maximize"
-    taken = f"Read as a table of {layout.tuner}, with the response {response}."
-    return Experiment(
-        table=table, factors=layout.factors, response=response, goal=goal, notes=[taken, *notes]
-    )
+        if response in layout.responses:
+            notes.append(
+                "Optuna's table does not give the study's direction: the goal is to minimize unless"
+                " it is set to maximize."
+            )
+        return _ended_trials(experiment) if "state" in table else experiment
+    score = response if response in layout.responses else layout.responses[0]
+    table["status"] = table[score].isna().map({True: "failed", False: "ok"})
+    is_score = re.match(r"(mean|split\d+)_(test|train)_", response)
+    return replace(experiment, goal="maximize" if is_score else None)

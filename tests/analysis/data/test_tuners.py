@@ -59,9 +59,11 @@ def with_two_header_rows(frame):
 def check_trials(experiment):
     table = experiment.table
     assert (experiment.factors, experiment.response) == (["params_a", "params_k"], "value")
-    assert table["status"].tolist() == ["ok", "ok", "failed", "failed"]
-    np.testing.assert_array_equal(table["value"], [2.5, 1, np.nan, np.nan])
-    np.testing.assert_array_equal(table["params_k"].astype(float), [2, np.nan, np.nan, 3])
+    assert table["status"].tolist() == ["ok", "ok", "failed"]
+    np.testing.assert_array_equal(table["value"], [2.5, 1, np.nan])
+    np.testing.assert_array_equal(table["params_k"].astype(float), [2, np.nan, np.nan])
+    assert "1 pruned trial of 4" in experiment.warnings[0]
+    assert "params_a = p (1 of 2)" in experiment.warnings[0]
     assert "1 trial that had not ended" in " ".join(experiment.notes)
 
 
