@@ -10,6 +10,19 @@ from pathlib import Path
 from agavrp.errors import InputError, run_command
 
 
+def _failures(text: str) -> str | float | dict[str, float]:
+    word = text.casefold()
+    if word in ("worst", "drop"):
+        return word
+    try:
+        number = float(word.removeprefix("par"))
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"give worst, drop, a number or the likes of par10, not {text!r}"
+        ) from None
+    return {"par": number} if word.startswith("par") else number
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="python -m analysis", description=__doc__)
     add = parser.add_argument
@@ -43,8 +56,16 @@ def _parser() -> argparse.ArgumentParser:
     add("--goal", choices=["minimize", "maximize"], help="default: the study's, or minimize")
     add(
         "--failures",
-        choices=["worst", "drop"],
-        help="count a failed run as its problem's worst (default), or not at all",
+        type=_failures,
+        metavar="RULE",
+        help=(
+            "what a failed run counts as: worst (default), drop, a cost, or par10 for ten timeouts"
+        ),
+    )
+    add(
+        "--scale",
+        choices=["auto", "raw", "log", "rank"],
+        help="on which to compare costs; default: the study's, or auto",
     )
     add("--order", type=int, metavar="N", help="of interactions; default: 2 if the settings allow")
     add("--ss-type", type=int, choices=[1, 2, 3], default=2, help="of sums of squares; default: 2")
@@ -81,6 +102,8 @@ def _command(options: argparse.Namespace) -> str:
     for name, value in vars(options).items():
         if name not in ("source", "out") and value != parser.get_default(name):
             words.append(f"--{name.replace('_', '-')}")
+            if isinstance(value, dict):
+                value = f"par{value['par']:g}"
             words += value if isinstance(value, list) else [str(value)]
     return shlex.join(words)
 
@@ -122,7 +145,7 @@ def main() -> int:
             )
     try:
         experiment = adjusted(
-            experiment,
+            replace(experiment, scale=options.scale or experiment.scale),
             factors,
             response,
             options.goal,
