@@ -120,13 +120,8 @@ def _counts_rows(cells: list[str]) -> bool:
     )
 
 
-def factor_columns(sheet: Sheet, response: str, taken: Collection[str]) -> list[str]:
-    """The columns left of the response, but for row numbers, replications and measurements."""
-    free = free_columns(sheet, [response, *taken])
-    if own := [name for name in own_factors(sheet) if name in free]:
-        return own
-    left = sheet.header[: place_of(sheet, response)]
-    columns = {name: sheet.column(place_of(sheet, name)) for name in free if name in left}
+def _factors_among(sheet: Sheet, names: list[str]) -> list[str]:
+    columns = {name: sheet.column(place_of(sheet, name)) for name in names}
     columns = {name: cells for name, cells in columns.items() if not is_bookkeeping(name, cells)}
     factors = [
         name
@@ -134,13 +129,31 @@ def factor_columns(sheet: Sheet, response: str, taken: Collection[str]) -> list[
         if not (_is_measured(name, cells) or (says(name, ".+ id") and _all_differ(cells)))
     ] or list(columns)
     others_vary = any(len(set(columns[name])) > 1 for name in factors[1:])
-    if others_vary and _counts_rows(columns[factors[0]]):
-        del factors[0]
+    return factors[1:] if others_vary and _counts_rows(columns[factors[0]]) else factors
+
+
+def _looks_set(cells: list[str]) -> bool:
+    """Whether the column holds words, or numbers that repeat."""
+    return any(cells) and (not holds_numbers(cells) or len(set(cells)) <= len(cells) / 2)
+
+
+def factor_columns(sheet: Sheet, response: str, taken: Collection[str]) -> list[str]:
+    """The columns left of the response, but for row numbers, replications and measurements.
+
+    If there are none, those to its right that hold words or repeat.
+    """
+    free = free_columns(sheet, [response, *taken])
+    if own := [name for name in own_factors(sheet) if name in free]:
+        return own
+    left = sheet.header[: place_of(sheet, response)]
+    factors = _factors_among(sheet, [name for name in free if name in left]) or _factors_among(
+        sheet, [name for name in free if _looks_set(sheet.column(place_of(sheet, name)))]
+    )
     if not factors:
         raise located(
             sheet.source,
             sheet.header_line,
-            f"no column left of {response!r} looks like a factor: name them with --factors",
+            "no column looks like a factor: name them with --factors",
         )
     repeats = (headings.SEED, headings.REPLICATION)
     unused = [name for name in free if name not in factors and not says(name, *repeats)]

@@ -45,7 +45,19 @@ def _sheet(path: Path, response: str, factors: Sequence[str], encoding: str | No
             sheet = read_sheet(path, lambda cells: any(cells[1:]), wanted, MAX_ROWS, encoding)
         except InputError:
             raise missing from None
-    return _with_named_index(without_totals(sheet), response)
+    return _with_named_index(without_totals(_without_footnotes(sheet)), response)
+
+
+def _without_footnotes(sheet: Sheet) -> Sheet:
+    """Last rows that hold only some words, in the first of three or more columns."""
+    end = len(sheet.rows)
+    while end > 1 and len(sheet.header) > 2:
+        first, *others = sheet.rows[end - 1]
+        if any(others) or holds_numbers([first]):
+            break
+        end -= 1
+    _left_out(sheet, pd.Series(range(len(sheet.rows))) >= end, "words under the table")
+    return replace(sheet, lines=sheet.lines[:end], rows=sheet.rows[:end])
 
 
 def _with_named_index(sheet: Sheet, response: str) -> Sheet:

@@ -54,6 +54,11 @@ def said(experiment):
     [
         ("a,status,cost\np,ok,10\np,ok,10.2\nq,ok,12\nq,error,0\nq,error,0\n", "p"),
         (
+            TRIALS + "0,0,11.0,p,COMPLETE\n1,1,11.2,p,COMPLETE\n2,2,9.0,q,COMPLETE\n"
+            "3,3,,q,FAIL\n4,4,,q,FAIL\n5,5,,q,FAIL\n",
+            "p",
+        ),
+        (
             TRIALS + "0,0,5.0,p,COMPLETE\n1,1,5.2,p,COMPLETE\n2,2,1.0,q,COMPLETE\n"
             "3,3,1.1,q,COMPLETE\n4,4,90.0,q,PRUNED\n",
             "q",
@@ -82,6 +87,7 @@ def test_an_empty_level_can_win(read):
         ("instance,moves,cost\nsmall,swap,10\nlarge,shift,1100\n", ["moves"], "instance"),
         ("moves,run_time,cost\nswap,0.31,10\nswap,0.27,11\nshift,0.5,9\n", ["moves"], None),
         ("state,moves,cost\nOhio,swap,1\nUtah,swap,2\n", ["state", "moves"], None),
+        ("cost,laps,moves\n1,7,swap\n2,9,shift\n", ["moves"], None),
         (",cost\nswap,1\nshift,2\n", ["setting"], None),
     ],
 )
@@ -178,7 +184,14 @@ def test_without_clear_evidence_the_cause_is_named(read, text, message):
 
 @pytest.mark.parametrize(
     "ending",
-    ["Total,,14.5", ",,14.5", "All,,3.625", "Sum,,14.5\nAverage,,3.6", "Grand total,,99"],
+    [
+        "Total,,14.5",
+        ",,14.5",
+        "All,,3.625",
+        "Sum,,14.5\nAverage,,3.6",
+        "Grand total,,99",
+        "Total,,14.5\nMade on Monday",
+    ],
 )
 def test_rows_that_sum_up_are_left_out(read, ending):
     assert columns(read(pd.DataFrame(LONG).to_csv(index=False) + ending)) == LONG
