@@ -1,5 +1,6 @@
 """Making the planned runs that the store does not have yet."""
 
+import math
 import pickle
 import random
 from collections.abc import Callable
@@ -7,15 +8,19 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import cached_property
 
+from agavrp.text import listed
 from analysis.for_studies import ROLE, setting_text
 from doe import progress
+from doe.store import versions
 from doe.store.database import Store
 from doe.store.keys import Run
 from doe.store.table import RunTable
 from doe.study.study import Study
 from doe.targets.base import Outcome, Target
+from doe.targets.function import PythonTarget
 from doe.workers import backends
 from doe.workers.pool import Job, Task
+from doe.workers.sharing import FolderWatch
 
 FIRST_RUNS = 10  # if this many fail before any succeeds, the target is taken to be broken
 
@@ -32,16 +37,42 @@ class Options:
     quiet: bool = False
 
     @property
+    def side_by_side(self) -> bool:
+        return bool(self.scheduler) or self.jobs > 1
+
+    @property
     def say(self) -> Callable[[str], None]:
         return (lambda message: None) if self.quiet else progress.say
 
 
+def settle_target(study: Study, store: Store, options: Options) -> list[str]:
+    """Decide which stored runs are the target's and what a timeout means; return what to say."""
+    target, notes = study.target, list[str]()
+    if isinstance(target, PythonTarget):
+        notes += versions.recognise(target, store)
+    if target.clock or study.spec.penalty.cost is not None:
+        target.cutoff = study.spec.timeout or math.inf
+    if target.clock == "seconds" and options.side_by_side:
+        notes.append(
+            "Runs side by side share cores, caches and memory, which may disturb their wall times."
+            " For steadier ones, use --jobs 1 or 'cost: cpu_seconds'."
+        )
+    return notes
+
+
+def _is_final(outcome: Outcome, target: Target, retry_failed: bool) -> bool:
+    if target.cutoff and outcome.status == "timeout":
+        return outcome.seconds >= target.cutoff  # else it was stopped at a shorter one
+    return not (retry_failed and outcome.broke)
+
+
 def usable(store: Store, retry_failed: bool, target: Target | None = None) -> dict[str, Outcome]:
     """The stored runs that need not be made again, by key."""
+    target = target or Target(None, {})
     return {
-        key: outcome
+        key: target.within_cutoff(outcome)
         for key, outcome in store.outcomes().items()
-        if not (retry_failed and outcome.broke) and (target is None or target.trusts(outcome))
+        if target.trusts(outcome) and _is_final(outcome, target, retry_failed)
     }
 
 
@@ -58,16 +89,17 @@ class Executor(ExitStack):
         self.study, self.store, self.options = study, store, options
         self.outcomes = usable(store, options.retry_failed, study.target)
         self.has_worked = False
+        self.watch: FolderWatch | None = None
+        self.made, self.longest_run = 0, 0.0
 
     @cached_property
     def backend(self) -> backends.Backend:
         target, options = self.study.target, self.options
         job = Job(
-            pickle.dumps(target),
-            target.folder,
-            self.study.spec.timeout,
-            bool(options.scheduler) or options.jobs > 1,
+            pickle.dumps(target), target.folder, self.study.spec.timeout, options.side_by_side
         )
+        if options.side_by_side and target.folder and not target.own_folder:
+            self.watch = self.enter_context(closing(FolderWatch(target.folder)))
         if options.scheduler:
             return self.enter_context(backends.cluster(job, options.scheduler, options.say))
         target.prepare(options.say)
@@ -80,6 +112,41 @@ class Executor(ExitStack):
         if any(run.key not in self.outcomes for run in runs):
             _ = self.backend
 
+    def begin(self) -> None:
+        """Note in the store what the coming runs are made with."""
+        self.store.begin(self.study)
+        if isinstance(self.study.target, PythonTarget):
+            versions.record(self.study.target, self.store)
+
+    def _keep(self, run: Run, outcome: Outcome) -> Outcome:
+        """Store the run, and return it as the study counts it."""
+        target = self.study.target
+        if outcome.imported and isinstance(target, PythonTarget):
+            versions.record(target, self.store, outcome.imported)
+        self.store.add(run, outcome, ROLE in run.tags)
+        self.outcomes[run.key] = target.within_cutoff(outcome)
+        self.made += 1
+        self.longest_run = max(self.longest_run, outcome.seconds)
+        return self.outcomes[run.key]
+
+    def _warn_of_shared_files(self, is_last: bool) -> None:
+        """Once, and even in a quiet study, since costs may be wrong."""
+        is_due = self.made <= FIRST_RUNS or self.made.bit_count() == 1 or is_last
+        if not (self.watch and is_due):
+            return
+        self.watch.look()
+        # Until a few runs have ended, a long one may be at work on a file of its own.
+        if not (is_last or self.made >= 2 * self.options.jobs):
+            return
+        if files := self.watch.shared(self.longest_run):
+            progress.say(
+                f"Warning: runs side by side write over {listed(files)}. If they read it back,"
+                " their costs may be one another's. 'folder: own' in the target gives each run a"
+                " folder of its own, and makes these runs again."
+            )
+            self.watch.close()
+            self.watch = None
+
     def complete(self, runs: list[Run], table: RunTable, title: str) -> None:
         """Add the runs to the table, making in a seeded random order those that are new."""
         table.runs += runs
@@ -87,7 +154,8 @@ class Executor(ExitStack):
         new = [run for run in runs if run.key not in self.outcomes]
         if not new:
             return
-        self.has_worked |= any(not outcome.broke for _, outcome in table.finished())
+        target = self.study.target
+        self.has_worked |= any(not target.failed(outcome) for _, outcome in table.finished())
         random.Random(self.study.spec.seed).shuffle(new)
         tasks = (
             Task(number, run.problem, run.setting | self.study.spec.fixed, run.seed)
@@ -99,14 +167,14 @@ class Executor(ExitStack):
                 progress.shown(title, len(new), self.options.quiet) as show,
                 closing(backend(tasks)) as arrivals,
             ):
-                for done, (number, outcome) in enumerate(arrivals, 1):
+                for done, (number, arrived) in enumerate(arrivals, 1):
                     run = new[number]
-                    self.store.add(run, outcome, ROLE in run.tags)
-                    self.outcomes[run.key] = outcome
+                    outcome = self._keep(run, arrived)
                     table.append(run, outcome)
-                    failed += outcome.broke
-                    self.has_worked |= not outcome.broke
+                    failed += target.failed(outcome)
+                    self.has_worked |= not target.failed(outcome)
                     show(done, failed)
+                    self._warn_of_shared_files(done == len(new))
                     if (
                         not self.has_worked
                         and done < len(new)

@@ -44,9 +44,11 @@ def main() -> int:
     folder = folder_for(study, given.out)
     if given.dry_run:
         with database.opened(folder / STORE, writing=False) as stored:
+            notes = executor.settle_target(study, stored, options)
             lines = [
                 study.fallback_notice,
                 *preview.outline(study, stored, options),
+                *notes,
                 *preview.design_details(study),
             ]
         print(*map(printable, filter(None, [*lines, f"Results would go to {folder}."])), sep="\n")

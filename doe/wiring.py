@@ -1,5 +1,6 @@
 """Wiring: a study, its folder and its store, its runs, its confirmation, its report."""
 
+import math
 import os
 import signal
 import threading
@@ -13,17 +14,21 @@ import pandas as pd
 
 from agavrp.errors import InputError
 from agavrp.text import plural
-from analysis.for_studies import Findings, read_folder, write_report
-from doe.executor import Executor, Options, failure_text
+from analysis.for_studies import Findings, write_report
+from doe import progress
+from doe.executor import Executor, Options, failure_text, settle_target
 from doe.preview import outline
 from doe.search.batches import batches
 from doe.search.confirmation import confirmation_runs
 from doe.store import database
 from doe.store.folder import STORE, begin_results, claimed, folder_for
+from doe.store.held import PatientTable, catch_up, findings_of
+from doe.store.keys import Run
 from doe.store.record import frame_attributes, write_record
-from doe.store.table import RunTable
 from doe.study.reading import read_study
 from doe.study.study import Study
+from doe.targets.base import Outcome
+from doe.workers.answers import infinite_reason
 
 MAX_JOBS = 1024
 
@@ -31,7 +36,7 @@ MAX_JOBS = 1024
 class Completed(NamedTuple):
     runs: pd.DataFrame
     findings: Findings | None  # if a report was asked for, and some run gave a result
-    clean: bool  # whether some run gave a result and none failed
+    clean: bool  # whether some run gave a result, as a timeout may be, and none failed
 
 
 def worker_count(jobs: int | None) -> int:
@@ -62,6 +67,29 @@ def _stoppable(folder: Path) -> Iterator[None]:
             signal.signal(number, handler)
 
 
+def _closing_words(
+    study: Study, finished: list[tuple[Run, Outcome]], has_results: bool
+) -> Iterator[str]:
+    timeouts = sum(outcome.status == "timeout" for _, outcome in finished)
+    if study.target.cutoff and timeouts:
+        yield f"{plural(timeouts, 'run')} reached the cutoff of {study.target.cutoff:g} s."
+    if broken := [(run, outcome) for run, outcome in finished if study.target.failed(outcome)]:
+        yield (
+            f"{plural(len(broken), 'run')} failed; --retry-failed runs them again."
+            f" {failure_text(*broken[0])}"
+        )
+    elif timeouts and not has_results:
+        yield "No run gave a result in that time, so there is nothing to compare."
+    elif not has_results:
+        yield f"No run was feasible. {failure_text(*finished[0])}"
+    unbeatable = infinite_reason(-study.spec.sign * math.inf)
+    if infinite := [(run, outcome) for run, outcome in finished if outcome.reason == unbeatable]:
+        yield (
+            f"{plural(len(infinite), 'run')} had an infinite cost at the good end; if that is the"
+            f" optimum, return a finite one. {failure_text(*infinite[0])}"
+        )
+
+
 def conduct(study: Study, folder: Path, options: Options, report: bool) -> Completed:
     say = options.say
     with (
@@ -69,42 +97,41 @@ def conduct(study: Study, folder: Path, options: Options, report: bool) -> Compl
         claimed(folder, say),
         database.opened(folder / STORE, writing=True) as stored,
     ):
-        for line in filter(None, [study.fallback_notice, *outline(study, stored, options)]):
+        notes = settle_target(study, stored, options)
+        for line in filter(None, [study.fallback_notice, *outline(study, stored, options), *notes]):
             say(line)
         with Executor(study, stored, options) as executor:
-            tuning, confirming = (
-                RunTable(folder / name, study.factors, executor.outcomes)
+            tuning, confirming = tables = [
+                PatientTable(folder / name, study.factors, executor.outcomes)
                 for name in ("runs.csv", "confirmation.csv")
-            )
+            ]
             for number, runs in enumerate(batches(study, executor.outcomes), 1):
                 if number == 1:
                     executor.start_if_needed(runs)
-                    stored.begin(study)
+                    executor.begin()
                     begin_results(study, folder)
                 executor.complete(runs, tuning, f"Round {number}" if study.race else "Runs")
             has_results = any(outcome.status == "ok" for _, outcome in tuning.finished())
             if study.confirm and has_results:
                 executor.complete(
-                    confirmation_runs(study, Findings(read_folder(folder))),
+                    confirmation_runs(study, findings_of(folder, tables)),
                     confirming,
                     "Confirmation",
                 )
         write_record(study, folder, finished=True)
-        findings = Findings(read_folder(folder)) if report and has_results else None
+        catch_up(tables, progress.say)
+        findings = findings_of(folder, tables) if report and has_results else None
         if findings:
             write_report(findings, folder)
 
     finished = tuning.finished() + confirming.finished()
-    if broken := [(run, outcome) for run, outcome in finished if outcome.broke]:
-        say(
-            f"{plural(len(broken), 'run')} failed; --retry-failed runs them again."
-            f" {failure_text(*broken[0])}"
-        )
-    elif not has_results:
-        say(f"No run was feasible. {failure_text(*finished[0])}")
+    for line in _closing_words(study, finished, has_results):
+        say(line)
     frame = tuning.frame()
     frame.attrs = frame_attributes(study)
-    return Completed(frame, findings, has_results and not broken)
+    failed = any(study.target.failed(outcome) for _, outcome in finished)
+    timed_out = any(outcome.status == "timeout" for _, outcome in finished)
+    return Completed(frame, findings, (has_results or timed_out) and not failed)
 
 
 def run_study(

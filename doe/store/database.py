@@ -47,8 +47,13 @@ def context_of(study: Study) -> dict[str, Any]:
 
 
 class Store:
-    def __init__(self, connection: sqlite3.Connection) -> None:
-        self.connection, self.context = connection, ""
+    def __init__(self, connection: sqlite3.Connection, written: float) -> None:
+        """``written`` is when its file was last changed before it was opened."""
+        self.connection, self.written, self.context = connection, written, ""
+
+    def identities(self) -> list[dict[str, Any]]:
+        rows = self.connection.execute("SELECT description FROM contexts")
+        return [json.loads(text)["target"] for (text,) in rows]
 
     def begin(self, study: Study) -> None:
         description = canonical(context_of(study))
@@ -98,7 +103,7 @@ class Store:
 @contextmanager
 def opened(path: Path, writing: bool) -> Iterator[Store]:
     """Without ``writing``, a store that does not exist is an empty one, and is not made."""
-    connection = None
+    connection, written = None, path.stat().st_mtime if path.exists() else 0
     try:
         connection = sqlite3.connect(
             path if writing or path.exists() else ":memory:", isolation_level=None, timeout=30
@@ -117,7 +122,7 @@ def opened(path: Path, writing: bool) -> Iterator[Store]:
             connection = sqlite3.connect(":memory:", isolation_level=None)
         if version == 0:
             connection.executescript(_SCHEMA)
-        yield Store(connection)
+        yield Store(connection, written)
     except sqlite3.Error as error:
         raise InputError(f"{path}: cannot be used as a store of runs: {error}") from None
     finally:

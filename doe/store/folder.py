@@ -1,7 +1,7 @@
 """The result folder: where it is, and its lock."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
@@ -69,5 +69,6 @@ def begin_results(study: Study, folder: Path) -> None:
     """
     if (folder / "study.json").exists():
         for name in (*REPORT_FILES, "runs.csv", "confirmation.csv"):
-            (folder / name).unlink(missing_ok=True)
+            with suppress(PermissionError):  # it is open in Excel, and is replaced later
+                (folder / name).unlink(missing_ok=True)
     write_record(study, folder, finished=False)

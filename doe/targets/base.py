@@ -29,6 +29,7 @@ class Outcome(NamedTuple):
     reason: str = ""
     error_output: str = ""
     signal: str = ""  # the one that ended it; not stored
+    imported: dict[str, str] | None = None  # the user's files that it was the first to import
 
     @property
     def broke(self) -> bool:
@@ -49,6 +50,14 @@ class RunError(Exception):
 
 class ChangedError(InputError):
     """A file is no longer what the study's runs are recorded as made with."""
+
+
+def changed_midway(path: str) -> ChangedError:
+    return ChangedError(
+        f"{path}: has changed since the study began, or a worker has another copy. The runs so far"
+        " are kept. If it is no part of the target, list the files that are under the target's"
+        " 'sources'."
+    )
 
 
 class MissingProblemError(InputError):
@@ -110,6 +119,7 @@ class Target:
     scratch: Path | None = None  # in a worker, the empty folder of the run under way
     cutoff: float | None = None  # the timeout, if running past it is a result of the study
 
+    notes_imports = False  # whether the files that its runs import are part of it
     works_in_worker = True  # and not only in the worker's children
 
     def watch(self, paths: Iterable[str]) -> None:
@@ -129,11 +139,17 @@ class Target:
     def require_unchanged(self, digests: Mapping[str, str]) -> None:
         for path, digest in digests.items():
             if self.folder and digest and file_digest(self.folder / path) != digest:
-                raise ChangedError(
-                    f"{path}: has changed since the study began, or a worker has another copy. The"
-                    " runs so far are kept. If it is no part of the target, list the files that"
-                    " are under the target's 'sources'."
-                )
+                raise changed_midway(path)
+
+    def failed(self, outcome: Outcome) -> bool:
+        """Whether the run went wrong, which reaching the study's cutoff is not."""
+        return outcome.broke and not (self.cutoff and outcome.status == "timeout")
+
+    def within_cutoff(self, outcome: Outcome) -> Outcome:
+        """A run that was allowed longer than the cutoff, and took it, counts as timed out."""
+        if self.cutoff and outcome.seconds > self.cutoff and outcome.status != "timeout":
+            return timed_out(self.cutoff, self.cutoff)
+        return outcome
 
     def trusts(self, outcome: Outcome) -> bool:
         """Whether a stored run may be reused. One that may not is kept, and made again."""

@@ -24,9 +24,9 @@ def _of_its_kind(spec: TargetSpec, folder: Path, names: Sequence[str]) -> Target
     if spec.irace:
         return IraceTarget(folder, spec, names)
     return (
-        CallableTarget(folder, spec.python)
+        CallableTarget(folder, spec.python, spec.sources is None)
         if callable(spec.python)
-        else FunctionTarget(folder, str(spec.python))
+        else FunctionTarget(folder, str(spec.python), spec.sources is None)
     )
 
 

@@ -1,6 +1,5 @@
 """A Python function as a target: ``function(problem, settings, seed)``."""
 
-import contextlib
 import hashlib
 import importlib
 import os
@@ -9,15 +8,25 @@ import re
 import sys
 import types
 from collections.abc import Callable
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import cloudpickle
-
 from agavrp.errors import InputError
 from agavrp.text import read_bytes
-from doe.targets.base import Problem, Runner, Target, path_from
-from doe.targets.imports import module_files, with_imports
+from doe.targets.base import Problem, Runner, Target, file_digest, path_from
+from doe.targets.fingerprint import Fingerprint
+from doe.targets.imports import (
+    code_digest,
+    first_found,
+    is_own,
+    module_files,
+    own_modules,
+    programs_named,
+    texts_in,
+    with_imports,
+)
+from doe.targets.sending import own_module, packed, unpacked
 
 
 def _locate(module: str, folder: Path) -> tuple[Path, Path]:
@@ -32,38 +41,104 @@ def _locate(module: str, folder: Path) -> tuple[Path, Path]:
     raise InputError(f"there is no module {module!r}; a file's name must end in .py")
 
 
+def _own_roots() -> list[Path]:
+    return [root for entry in sys.path if is_own(root := Path(entry).absolute())]
+
+
+def _files_of(modules: set[str], roots: list[Path]) -> set[Path]:
+    """Where each module was imported from, or else would be."""
+    files = set()
+    for name in modules - {"__main__"}:
+        file = getattr(sys.modules.get(name), "__file__", None)
+        files |= {Path(file).absolute()} if file else set(first_found(roots, name))
+    return files
+
+
 class PythonTarget(Target):
+    """Known by all of the user's code that it reaches.
+
+    ``helpers`` are such files beyond ``sources``, and ``imported`` those that its runs imported,
+    each with the digest of its code. ``known_as`` is the identity of its stored runs, if any.
+    """
+
+    notes_imports = True
+
+    def __init__(self, folder: Path, description: dict[str, Any]) -> None:
+        super().__init__(folder, description)
+        self.home = folder
+        self.helpers: dict[str, str] = {}
+        self.imported: dict[str, str] = {}
+        self.programs: dict[str, str] = {}  # the helpers that a run may read afresh, by their bytes
+        self.known_as: dict[str, Any] | None = None
+
+    def follow(self, files: set[Path], roots: list[Path], texts: set[str] | None) -> None:
+        """Find the helpers: what the files import, and what they or the ``texts`` name."""
+        modules = own_modules(files, roots)
+        named = set()
+        if texts is not None:
+            named = programs_named(texts.union(*map(texts_in, modules)), self.home) - modules
+        self.programs = {path_from(self.home, path): file_digest(path) for path in named}
+        for path in modules | own_modules(named, roots):
+            if (name := path_from(self.home, path)) not in self.sources:
+                self.helpers[name] = code_digest(path)
+
+    def identity_without_helpers(self) -> dict[str, Any]:
+        """What the first release knew it by."""
+        return super().identity()
+
+    def identity(self) -> dict[str, Any]:
+        own = super().identity()
+        return self.known_as or own | {"sources": own["sources"] | self.helpers}
+
+    @cached_property
+    def essence(self) -> dict[str, Any]:
+        """The identity, without what a comment or a blank line would change."""
+        sources = {path: code_digest(self.home / path) for path in self.sources}
+        return self.description | {"sources": sources | self.helpers}
+
+    def function(self) -> Runner:
+        raise NotImplementedError
+
+    def load(self) -> Runner:
+        function = self.function()
+
+        def run(problem: Any, settings: dict[str, Any], seed: int) -> Any:
+            self.require_unchanged(self.programs)
+            return function(problem, settings, seed)
+
+        return run if self.programs else function
+
     def problem(self, name: str) -> Problem:
         """From a run's own folder, a file of the study's is found only by its full path."""
         problem = super().problem(name)
-        if self.own_folder and self.folder and os.path.exists(self.folder / name):  # noqa: PTH110
-            return problem._replace(payload=str(self.folder / name))
+        if self.own_folder and os.path.exists(self.home / name):  # noqa: PTH110
+            return problem._replace(payload=str(self.home / name))
         return problem
 
 
 class FunctionTarget(PythonTarget):
     """Named as ``file.py:function`` or ``package.module:function``."""
 
-    def __init__(self, folder: Path, name: str) -> None:
+    def __init__(self, folder: Path, name: str, finds_sources: bool = True) -> None:
         super().__init__(folder, {"python": name})
-        self.module, _, self.function = name.rpartition(":")
-        if not self.module or not self.function.isidentifier():
+        self.module, _, self.name = name.rpartition(":")
+        if not self.module or not self.name.isidentifier():
             raise InputError(f"a Python target is written file.py:function, not {name!r}")
         self.file, self.root = _locate(self.module, folder)
         files = with_imports(
             self.file,
             self.root if self.module.endswith(".py") or self.root == folder else self.file,
         )
-        if not any(
-            re.search(rb"\b%s\b" % self.function.encode(), read_bytes(path)) for path in files
-        ):
-            raise InputError(f"{self.module} has no function {self.function!r}")
+        if not any(re.search(rb"\b%s\b" % self.name.encode(), read_bytes(path)) for path in files):
+            raise InputError(f"{self.module} has no function {self.name!r}")
         self.watch(path_from(folder, path) for path in files)
+        self.notes_imports = finds_sources
+        if finds_sources:
+            self.follow(files, [self.root, *_own_roots()], set())
 
-    def load(self) -> Runner:
+    def function(self) -> Runner:
         self.require_unchanged(self.sources)
         sys.path.insert(0, str(self.root))
-        # A cached module would hide an edit made within the same second.
         sys.dont_write_bytecode = True
         if self.module.endswith(".py"):
             module = types.ModuleType(self.file.stem)
@@ -72,32 +147,32 @@ class FunctionTarget(PythonTarget):
             exec(compile(self.file.read_bytes(), self.file, "exec"), vars(module))
         else:
             module = importlib.import_module(self.module)
-        if not callable(function := getattr(module, self.function, None)):
-            raise InputError(f"{self.module} has no function {self.function!r}")
+        if not callable(function := getattr(module, self.name, None)):
+            raise InputError(f"{self.module} has no function {self.name!r}")
         return function
 
 
 class CallableTarget(PythonTarget):
-    """Given as an object, as in a notebook.
+    """Given as an object, as in a notebook, and known by its code and the values that it uses."""
 
-    It is known by its pickle, which holds its code and what that uses.
-    """
-
-    def __init__(self, folder: Path, function: Callable[..., Any]) -> None:
-        module = sys.modules.get(getattr(function, "__module__", ""))
-        file = getattr(module, "__file__", None) or "site-packages"
-        with contextlib.ExitStack() as stack:
-            if module and "site-packages" not in file and not file.startswith(sys.base_prefix):
-                cloudpickle.register_pickle_by_value(module)
-                stack.callback(cloudpickle.unregister_pickle_by_value, module)
-            try:
-                self.pickled = cloudpickle.dumps(function)
-            except (pickle.PicklingError, TypeError) as error:
-                raise InputError(
-                    f"the function cannot be sent to a worker ({error}); put it in a file"
-                ) from None
+    def __init__(
+        self, folder: Path, function: Callable[..., Any], finds_sources: bool = True
+    ) -> None:
+        module = own_module(function)
+        self.pickle_digest = hashlib.sha256(packed(function, module)).hexdigest()
+        seen = Fingerprint(module.__name__ if module else None)
+        try:
+            code = hashlib.sha256(seen.of(function).encode()).hexdigest()
+        except (RecursionError, TypeError, pickle.PicklingError):
+            code = self.pickle_digest  # which may change when nothing has, but not the reverse
+        self.pickled = packed((function, seen.definitions), module)
         name = getattr(function, "__name__", type(function).__name__)
-        super().__init__(folder, {"python": name, "code": hashlib.sha256(self.pickled).hexdigest()})
+        super().__init__(folder, {"python": name, "code": code})
+        roots = _own_roots()
+        self.follow(_files_of(seen.modules, roots), roots, seen.texts if finds_sources else None)
 
-    def load(self) -> Runner:
-        return pickle.loads(self.pickled)
+    def identity_without_helpers(self) -> dict[str, Any]:
+        return super().identity_without_helpers() | {"code": self.pickle_digest}
+
+    def function(self) -> Runner:
+        return unpacked(self.pickled)

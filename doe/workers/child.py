@@ -16,8 +16,11 @@ from typing import Any
 
 from agavrp.errors import InputError
 from doe.targets.base import ChangedError, Outcome, RunError, Runner, Target
+from doe.targets.function import PythonTarget
+from doe.targets.imports import is_agavrps
 from doe.workers import clocks, guard
 from doe.workers.answers import interpret
+from doe.workers.loading import Imports
 
 
 def _one_line(error: BaseException) -> str:
@@ -87,8 +90,8 @@ def _load(target: Target) -> Runner:
     except BaseException as error:
         frames = [
             frame
-            for frame in traceback.extract_tb(error.__traceback__)[2:]
-            if frame.filename[0] != "<"
+            for frame in traceback.extract_tb(error.__traceback__)
+            if frame.filename[0] != "<" and not is_agavrps(Path(frame.filename))
         ]
         place = f"{frames[0].filename}, line {frames[0].lineno}: " if frames else ""
         raise InputError(f"{place}the target cannot be loaded: {_one_line(error)}") from None
@@ -113,6 +116,7 @@ def serve() -> None:
         scratch_root = guard.scratch_root(os.environ[guard.MARK])
         if target.clock == "cpu_seconds":
             clocks.adopt_orphans()
+        imports = Imports(target.home) if isinstance(target, PythonTarget) else None
         runner, payloads = _load(target), dict[str, Any]()
         home = Path.cwd()  # the study's folder, unless the target left it as it loaded
         reply(None)
@@ -122,6 +126,8 @@ def serve() -> None:
             payload = payloads.setdefault(problem.name, problem.payload)
             with _in_place(target, home, scratch_root):
                 outcome = _attempt(target, runner, payload, settings, seed)
+            if imports and target.notes_imports:
+                outcome = outcome._replace(imported=imports.since_last_asked())
             reply(outcome)
     except InputError as error:
         reply(error)

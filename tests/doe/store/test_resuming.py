@@ -48,7 +48,7 @@ def test_runs_made_otherwise_are_kept_apart_and_the_user_is_told(lab, capsys, fi
         lab.write(name, "")
     lab.run(problems=["p"])
     original = (lab.folder / file).read_text()
-    lab.write(file, original + "\n# changed")
+    lab.write(file, original + "\nchanged = True")
     assert len(lab.run(problems=["p"], **changes)) == 12
     assert f"12 stored runs kept but not reused: {why}" in capsys.readouterr().err
     lab.write(file, original)

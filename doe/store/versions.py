@@ -1,0 +1,78 @@
+"""Telling which stored runs a Python function made, though its files may not be the same bytes.
+
+A version is an identity under which runs are stored, the function's essence, and the files that
+its runs turned out to import. A function that matches a version takes that identity for its own.
+"""
+
+import json
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from agavrp.text import listed
+from doe.store.database import Store
+from doe.store.keys import canonical
+from doe.targets.base import changed_midway
+from doe.targets.function import PythonTarget
+from doe.targets.imports import code_digest
+
+_TABLE = """
+CREATE TABLE IF NOT EXISTS versions (
+    identity TEXT PRIMARY KEY, essence TEXT NOT NULL, imported TEXT NOT NULL
+)
+"""
+
+
+class _Version(NamedTuple):
+    identity: dict[str, Any]
+    essence: str
+    imported: dict[str, str]
+
+
+def _stored(store: Store) -> list[_Version]:
+    if not store.connection.execute("PRAGMA table_info(versions)").fetchall():
+        return []
+    rows = store.connection.execute("SELECT * FROM versions ORDER BY rowid")
+    return [
+        _Version(json.loads(identity), essence, json.loads(imported))
+        for identity, essence, imported in rows
+    ]
+
+
+def recognise(target: PythonTarget, store: Store) -> Iterator[str]:
+    """Give the target the identity of the stored runs that it made, and yield what to say of it."""
+    target.known_as, target.imported = None, {}
+    versions, own = _stored(store), target.identity()
+    for version in versions:
+        if version.essence == canonical(target.essence) or version.identity == own:
+            now = {path: code_digest(target.home / path) for path in version.imported}
+            if now == version.imported:
+                target.known_as, target.imported = version.identity, now
+                return
+            target.imported |= now
+    if target.imported:  # the same function, but for files that only its runs showed
+        target.known_as = own | {"sources": own["sources"] | target.imported}
+    elif (earlier := target.identity_without_helpers()) in store.identities():
+        # The first release kept no digests of helpers, so their dates must do. The store's own
+        # date tells nothing once a later release has written to it.
+        dates = [(target.home / path).stat().st_mtime for path in target.helpers]
+        if not dates:
+            target.known_as = earlier
+        elif not versions and max(dates) <= store.written:
+            target.known_as = earlier
+            yield (
+                f"An earlier release stored runs without noting {listed(sorted(target.helpers))}."
+                " They are reused, as that code is older than the store; if it was edited"
+                " between them, choose another --out."
+            )
+
+
+def record(target: PythonTarget, store: Store, imported: dict[str, str] | None = None) -> None:
+    """Note the version, with further files that a run has ``imported``."""
+    for path, found in (imported or {}).items():
+        if target.imported.setdefault(path, target.helpers.get(path, found)) != found:
+            raise changed_midway(path)
+    store.connection.execute(_TABLE)
+    store.connection.execute(
+        "INSERT OR REPLACE INTO versions VALUES (?, ?, ?)",
+        (canonical(target.identity()), canonical(target.essence), canonical(target.imported)),
+    )
