@@ -19,11 +19,15 @@ from typing import Any
 import cloudpickle
 
 from doe.targets.imports import is_agavrps
+from doe.targets.sending import is_cached_in_main
 
 _ATOMS = {type(None), bool, int, float, complex, str}
 _BOOKKEEPING = {
     *("__dict__", "__weakref__", "__doc__", "__module__", "__firstlineno__", "__slotnames__"),
     *("__static_attributes__", "__annotate_func__", "__annotations_cache__", "_abc_impl"),
+    # What pydantic derives from a model's fields, with addresses in it.
+    *("__pydantic_core_schema__", "__pydantic_validator__", "__pydantic_serializer__"),
+    "__pydantic_parent_namespace__",
 }
 
 
@@ -161,6 +165,8 @@ class Fingerprint:
 
     def _object_parts(self, value: Any) -> list[Any]:
         kind = type(value)
+        if is_cached_in_main(value):
+            return ["cached", value.__wrapped__]
         if kind.__module__.startswith("numba.") and hasattr(value, "py_func"):  # has a random id
             return ["numba", value.py_func, value.targetoptions]
         if callable(value) and hasattr(value, "__self__"):

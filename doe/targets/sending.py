@@ -1,5 +1,7 @@
 """Sending a function that is passed as an object to a worker, and on to the worker's own pools."""
 
+import functools
+import io
 import pickle
 import sys
 from collections.abc import Callable
@@ -11,6 +13,7 @@ import cloudpickle
 
 from agavrp.errors import InputError
 
+_CACHED = type(functools.cache(len))
 _received: dict[tuple[str, str], Any] = {}  # in a worker, by module and name
 
 
@@ -23,11 +26,28 @@ def own_module(function: Callable[..., Any]) -> ModuleType | None:
     return None
 
 
+def is_cached_in_main(value: Any) -> bool:
+    """Whether it is a script's or notebook's function under ``functools.cache``."""
+    return type(value) is _CACHED and value.__module__ == "__main__"
+
+
+def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
+    return functools.lru_cache(**parameters)(function)
+
+
+class _Pickler(cloudpickle.Pickler):
+    def reducer_override(self, value: Any) -> Any:
+        if is_cached_in_main(value):  # which would go by a name that no worker has
+            return _cached, (value.__wrapped__, value.cache_parameters())
+        return super().reducer_override(value)
+
+
 def packed(value: Any, by_value: ModuleType | None) -> bytes:
     if by_value:
         cloudpickle.register_pickle_by_value(by_value)
     try:
-        return cloudpickle.dumps(value)
+        _Pickler(data := io.BytesIO()).dump(value)
+        return data.getvalue()
     except (pickle.PicklingError, TypeError) as error:
         raise InputError(
             f"the function cannot be sent to a worker ({error}); put it in a file"
@@ -50,8 +70,8 @@ def _send_on(pickler: ForkingPickler, value: Any) -> Any:
     if _received.get(name := (value.__module__, value.__qualname__)) is not value:
         return NotImplemented
     try:
-        return _receive, (name, cloudpickle.dumps(value))
-    except (pickle.PicklingError, TypeError, RuntimeError, NotImplementedError):
+        return _receive, (name, packed(value, None))
+    except (InputError, RuntimeError):
         return _receive, (name, b"")  # it uses a lock or a pool, which only a fork can share
 
 

@@ -17,7 +17,7 @@ from doe.targets.function import CallableTarget, FunctionTarget
 
 ONCE = {"problems": ["p"], "replications": 1, "jobs": 1, "factors": {"a": [1, 2]}}
 CELL = """
-import abc, dataclasses, enum, functools, typing
+import abc, dataclasses, enum, functools, typing, pydantic
 from random import random
 from numpy.random import rand
 
@@ -41,8 +41,15 @@ class Solver(abc.ABC):
     def solve(x, shift=3):
         return Solver.solve(x - 1) if x > 4 else x + shift
 
+class Model(pydantic.BaseModel):
+    offset: int = 8
+
+@functools.cache
+def halved(x):
+    return x if x < 2 else halved(x / 2)
+
 def weighted(weight):
-    return lambda x: weight * x
+    return lambda x: weight * halved(x) + Model().offset
 
 triple = functools.partial(weighted(6))
 
@@ -89,6 +96,8 @@ def test_any_edit_to_what_a_function_uses_changes_it(tmp_path):
         ("FAST = 1", "FAST = 9"),
         ("int = 2", "int = 9"),
         ("* self.scale", "+ self.scale"),
+        ("int = 8", "int = 9"),
+        ("x / 2", "x / 3"),
         ("shift=3", "shift=9"),
         ("x > 4", "x >= 4"),
         ("weighted(6)", "weighted(6.0)"),
@@ -98,6 +107,11 @@ def test_any_edit_to_what_a_function_uses_changes_it(tmp_path):
     texts = [CELL, CELL, *(CELL.replace(*edit) for edit in edits)]
     codes = {CallableTarget(tmp_path, cell(text)).identity()["code"] for text in texts}
     assert len(codes) == 1 + len(edits)
+
+
+def test_a_function_gives_in_a_worker_what_it_gives_at_home(lab):
+    run = cell(CELL)
+    assert lab.run(target=run, **ONCE)["cost"].tolist() == [run("p", {"a": a}, 1) for a in (1, 2)]
 
 
 def test_where_agavrp_defines_a_thing_is_no_part_of_a_function(tmp_path, monkeypatch):
