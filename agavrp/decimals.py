@@ -18,6 +18,7 @@ _PATTERNS = {
     )
     for mark, group in ((".", ","), (",", "."))
 }
+_SIMPLE = re.compile(r"-?\d+(\.\d+)?", re.ASCII)  # most cells, which need no more work
 _TYPOGRAPHY = str.maketrans("−–\u00a0\u202f\u2009", "--   ")
 
 
@@ -25,10 +26,17 @@ def plain_number(cell: str, mark: str) -> str | None:
     """The cell as Python writes numbers, or None if it is no number with that decimal mark."""
     if isinstance(cell, Stored):
         return str(cell)
+    if mark == "." and _SIMPLE.fullmatch(cell):
+        return cell
     cell = cell.translate(_TYPOGRAPHY)
     if not _PATTERNS[mark].fullmatch(cell):
         return None
     return re.sub(rf"[^\d{mark}eE+-]", "", cell).replace(",", ".")
+
+
+def is_number(cell: str) -> bool:
+    """With either decimal mark."""
+    return bool(plain_number(cell, ".") or plain_number(cell, ","))
 
 
 def _votes(cells: Iterable[str]) -> tuple[set[str], str | None]:

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from decimal import Decimal
 
-from agavrp.decimals import plain_number
+from agavrp.decimals import is_number, plain_number
 from agavrp.sheets import Sheet
 from agavrp.text import listed
 
@@ -14,7 +14,7 @@ _SUBTOTAL = re.compile(r"sub-?totals?\b.*|.+ total|total .+|zwischensumme", re.I
 _SUMMARY = re.compile(r"(sum|mean|average|avg\.?|all|overall|mittelwert):?", re.IGNORECASE)
 
 
-def _sums_up(cell: str, column: list[str], mark: str) -> bool:
+def _sums_up(cell: str, column: list[str], mark: str, mean: bool) -> bool:
     """Whether the cell is the column's sum or mean, to the digits that it shows."""
     stated = plain_number(cell, mark)
     values = [float(number) for above in column if (number := plain_number(above, mark))]
@@ -23,18 +23,20 @@ def _sums_up(cell: str, column: list[str], mark: str) -> bool:
     last_digit = min(int(Decimal(stated).as_tuple().exponent), 0)
     rounding = 0.5 * 10.0**last_digit + 1e-9 * abs(float(stated))
     total = sum(values)
-    return any(abs(float(stated) - value) <= rounding for value in (total, total / len(values)))
+    summaries = (total, total / len(values)) if mean else (total,)
+    return any(abs(float(stated) - value) <= rounding for value in summaries)
 
 
-def _adds_up(row: list[str], rows: list[list[str]]) -> bool:
+def _adds_up(row: list[str], rows: list[list[str]], mean: bool = True) -> bool:
     """Whether the row has numbers, and each sums up its column."""
     numbers = [
         (cell, [above[place] for above in rows])
         for place, cell in enumerate(row)
-        if plain_number(cell, ".") or plain_number(cell, ",")
+        if is_number(cell)
     ]
     return bool(numbers) and all(
-        _sums_up(cell, column, ".") or _sums_up(cell, column, ",") for cell, column in numbers
+        _sums_up(cell, column, ".", mean) or _sums_up(cell, column, ",", mean)
+        for cell, column in numbers
     )
 
 
@@ -56,7 +58,7 @@ def _subtotals(rows: list[list[str]]) -> set[int]:
     found, start = set(), 0
     for place, row in enumerate(rows):
         if any(_SUBTOTAL.fullmatch(cell) or _TOTAL.fullmatch(cell) for cell in row[:2]):
-            if place - start > 1 and _adds_up(row, rows[start:place]):
+            if place - start > 1 and _adds_up(row, rows[start:place], mean=False):
                 found.add(place)
             start = place + 1
     return found
@@ -65,8 +67,15 @@ def _subtotals(rows: list[list[str]]) -> set[int]:
 def _is_summary(row: list[str], rows: list[list[str]]) -> bool:
     if _labelled(row, rows, _TOTAL):
         return _has_gaps(row, rows) or _adds_up(row, rows)
-    unlabelled = not row[0] and all(above[0] for above in rows)
-    return len(rows) > 1 and (unlabelled or _labelled(row, rows, _SUMMARY)) and _adds_up(row, rows)
+    numbers = sum(map(is_number, row))
+    words = [cell for cell in row if cell and not is_number(cell)]
+    if len(rows) < 2 or len(words) > 1:
+        return False
+    if not words:
+        return not row[0] and all(above[0] for above in rows) and _adds_up(row, rows, mean=False)
+    # One number may be the mean by chance.
+    stands_out = numbers > 1 or words[0][0].isupper() or _has_gaps(row, rows)
+    return stands_out and _labelled(row, rows, _SUMMARY) and _adds_up(row, rows)
 
 
 def without_totals(sheet: Sheet) -> Sheet:

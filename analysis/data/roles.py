@@ -7,6 +7,7 @@ from collections.abc import Collection, Mapping
 
 import pandas as pd
 
+from agavrp.decimals import is_number
 from agavrp.errors import located
 from agavrp.sheets import Sheet
 from agavrp.text import listed
@@ -23,7 +24,7 @@ _FLAGS = {
     "success|succeeded|ok|solved": ("ok", "failed"),
     "feasible": ("ok", "infeasible"),
     "failed|crashed": ("failed", "ok"),
-    "timed ?out": ("timeout", "ok"),
+    "timed? ?out": ("timeout", "ok"),
 }
 
 
@@ -67,7 +68,7 @@ def status_columns(sheet: Sheet, taken: Collection[str]) -> list[str]:
             return False
         cells = set(sheet.column(place_of(sheet, name))) - {""}
         if says(name, headings.MAYBE_STATUS):
-            return any(map(meaning_of, cells)) and not holds_numbers(list(cells))
+            return any(map(meaning_of, cells)) and not any(map(is_number, cells))
         return bool(_flag_meanings(name, cells))
 
     names = [name for name in free_columns(sheet, taken) if is_status(name)]
@@ -98,8 +99,10 @@ def _all_differ(cells: list[str]) -> bool:
 
 def is_bookkeeping(heading: str, cells: list[str]) -> bool:
     """Whether the column only numbers, repeats or describes the runs."""
-    if says(heading, headings.SEED, headings.REPLICATION, headings.REMARK, words(RACE_ROUND)):
+    if says(heading, headings.SEED, headings.REMARK, words(RACE_ROUND)):
         return True
+    if says(heading, headings.REPLICATION):
+        return all(any(map(str.isdigit, cell)) for cell in set(cells) if cell)
     if says(heading, headings.SAVED_INDEX) and all(cell.isdigit() for cell in cells):
         return "0" in cells or _all_differ(cells)
     return says(heading, headings.ROW_NUMBER) and _all_differ(cells)

@@ -1,28 +1,22 @@
 """Reading a table of runs made elsewhere."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
+from agavrp.decimals import is_number
 from agavrp.errors import InputError, located
 from agavrp.sheets import NoHeaderError, Sheet, read_sheet
-from agavrp.text import listed, plural
 from agavrp.totals import without_totals
-from analysis.data import headings, roles
-from analysis.data.columns import RACE_ROUND
+from analysis.data import roles
 from analysis.data.experiment import Experiment
-from analysis.data.headings import has_column, key, place_of, says
-from analysis.data.status import unfinished
+from analysis.data.frames import add_records, levels_and_response, note_left_out, with_statuses
+from analysis.data.headings import has_column, key, place_of
 from analysis.data.tuners import Layout, layout_of, tuner_experiment
 from analysis.data.values import (
-    ERROR_CELLS,
-    failure_in,
     holds_numbers,
-    level_texts,
-    levels_with_gaps,
     response_column,
 )
 from analysis.data.wide import lengthened
@@ -53,10 +47,10 @@ def _without_footnotes(sheet: Sheet) -> Sheet:
     end = len(sheet.rows)
     while end > 1 and len(sheet.header) > 2:
         first, *others = sheet.rows[end - 1]
-        if any(others) or holds_numbers([first]):
+        if any(others) or is_number(first) or sheet.column(0).count(first) > 1:
             break
         end -= 1
-    _left_out(sheet, pd.Series(range(len(sheet.rows))) >= end, "words under the table")
+    note_left_out(sheet, pd.Series(range(len(sheet.rows))) >= end, "words under the table")
     return replace(sheet, lines=sheet.lines[:end], rows=sheet.rows[:end])
 
 
@@ -69,86 +63,6 @@ def _with_named_index(sheet: Sheet, response: str) -> Sheet:
     if stands_alone or len(set(cells)) < len(cells):
         return replace(sheet, header=["setting", *sheet.header[1:]])
     return sheet
-
-
-def _left_out(sheet: Sheet, rows: pd.Series, why: str) -> None:
-    if lines := [str(sheet.lines[row]) for row in rows.index[rows]]:
-        sheet.notes.append(
-            f"Left out for {why}: {plural(len(lines), 'row')} (line"
-            f" {listed(list(dict.fromkeys(lines)))})."
-        )
-
-
-def _usable_rows(sheet: Sheet, texts: pd.DataFrame, groups: Sequence[str]) -> pd.Series:
-    """``groups`` are the problem and the blocks, which unlike a factor cannot be empty."""
-    for name in groups:
-        if (texts[name] == "").all():
-            cause = f"column {name!r} is empty in every row: fill it in or remove it"
-            raise located(sheet.source, sheet.header_line, cause)
-    errors = texts.isin([cell.upper() for cell in ERROR_CELLS]).any(axis=1)
-    unplaced = (texts[list(groups)] == "").any(axis=1)
-    _left_out(sheet, errors, "a spreadsheet's error, such as #DIV/0!, in the place of a level")
-    _left_out(sheet, unplaced & ~errors, "an empty problem or block")
-    return ~(errors | unplaced)
-
-
-def _runs(
-    sheet: Sheet, response: str, factors: Sequence[str], groups: Sequence[str], decimal: str | None
-) -> pd.DataFrame:
-    """The levels and the response of the usable rows, indexed by their place in the sheet."""
-    place = place_of(sheet, response)
-    places = {name: place_of(sheet, name) for name in (*factors, *groups)}
-    if place in places.values():
-        raise InputError(
-            f"{sheet.source}: column {response!r} cannot be both the response and a factor or block"
-        )
-    values = response_column(sheet, place, decimal)
-    texts = pd.DataFrame(
-        {name: level_texts(sheet, other, decimal, place) for name, other in places.items()}
-    )
-    texts = texts[_usable_rows(sheet, texts, groups)]
-    if gaps := [name for name in factors if (texts[name] == "").any()]:
-        sheet.notes.append(
-            f"An empty cell in {listed(gaps)} was taken as an inactive factor or a level of its"
-            " own, not as a repeat of the cell above."
-        )
-    table = pd.DataFrame({name: levels_with_gaps(texts[name]) for name in texts})
-    table[response] = values[table.index]
-    return table
-
-
-def _with_statuses(
-    table: pd.DataFrame,
-    sheet: Sheet,
-    response: str,
-    columns: Sequence[str],
-    settled: Mapping[str, str],
-) -> pd.DataFrame:
-    """From the status columns, and from words that stand in the place of a response."""
-    cells = pd.Series(sheet.column(place_of(sheet, response)), dtype=object)
-    status = cells.map({cell: failure_in(cell) or "ok" for cell in set(cells)})
-    in_words = status != "ok"
-    if "status" in table or not (columns or in_words.any()):
-        return table
-    under_way = unfinished(cells) if in_words.any() else in_words
-    for name in columns:
-        status = status.where(status != "ok", roles.status_in(sheet, name, settled))
-        under_way = under_way | unfinished(pd.Series(sheet.column(place_of(sheet, name))))
-    _left_out(sheet, under_way, "a run that had not ended")
-    table = table.assign(status=status[table.index])
-    table[response] = table[response].mask(in_words[table.index], math.nan)
-    return table[~under_way[table.index]]
-
-
-def _add_records(table: pd.DataFrame, sheet: Sheet, decimal: str | None) -> None:
-    """Add the columns that a study of our own records, where the sheet has them."""
-    free = roles.free_columns(sheet, list(table))
-    for name, pattern in (("seed", headings.SEED), (RACE_ROUND, "race round")):
-        found = [heading for heading in free if says(heading, pattern)]
-        if len(found) == 1 and name not in table:
-            table[name] = pd.Series(sheet.column(place_of(sheet, found[0])))[table.index]
-    if "seconds" in free and roles.own_factors(sheet):
-        table["seconds"] = response_column(sheet, place_of(sheet, "seconds"), decimal)[table.index]
 
 
 def _of_tuner(
@@ -164,7 +78,7 @@ def _of_tuner(
     except InputError as error:
         raise located(sheet.source, sheet.header_line, str(error)) from None
     response = sheet.header[place_of(sheet, response)]
-    table = _runs(
+    table = levels_and_response(
         sheet, response, list(dict.fromkeys([*layout.factors, *factors])), groups, decimal
     )
     for name in roles.free_columns(sheet, list(table)):
@@ -216,9 +130,9 @@ def read_table(
     groups = list(dict.fromkeys([*([problem] if problem else []), *blocks]))
     status_columns = roles.status_columns(sheet, [response, *factors, *groups])
     factors = factors or roles.factor_columns(sheet, response, [*groups, *status_columns])
-    table = _runs(sheet, response, factors, groups, decimal)
-    table = _with_statuses(table, sheet, response, status_columns, settled or {})
-    _add_records(table, sheet, decimal)
+    table = levels_and_response(sheet, response, factors, groups, decimal)
+    table = with_statuses(table, sheet, response, status_columns, settled or {})
+    add_records(table, sheet, decimal)
     return Experiment(
         table=table.reset_index(drop=True),
         factors=factors,

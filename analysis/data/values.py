@@ -8,6 +8,7 @@ import pandas as pd
 from agavrp.decimals import (
     computed_column,
     decimal_mark,
+    is_number,
     marks_shown,
     number_column,
     plain_number,
@@ -24,10 +25,6 @@ _MISSING = ("", "na", "n/a", "nan", "<na>", "null", "none", "-", "–", "—", "
 _INFINITE = ("inf", "+inf", "-inf", "infinity", "-infinity", "∞")
 
 
-def _is_number(cell: str) -> bool:
-    return bool(plain_number(cell, ".") or plain_number(cell, ","))
-
-
 def failure_in(cell: str) -> str | None:
     """The status, if a word such as ``timeout`` stands in the place of a number."""
     meaning = meaning_of(cell) if cell[:1].isalpha() else None
@@ -35,11 +32,13 @@ def failure_in(cell: str) -> str | None:
 
 
 def holds_numbers(cells: list[str]) -> bool:
-    distinct = set(cells)
-    others = {cell for cell in distinct if not _is_number(cell)}
-    return others != distinct and all(
-        cell.casefold() in _MISSING + _INFINITE or failure_in(cell) for cell in others
-    )
+    """Whether the column could be a response."""
+    results = (cell for cell in set(cells) if cell.casefold() not in _MISSING)
+    found = {
+        is_number(cell) or cell.casefold() in _INFINITE or bool(failure_in(cell))
+        for cell in results
+    }
+    return found == {True}
 
 
 def response_column(sheet: Sheet, place: int, decimal: str | None) -> pd.Series:
@@ -107,7 +106,7 @@ def level_texts(sheet: Sheet, place: int, decimal: str | None, response: int) ->
     """Each row's level as text, with one spelling for each number."""
     cells = computed_column(sheet, place)
     texts = {cell: _in_full(cell) for cell in dict.fromkeys(cells) if cell}
-    numbers = [cell for cell in texts if _is_number(cell)]
+    numbers = [cell for cell in texts if is_number(cell)]
     if numbers and not sheet.header[0] and set(texts) - set(numbers) == {"NA"}:
         del texts["NA"]  # R's empty cell
     if len(numbers) == len(texts) and any("," in cell for cell in numbers):

@@ -15,8 +15,9 @@ from analysis.data.roles import is_bookkeeping
 from analysis.data.values import holds_numbers
 
 KINDS = ("replications", "problems", "settings")
-_NUMBERED = rf"({headings.REPLICATION}|seed|r) ?\d+"
+_NUMBERED = rf"({headings.REPLICATION}|seed) ?\d+"
 _MARGIN = "all|total|sum|mean|avg|average|median|std|sd|min|max|best|worst"
+_ABOUT_PROBLEM = "n|m|size|dimension|customers|vehicles|capacity|opt|optimum|bks|best known|lb|ub"
 
 Columns = dict[int, str]  # the places of the values, and what each stands for
 
@@ -78,6 +79,10 @@ def _value_columns(sheet: Sheet, response: str, named: Collection[str], factors:
     return columns if factors else _without_factors(sheet, columns)
 
 
+def _stem(name: str) -> str:
+    return key(name).rstrip("0123456789")
+
+
 def _evident_kind(sheet: Sheet, columns: Columns, response: str | None) -> str | None:
     """What the columns are, unless they might be different measurements.
 
@@ -96,9 +101,16 @@ def _evident_kind(sheet: Sheet, columns: Columns, response: str | None) -> str |
     ]
     if any(says(name, headings.PROBLEM) for name in left):
         return "settings" if len(left) == 1 else None
-    prefixed = all(name != sheet.header[place] for place, name in columns.items())
+    if all(name != sheet.header[place] for place, name in columns.items()):
+        # cost_weight and cost_scale may be factors, if another column holds the response.
+        endings = tuple(f"_{name}" for name in names)
+        others = [name for name in sheet.header if not name.endswith(endings)]
+        others = [name for name in others if not says(name, f".*({_MARGIN})")]
+        return None if any(says(name, headings.MEASURE) for name in others) else "problems"
+    if {_stem(name) for name in names} & {_stem(name) for name in left}:  # as k3 after k1 and k2
+        return None
     like_instances = all(re.search(rf"\d|^({headings.PROBLEM})", key(name)) for name in names)
-    return "problems" if response or prefixed or like_instances else None
+    return "problems" if response or like_instances else None
 
 
 def _kept_columns(sheet: Sheet, columns: Columns, named: Collection[str]) -> list[int]:
@@ -118,6 +130,24 @@ def _kept_columns(sheet: Sheet, columns: Columns, named: Collection[str]) -> lis
     ]
 
 
+def _without_problems_facts(sheet: Sheet, named: Collection[str]) -> Sheet:
+    """A table with a row for each problem often gives its size or its optimum too."""
+    if not says(sheet.header[0], headings.PROBLEM) or any(
+        says(name, _NUMBERED) for name in sheet.header
+    ):
+        return sheet
+    facts = [name for name in sheet.header if says(name, _ABOUT_PROBLEM) and key(name) not in named]
+    if not facts:
+        return sheet
+    kept = [place for place, name in enumerate(sheet.header) if name not in facts]
+    return replace(
+        sheet,
+        header=[sheet.header[place] for place in kept],
+        rows=[[row[place] for place in kept] for row in sheet.rows],
+        notes=[*sheet.notes, f"Not used, as they describe the problem: {listed(facts)}."],
+    )
+
+
 def lengthened(
     sheet: Sheet, response: str | None, kind: str | None, named: Collection[str], factors: bool
 ) -> Sheet:
@@ -125,12 +155,13 @@ def lengthened(
 
     ``named`` are the columns that the user gave a role, and ``factors`` says if those include them.
     """
-    measured = response or "cost"
-    columns = _value_columns(sheet, measured, set(map(key, named)), factors)
+    measured, named, choices = response or "cost", set(map(key, named)), sheet.header
+    sheet = _without_problems_facts(sheet, named)
+    columns = _value_columns(sheet, measured, named, factors)
     if len(columns) < 2 or not (kind := kind or _evident_kind(sheet, columns, response)):
         cause = (
             f"there is no column {measured!r}: name the response with --response"
-            f" ({suggestion(measured, filter(None, sheet.header))})"
+            f" ({suggestion(measured, filter(None, choices))})"
         )
         if len(columns) > 1:
             cause += (
@@ -148,7 +179,7 @@ def lengthened(
     if key(heading) in map(key, sheet.header):
         cause = f"the {kind} cannot both be columns and stand in the column {heading!r}"
         raise located(sheet.source, sheet.header_line, cause)
-    kept = _kept_columns(sheet, columns, set(map(key, named)))
+    kept = _kept_columns(sheet, columns, named)
     note = (
         f"The columns {listed([sheet.header[place] for place in columns])} were taken to be"
         f" {kind}; --wide and --factors change that."

@@ -83,6 +83,7 @@ def test_an_empty_level_can_win(read):
         ("index,moves,cost\n0,swap,10\n1,swap,10.1\n2,shift,20\n", ["moves"], None),
         ("Unnamed: 0,moves,cost\n0,swap,10\n1,swap,10.1\n0,shift,20\n", ["moves"], None),
         ("lfd,moves,Rep,cost\n1,swap,1,10\n2,swap,2,10.1\n3,shift,1,20\n", ["moves"], None),
+        ("moves,fold,cost\nswap,on,1\nswap,off,2\n", ["moves", "fold"], None),
         ("threads,cost\n1,10\n2,6\n3,5\n", ["threads"], None),
         ("instance,moves,cost\nsmall,swap,10\nlarge,shift,1100\n", ["moves"], "instance"),
         ("moves,run_time,cost\nswap,0.31,10\nswap,0.27,11\nshift,0.5,9\n", ["moves"], None),
@@ -142,6 +143,8 @@ def test_the_command_asks_about_an_unknown_status_and_takes_the_answer(
         ('a,cost\n"0,5","1,5"\n"0,25",3\n', [0.5, 0.25]),
         ('a,cost\n"1,000",1\n500,3\n', [1000, 500]),
         ("a,cost\n0.3,1\n0.30000000000000004,1\n0.5,2\n", [0.3, 0.3, 0.5]),
+        ("a,cost\nnone,4\nsome,6\nall,5\n", ["none", "some", "all"]),
+        ("a,cost\nx,1\ny,3\n,2\n", ["x", "y", None]),
         ("a,cost\n1.1,1\n1.10,1\n", [1.1, "1.10"]),
         ("a,cost\n0.5,1\n#DIV/0!,1.5\n0.9,2\n", [0.5, 0.9]),
         ("a,b,cost\n3,x,1\n,y,2\n", [3, None]),
@@ -172,6 +175,8 @@ def test_what_was_assumed_is_said(read, text, note):
         ("dataset,instance,a,cost\nd,i,x,1\n", "--problem"),
         ("a,gap,time\nx,1,2\ny,3,4\n", "--response .* --wide"),
         ("a,small,large\nx,1,2\ny,3,4\n", "--wide"),
+        ("a,cost_weight,cost_scale,gap\nx,1,3,5\ny,3,5,6\n", "--response"),
+        ("k1,k2,y2\n1,1,5\n2,3,6\n", "--response"),
         ("id,a,cost\n1,x,2,5\n2,y,3,5\n", "line 2: has 4 cells"),
         ('a,cost\n"64,32","1,250"\n', "--decimal"),
         ('a,cost\n"x,1\n"y,2\n', "line 2: a quotation mark"),
@@ -210,6 +215,7 @@ def test_subtotals_are_left_out_and_a_level_called_mean_is_not(read):
         ("size,berlin52,eil51\n10,1,2\n20,3,4\n", {}, ["size"], ["berlin52", "eil51"]),
         ("a,small,large\nx,1,2\ny,3,4\n", {"response": "gap"}, ["a"], ["small", "large"]),
         (",small,large\nx,1,2\ny,3,4\n", {"wide": "problems"}, ["setting"], ["small", "large"]),
+        ("instance,n,BKS,tabu,greedy\np,9,1,1,2\nq,8,2,3,4\n", {}, ["setting"], ["p", "q"]),
         ("instance,tabu,greedy\np,1,2\nq,3,4\n", {}, ["setting"], ["p", "q"]),
     ],
 )
@@ -241,6 +247,11 @@ def test_what_pandas_exports_is_read_back(tmp_path, shape, suffix):
     assert sorted(experiment.table[runs.columns].to_numpy().tolist()) == sorted(
         runs.to_numpy().tolist()
     )
+
+
+def test_a_problem_on_which_all_runs_failed_is_a_column_like_any(read):
+    table = read("a,p1,p2\nx,1,timeout\ny,3,timeout\n").table
+    assert table["status"].tolist() == ["ok", "timeout"] * 2
 
 
 def test_row_names_before_an_empty_last_column_shift_nothing(read):
