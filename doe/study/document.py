@@ -123,6 +123,11 @@ def from_file(path: Path) -> Document:
         cause = getattr(error, "problem", None) or str(error).partition("\n")[0]
         if "'\\t'" in cause:
             cause = "it has a tab where YAML wants spaces"
+        elif any(
+            own and "\xa0" in "".join(text.split("\n")[own.line : own.line + 1])
+            for own in (mark, opened)
+        ):
+            cause = "it has a no-break space here or just above, where YAML wants a plain one"
         elif opened and mark and opened.line != mark.line:
             cause += f" (in what starts on line {opened.line + 1})"
         raise located(path, mark and mark.line + 1, f"this is not valid YAML: {cause}") from None

@@ -59,6 +59,7 @@ def test_a_mistake_exits_2_with_line_and_cause_before_any_run(command, tmp_path,
         ("[0.8, 0.9]", "{low: 0.5, high: 2}", "line 3: crossover_rate must be"),
         ("[0.8, 0.9]", "{low: 0.5, high: 1}", "line 2: a full design needs levels"),
         ("[0.8, 0.9]", "[.nan]", "line 3: nan cannot be a level"),
+        ("mutation_rate: ", "mutation_rate:\xa0", "line 5: .*a no-break space"),
         ("  mutation", "\tmutation", "line 4: .*a tab"),
         (
             "generations: 5",
