@@ -127,8 +127,12 @@ class IraceTarget(Program):
         else:
             first, *rest = split(problem.removeprefix(start)) or [""]
             first = start + first
-        in_full = is_inside or (not as_written and os.path.exists(self.home / first))  # noqa: PTH110
-        return [str(self.home / first) if in_full else first, *rest], str(base / first)
+        path = str(base / first)
+        if is_inside:
+            first = f"{(self.home / start).resolve()}{os.sep}{first.removeprefix(start)}"
+        elif not as_written and os.path.exists(self.home / first):  # noqa: PTH110
+            first = str(self.home / first)
+        return [first, *rest], path
 
     def problem(self, name: str) -> Problem:
         words, path = self._instance(name)
@@ -136,7 +140,7 @@ class IraceTarget(Program):
             refuse_shell_syntax(name)
         digest = file_digest(self.home / path)
         self.files[name] = {path: digest}
-        if words not in ([name], [str(self.home / name)]):  # unlike a run that got it as one word
+        if words[1:] or Path(path).name != Path(name).name:  # unlike a run that got it as one word
             digest = hashlib.sha256(json.dumps([digest, words[1:]]).encode()).hexdigest()
         return Problem(name, digest, name)
 
@@ -155,6 +159,8 @@ class IraceTarget(Program):
 
     def arguments(self, problem: str, settings: dict[str, Any], seed: int) -> list[str]:
         runner, launcher = str(self.home / str(self.keys.irace)), self.keys.launcher
+        if launcher:
+            runner = os.path.normpath(runner)
         if launcher and Path(launcher).name != launcher:
             launcher = str(self.home / launcher)
         values = {

@@ -16,6 +16,7 @@ from doe.study.irace.options import ASSIGNMENT, Options
 from doe.study.irace.parameters import DIGITS, MOST_DIGITS, Parameter, read_parameters
 from doe.study.problems import listed_names
 from doe.study.schema import ConfirmSpec
+from doe.targets.base import path_from
 from doe.targets.irace_words import CMDLINE
 
 CONFIRMING_BLOCKS = 30  # of test instances and seeds that a confirmation aims for
@@ -55,15 +56,12 @@ class _Scenario:
         return path
 
     def relative(self, path: Path) -> str:
-        """From the study's folder, unless the scenario gave it in full."""
-        within = path.is_relative_to(self.path.parent)
-        if not within or (path.is_absolute() and not self.path.is_absolute()):
-            return path.as_posix()
-        whole = self.path.resolve().parent / path.relative_to(self.path.parent)
-        try:
-            return Path(os.path.relpath(whole, self.document.folder)).as_posix()
-        except ValueError:  # on another drive
-            return whole.as_posix()
+        """From the study's folder, unless the scenario gave in full a path outside its own."""
+        home, parent = self.path.parent.resolve(), self.path.parent
+        whole = home / path.relative_to(parent) if path.is_relative_to(parent) else path
+        if whole.is_relative_to(home):
+            whole = Path(path_from(self.document.folder, whole))
+        return whole.as_posix()
 
     def program(self, path: Path) -> str:
         name = self.relative(path)
@@ -205,7 +203,7 @@ class _Scenario:
 
 
 def from_scenario(path: Path, folder: Path | None = None) -> Document:
-    scenario = _Scenario(path, (folder or path.resolve().parent).resolve())
+    scenario = _Scenario(path, (folder or path.parent).resolve())
     scenario.values["target"] = None  # to come first in a study file
     parameters, digits = scenario.space()
     scenario.target(parameters, scenario.instances())

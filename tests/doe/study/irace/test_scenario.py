@@ -192,3 +192,24 @@ def test_a_damaged_file_is_read_or_refused_with_its_place(lab, scenario, name):
     assert [
         own for own in messages if not re.search(rf"\.txt(, line \d+: |: .*({about_no_line}))", own)
     ] == []
+
+
+def test_paths_do_not_depend_on_how_the_scenario_is_named(lab, scenario):
+    scenario()
+    lab.write(
+        "arena/scenario.txt",
+        'parameterFile = "../parameters.txt"\ntargetRunner = "../runner.sh"\nmaxExperiments = 9\n'
+        f'trainInstancesDir = "../my-instances/test"\nexecDir = "{lab.folder}/arena"\n',
+    )
+    one, other = read_study("arena/scenario.txt"), read_study(lab.folder / "arena/scenario.txt")
+    assert one.spec == other.spec
+    words = one.target.arguments(one.problems[0].name, {}, 1)
+    assert words[4:] == [str(lab.folder / "my-instances/test/d.tsp")]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_files_saved_on_windows_read_the_same(lab, scenario, encoding):
+    before = read_study(scenario()).spec
+    for path in lab.folder.glob("*.txt"):
+        path.write_text("# café\n" + path.read_text(), encoding, newline="\r\n")
+    assert read_study("scenario.txt").spec == before
