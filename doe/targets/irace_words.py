@@ -11,7 +11,7 @@ from decimal import Decimal
 from typing import Any
 
 from agavrp.errors import InputError, suggestion
-from doe.targets.programs import argument
+from doe.targets.template import argument
 
 CMDLINE = "{configurationID} {instanceID} {seed} {instance} {bound} {targetRunnerArgs}"
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")

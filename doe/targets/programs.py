@@ -10,7 +10,6 @@ from typing import Any
 from agavrp.errors import InputError
 from doe.targets.base import RunError, Runner, Target, ending, signal_of
 from doe.targets.output import plain, run_and_read
-from doe.targets.template import argument as argument
 
 
 def number_in(text: str) -> float:

@@ -13,7 +13,7 @@ from doe.space.conditions import as_number
 from doe.space.factors import RESERVED
 from doe.study.irace.files import Line, read_lines, statements
 from doe.targets.irace_words import refuse_shell_syntax
-from doe.targets.programs import argument
+from doe.targets.template import argument
 
 DIGITS = 4  # irace's default
 MOST_DIGITS = 15

@@ -9,7 +9,7 @@ import pytest
 import doe
 from agavrp import InputError
 from doe.store.keys import blocks_of, planned
-from doe.study.irace.study_file import scenario_as_study
+from doe.study.from_irace import scenario_as_study
 from doe.study.reading import read_study
 
 # Runs the scenario, then saves the configurations that irace ran.
