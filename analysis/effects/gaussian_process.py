@@ -5,8 +5,9 @@ The covariance of two observations is the sum of
 
 - ``joint`` × a Matérn 5/2 kernel, with a relevance (1 / length²) for each factor;
 - a smooth effect of each factor alone, with a size of its own, which is learnt from far fewer runs;
-- within a group, an intercept and ``shared`` × the Matérn kernel: observations of a group ran on
-  the same problems and seeds, so they have that luck, and those problems' likings, in common;
+- within a group, an intercept and ``shared`` × a kernel with a relevance of its own for each factor
+  (``chaos``): observations of a group ran on the same problems and seeds, so similar settings have
+  their luck, and those problems' likings, in common;
 - for an observation with itself, ``noise`` / its number of runs.
 
 Arrays: ``coordinates`` [n, columns] are numbers from 0 to 1 and one-hot levels; ``basis`` [n,
@@ -15,6 +16,7 @@ response has a variance of about 1.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +25,7 @@ from scipy.linalg import cho_factor, lapack, solve_triangular
 
 WAVES = np.arange(1, 6)  # the cosines that a number's own effect is made of
 INTERCEPT = 4.0  # the variance of a group's
+RELEVANCE, ALONE, CHAOS, DOUBT = 2.0, 0.15, 10.0, 2.0
 JITTER = 1e-6
 
 
@@ -72,12 +75,29 @@ class Observations:
     group: np.ndarray
     runs: np.ndarray  # how many each is the mean of
 
+    @cached_property
+    def pairs(self) -> tuple[np.ndarray, ...]:
+        """Those of one group.
+
+        If there is only one, what they share cannot be told from the effects.
+        """
+        if not np.ptp(self.group):
+            return np.zeros(0, int), np.zeros(0, int)
+        return np.nonzero(np.triu(self.group[:, None] == self.group, 1))
+
+    @cached_property
+    def apart(self) -> np.ndarray:
+        """``[pair, column]`` squared differences of coordinates."""
+        first, second = self.pairs
+        return (self.points.coordinates[first] - self.points.coordinates[second]) ** 2
+
 
 class Sizes(NamedTuple):
     """The hyperparameters, as named at the top."""
 
     relevance: np.ndarray
     alone: np.ndarray
+    chaos: np.ndarray
     joint: float
     shared: float
     noise: float
@@ -85,8 +105,8 @@ class Sizes(NamedTuple):
     @classmethod
     def of(cls, logs: np.ndarray) -> "Sizes":
         sizes = np.exp(logs)
-        relevance, alone = np.split(sizes[:-3], 2)
-        return cls(relevance, alone, *sizes[-3:])
+        relevance, alone, chaos = np.split(sizes[:-3], 3)
+        return cls(relevance, alone, chaos, *sizes[-3:])
 
 
 def prior(factors: int) -> tuple[np.ndarray, np.ndarray]:
@@ -94,12 +114,8 @@ def prior(factors: int) -> tuple[np.ndarray, np.ndarray]:
 
     The more factors, the less each is expected to matter.
     """
-    means = [
-        *[np.log(2 / factors)] * factors,
-        *[np.log(0.15 / factors)] * factors,
-        *np.log([0.7, 0.05, 0.3]),
-    ]
-    return np.array(means), np.array([*[2.0] * (2 * factors), 1.0, 1.0, 2.5])
+    means = [*np.repeat([RELEVANCE, ALONE, CHAOS], factors) / factors, 0.7, 0.1, 0.3]
+    return np.log(means), np.array([*np.repeat([DOUBT, 2.0, 2.0], factors), 1.0, 1.0, 2.5])
 
 
 def _distances(one: np.ndarray, other: np.ndarray) -> np.ndarray:
@@ -118,19 +134,30 @@ class Process:
     def __init__(self, layout: Layout, seen: Observations, logs: np.ndarray) -> None:
         self.layout, self.seen, self.logs, self.sizes = layout, seen, logs, Sizes.of(logs)
         self._own = self._stretched(seen.points)
-        self._together = seen.group[:, None] == seen.group
         self._distance = _distances(self._own.coordinates, self._own.coordinates)
         self._decay = np.exp(-self._distance)
-        self._kernel = _matern(self._distance, self._decay)
-        self._amplitude = self.sizes.joint + self.sizes.shared * self._together
-        covariance = (
-            self._amplitude * self._kernel
-            + self._own.basis @ self._own.basis.T
-            + INTERCEPT * self._together
+        self._kernel = self.sizes.joint * _matern(self._distance, self._decay)
+        self._pair_distance = np.sqrt(
+            seen.apart @ self.sizes.chaos[layout.coordinate_owner] + 1e-12
         )
-        covariance[np.diag_indices_from(covariance)] += self.sizes.noise / seen.runs + JITTER
+        self._luck = self.sizes.shared * np.exp(-self._pair_distance)
+        covariance = self._kernel + self._own.basis @ self._own.basis.T
+        covariance += INTERCEPT * (seen.group[:, None] == seen.group)
+        covariance[seen.pairs[::-1]] += self._luck  # only the lower half is read
+        covariance[np.diag_indices_from(covariance)] += (
+            self.sizes.noise / seen.runs + self._own_luck + JITTER
+        )
         self._root = cho_factor(covariance, lower=True, overwrite_a=True, check_finite=False)[0]
         self._weights = lapack.dpotrs(self._root, seen.response, lower=True)[0]
+
+    @property
+    def _own_luck(self) -> float:
+        return self.sizes.shared if len(self._luck) else 0.0
+
+    @property
+    def noise(self) -> float:
+        """Of one more observation."""
+        return self.sizes.noise + self._own_luck
 
     def _stretched(self, points: Points) -> Points:
         return Points(
@@ -154,6 +181,15 @@ class Process:
         )
         return self._between(new, new) - explained.T @ explained
 
+    def against(self, points: Points, rival: Points) -> tuple[np.ndarray, np.ndarray]:
+        """The mean and standard deviation of each point's difference from one rival."""
+        new, other = self._stretched(points), self._stretched(rival)
+        apart = self._between(self._own, new) - self._between(self._own, other)
+        explained = solve_triangular(self._root, apart, lower=True, check_finite=False)
+        own = self.sizes.joint + (new.basis**2).sum(axis=1)
+        before = own + self._between(other, other)[0] - 2 * self._between(other, new)[0]
+        return self._weights @ apart, np.sqrt(np.maximum(before - (explained**2).sum(axis=0), 0))
+
     def _inverse(self) -> np.ndarray:
         lower = np.tril(lapack.dpotri(self._root, lower=True)[0])
         return lower + np.tril(lower, -1).T
@@ -169,18 +205,22 @@ class Process:
     def gradient(self) -> np.ndarray:
         """Of the log evidence in the logarithms of the sizes: tr((ww' − K⁻¹) ∂K) / 2 (eq. 5.9)."""
         pull = (np.outer(self._weights, self._weights) - self._inverse()) / 2
-        slope = pull * self._amplitude * (1 + self._distance) * self._decay * (-5 / 6)  # in r²
-        place, basis, layout = self._own.coordinates, self._own.basis, self.layout
+        sizes = self.sizes
+        layout = self.layout
+        slope = pull * (1 + self._distance) * self._decay * (-5 / 6 * sizes.joint)  # in r²
+        place, basis = self._own.coordinates, self._own.basis
         by_coordinate = 2 * (slope.sum(axis=1) @ place**2 - np.sum(place * (slope @ place), axis=0))
-        on_kernel = pull * self._kernel
-        rest = (
-            self.sizes.joint * on_kernel.sum(),
-            self.sizes.shared * on_kernel[self._together].sum(),
-            self.sizes.noise * np.sum(np.diag(pull) / self.seen.runs),
+        on_luck = 2 * pull[self.seen.pairs] * self._luck
+        by_chaos = -(on_luck / self._pair_distance / 2) @ self.seen.apart
+        return np.concatenate(
+            [
+                np.bincount(layout.coordinate_owner, by_coordinate),
+                np.bincount(layout.basis_owner, np.sum(basis * (pull @ basis), axis=0)),
+                np.bincount(layout.coordinate_owner, by_chaos) * sizes.chaos,
+                [np.vdot(pull, self._kernel), on_luck.sum() + self._own_luck * np.trace(pull)],
+                [sizes.noise * np.sum(np.diag(pull) / self.seen.runs)],
+            ]
         )
-        relevance = np.bincount(layout.coordinate_owner, by_coordinate)
-        alone = np.bincount(layout.basis_owner, np.sum(basis * (pull @ basis), axis=0))
-        return np.concatenate([relevance, alone, rest])
 
     def without(self, factor: int) -> np.ndarray:
         """The logarithms of the sizes, with this factor switched off."""
