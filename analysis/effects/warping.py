@@ -1,0 +1,117 @@
+"""From the costs of a race or a search to scores that can be compared across blocks.
+
+Problems differ in size, and terrible settings differ from each other far more than good ones do. So
+within a block, costs are measured from a good one, in units of how much the better settings differ,
+and compressed by asinh.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+CENTRE = 0.3  # the quantile of a block's costs that scores 0
+WIDTH = 1.0
+REACH = 1.0
+GOOD = 3.0  # gains are compressed only from this many times as far as losses are
+RECENT = 1.0
+NEIGHBOURS = 13  # blocks over which the trend of the spread is taken
+DEAD = 1.1
+MOST_OBSERVATIONS = 700
+
+
+class Results(NamedTuple):
+    """An entry for each run. Lower costs are better, and later blocks have higher numbers."""
+
+    setting: np.ndarray
+    block: np.ndarray
+    problem: np.ndarray
+    cost: np.ndarray
+    failed: np.ndarray
+
+    def only(self, rows: np.ndarray) -> "Results":
+        return Results(*(column[rows] for column in self))
+
+
+class Yardstick(NamedTuple):
+    """For each run, its block's."""
+
+    centre: np.ndarray
+    spread: np.ndarray
+
+
+def _trend(values: pd.Series) -> pd.Series:
+    return values.rolling(NEIGHBOURS, center=True, min_periods=1).mean()
+
+
+def _problem_sizes(apart: pd.Series, level: np.ndarray, problem: np.ndarray) -> pd.Series:
+    """The log of each block's problem's size.
+
+    It is as much of how the block's spread stands ``apart`` from the trend as the level of its
+    costs explains, and whatever else is beyond a factor of three. Otherwise a problem where
+    settings differ more counts for more.
+    """
+    explained = pd.Series(0.0, apart.index)
+    if (level > 0).all() or (level < 0).all():
+        logs = pd.Series(np.log(np.abs(level)))
+        logs -= _trend(logs)
+        if logs.var() > 0:
+            explained = logs * np.clip(
+                np.nan_to_num(apart.cov(logs, min_periods=3) / logs.var()), 0, 1
+            )
+    rest = (apart - explained).groupby(problem).transform("mean").fillna(0)
+    return explained + rest - rest.clip(-DEAD, DEAD)
+
+
+def yardstick(results: Results) -> Yardstick:
+    _, first, block, size = np.unique(
+        results.block, return_index=True, return_inverse=True, return_counts=True
+    )
+    ordered, start = results.cost[np.lexsort((results.cost, block))], np.cumsum(size) - size
+
+    def quantile(share: float) -> np.ndarray:
+        return np.interp(start + share * (size - 1), np.arange(len(ordered)), ordered)
+
+    above = ordered - np.repeat(ordered[start], size)
+    smallest_gap = np.minimum.reduceat(np.where(above > 0, above, np.inf), start)
+    spread = quantile(0.6) - quantile(0.1)
+    logs = pd.Series(np.log(np.where(spread > 0, spread, smallest_gap))).replace(np.inf, np.nan)
+    trend, centre = _trend(logs), quantile(CENTRE)
+    sizes = _problem_sizes(logs - trend, centre, results.problem[first])
+    trend = (1 - RECENT) * trend + RECENT * trend.iloc[-NEIGHBOURS:].mean()
+    unit = np.exp(trend + sizes).fillna(1).to_numpy()
+    return Yardstick(np.minimum(centre, ordered[start] + REACH * unit)[block], unit[block])
+
+
+def scores(results: Results) -> np.ndarray:
+    centre, spread = yardstick(results)
+    apart = (results.cost - centre) / (WIDTH * spread)
+    return np.where(apart > 0, np.arcsinh(apart), GOOD * np.arcsinh(apart / GOOD)).clip(-6, 6)
+
+
+def group_means(results: Results) -> pd.DataFrame:
+    """A row for each setting in each group of blocks that the same settings ran: ``score`` (from
+    the group's mean, in standard deviations) and ``runs``. Past a limit, the old and poor ones are
+    left out."""
+    block = np.unique(results.block, return_inverse=True)[1]
+    members = np.bincount(block, pd.util.hash_array(results.setting) // 2**30)
+    group, size = pd.factorize(members)[0][block], results.setting.max() + 1
+    cells, cell, runs = np.unique(
+        group * size + results.setting, return_inverse=True, return_counts=True
+    )
+    means = pd.DataFrame(
+        {
+            "group": cells // size,
+            "setting": cells % size,
+            "score": np.bincount(cell, scores(results)) / runs,
+            "runs": runs,
+        }
+    )
+    if len(means) > MOST_OBSERVATIONS:
+        worth = means.groupby("group")["score"].rank(pct=True) * (
+            1.2 - means["group"] / max(group.max(), 1)
+        )
+        means = means.loc[worth.sort_values(kind="stable").index[:MOST_OBSERVATIONS]].sort_index()
+    means = means[np.bincount(means["group"])[means["group"]] > 1]
+    centred = means["score"] - means.groupby("group")["score"].transform("mean")
+    return means.assign(score=centred / (centred.std() or 1))
