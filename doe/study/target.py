@@ -1,6 +1,7 @@
 """From the ``target`` key to a target."""
 
 from agavrp.errors import InputError
+from agavrp.hiding import require_own
 from doe.study.document import Document
 from doe.study.schema import StudySpec, validated
 from doe.targets.base import Target
@@ -18,6 +19,7 @@ def read_target(study: StudySpec, document: Document) -> Target:
                 "the target is agavrp, {python: ...}, {command: ...} or {irace: ...}, not"
                 f" {given!r}",
             )
+        require_own("solver")
         from doe.targets.routing import RoutingTarget
 
         return RoutingTarget(document.folder, study.fixed)
