@@ -1,10 +1,11 @@
 """``analyse``, and the findings that it returns."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -67,6 +68,13 @@ def analyse(
     )
 
 
+def _course_for(experiment: Experiment, is_same_question: bool) -> Mapping[str, Any] | None:
+    """Who led a race or a search says nothing on another response or goal."""
+    if experiment.course is None or is_same_question:
+        return experiment.course
+    return {**experiment.course, "leaders": []}
+
+
 def adjusted(
     experiment: Experiment,
     factors: Sequence[str] | None,
@@ -89,4 +97,5 @@ def adjusted(
         scale=experiment.scale or "auto",
         continuous={name: {} for name in names(continuous)} | ranges,
         published=experiment.published if same else {},
+        course=_course_for(experiment, same and goal in (None, experiment.goal)),
     )

@@ -1,16 +1,19 @@
 """All that ``doe`` takes from the analysis. These names are not public."""
 
-from analysis.data.columns import BASELINE, HOLDOUT, RACE_ROUND, ROLE, SCOPE, STUDY
+from analysis.data.columns import ABLATION, BASELINE, HOLDOUT, RACE_ROUND, ROLE, SCOPE, STUDY
 from analysis.data.experiment import FORMAT
-from analysis.data.folders import attributes_of, read_folder, read_record
+from analysis.data.folders import attributes_of, read_folder, read_record, read_runs
 from analysis.data.levels import as_numbers, coded, setting_text
 from analysis.data.scoring import NOISE, Penalty, penalty_of, scored
 from analysis.effects.estimability import describe
+from analysis.effects.gaussian_process import Layout, Observations, Process, fitted
 from analysis.effects.terms import Space
+from analysis.effects.warping import Results, group_means, scores, yardstick
 from analysis.findings import Findings
 from analysis.report.writing import REPORT_FILES, as_terminal_text, write_report
 
 __all__ = [
+    "ABLATION",
     "BASELINE",
     "FORMAT",
     "HOLDOUT",
@@ -21,17 +24,26 @@ __all__ = [
     "SCOPE",
     "STUDY",
     "Findings",
+    "Layout",
+    "Observations",
     "Penalty",
+    "Process",
+    "Results",
     "Space",
     "as_numbers",
     "as_terminal_text",
     "attributes_of",
     "coded",
     "describe",
+    "fitted",
+    "group_means",
     "penalty_of",
     "read_folder",
     "read_record",
+    "read_runs",
     "scored",
+    "scores",
     "setting_text",
     "write_report",
+    "yardstick",
 ]

@@ -21,7 +21,7 @@ import pandas as pd
 import analysis
 import doe
 from benchmarks.routing import SINGLE
-from doe.search import race
+from doe.search.batches import batches
 from doe.space.factors import label
 from doe.study.reading import read_study
 from doe.targets.base import Outcome
@@ -45,7 +45,7 @@ def raced(replay: Replay, seed: int) -> Key:
     study = read_study(BASE | {"race": {"budget": BUDGET}, "seed": seed, "replications": STORED})
     outcomes: dict[str, Outcome] = {}
     rows = []
-    for runs in race.rounds(study, outcomes):
+    for runs in batches(study, outcomes):
         for run in runs:
             cost = replay(key_of(run.setting), run.problem.name, run.replication)
             outcomes[run.key] = Outcome("ok", cost)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from doe.search.batches import batches
 from doe.space.factors import Setting
+from doe.store.proposals import Journal
 from doe.store.record import frame_attributes
 from doe.study.reading import read_study
 from doe.targets.base import Outcome
@@ -17,7 +18,8 @@ Cost = Callable[[str, Setting, int], float]  # problem, setting, seed; NaN is a 
 
 def simulated(keys: Mapping[str, Any], cost: Cost) -> pd.DataFrame:
     study, outcomes, rows = read_study({"target": math.hypot, **keys}), dict[str, Outcome](), []
-    for runs in batches(study, outcomes):
+    journal = Journal(study)
+    for runs in batches(study, outcomes, journal):
         for run in runs:
             result = cost(run.problem.name, run.setting, run.seed)
             outcome = outcomes[run.key] = (
@@ -27,5 +29,5 @@ def simulated(keys: Mapping[str, Any], cost: Cost) -> pd.DataFrame:
             rows.append(run.setting | where | {"status": outcome.status, "cost": result} | run.tags)
     table = pd.DataFrame(rows)
     table = table.reindex(columns=list(dict.fromkeys([*study.factors, *table.columns])))
-    table.attrs = frame_attributes(study)
+    table.attrs = frame_attributes(study, journal)
     return table

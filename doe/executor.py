@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import starmap
 
 from agavrp.text import listed
 from analysis.for_studies import ROLE, setting_text
@@ -147,43 +148,46 @@ class Executor(ExitStack):
             self.watch.close()
             self.watch = None
 
-    def complete(self, runs: list[Run], table: RunTable, title: str) -> None:
+    def _task(self, number: int, run: Run) -> Task:
+        """A baseline may have fixed values of its own."""
+        fixed = {
+            name: value for name, value in self.study.spec.fixed.items() if name not in run.setting
+        }
+        return Task(number, run.problem, run.setting | fixed, run.seed)
+
+    def complete(self, runs: list[Run], table: RunTable, shown: progress.Progress) -> None:
         """Add the runs to the table, making in a seeded random order those that are new."""
         table.runs += runs
-        table.rewrite()
         new = [run for run in runs if run.key not in self.outcomes]
+        if len(new) < len(runs) or not self.made or len(table.runs) == len(runs):
+            table.rewrite()
         if not new:
             return
         target = self.study.target
-        self.has_worked |= any(not target.failed(outcome) for _, outcome in table.finished())
-        random.Random(self.study.spec.seed).shuffle(new)
-        tasks = (
-            Task(number, run.problem, run.setting | self.study.spec.fixed, run.seed)
-            for number, run in enumerate(new)
+        self.has_worked = self.has_worked or any(
+            not target.failed(outcome) for _, outcome in table.finished()
         )
-        backend, failed = self.backend, 0
+        random.Random(self.study.spec.seed).shuffle(new)
         try:
-            with (
-                progress.shown(title, len(new), self.options.quiet) as show,
-                closing(backend(tasks)) as arrivals,
-            ):
+            with closing(self.backend(starmap(self._task, enumerate(new)))) as arrivals:
                 for done, (number, arrived) in enumerate(arrivals, 1):
                     run = new[number]
                     outcome = self._keep(run, arrived)
                     table.append(run, outcome)
-                    failed += target.failed(outcome)
                     self.has_worked |= not target.failed(outcome)
-                    show(done, failed)
+                    shown.advance(target.failed(outcome))
                     self._warn_of_shared_files(done == len(new))
-                    if (
-                        not self.has_worked
-                        and done < len(new)
-                        and all(early.key in self.outcomes for early in new[:FIRST_RUNS])
-                    ):
-                        raise StudyError(
-                            f"Stopped: the first {FIRST_RUNS} runs all failed."
-                            f" {failure_text(run, outcome)}\nOnce that is mended, add"
-                            " --retry-failed to run them again."
-                        )
-        finally:
+                    if not self.has_worked and shown.done < shown.total:
+                        self._stop_if_broken(table, new, run)
+        except BaseException:
             table.rewrite()
+            raise
+
+    def _stop_if_broken(self, table: RunTable, new: list[Run], last: Run) -> None:
+        has_enough = len(table.runs) >= FIRST_RUNS
+        if has_enough and all(early.key in self.outcomes for early in new[:FIRST_RUNS]):
+            raise StudyError(
+                f"Stopped: the first {FIRST_RUNS} runs all failed."
+                f" {failure_text(last, self.outcomes[last.key])}\nOnce that is mended, add"
+                " --retry-failed to run them again."
+            )

@@ -13,11 +13,15 @@ from agavrp.text import listed, plural
 from analysis.for_studies import coded, describe
 from doe.executor import Options, usable
 from doe.progress import duration
-from doe.search.batches import batches
+from doe.search import confirmation
+from doe.search.batches import batches, runs_of
+from doe.search.history import History
+from doe.search.pacing import pace_of
 from doe.space.expressions import written
 from doe.space.factors import Factor, label
 from doe.store.database import Origin, Store, context_of
 from doe.store.keys import Run
+from doe.store.proposals import Journal, Stage
 from doe.study.study import Study
 
 _ROMAN = {5: "V", 6: "VI", 7: "VII", 8: "VIII"}
@@ -92,58 +96,81 @@ def _estimable(study: Study) -> list[str]:
     return describe(_labels(study).dropna(axis="columns", how="all"), study.design.continuous)
 
 
-def outline(study: Study, store: Store, options: Options) -> Iterator[str]:
-    settings = plural(len(study.design.settings), "setting")
+def _size(study: Study, options: Options) -> Iterator[str]:
+    name, settings = study.document.name, plural(len(study.design.settings), "setting")
     problems = plural(len(study.problems), "problem")
     if study.search:
         yield (
-            f"{study.document.name}: a search of {plural(len(study.factors), 'factor')} on"
-            f" {problems}, in {study.most_runs:,} runs."
+            f"{name}: a search of {plural(len(study.factors), 'factor')} on {problems}, in"
+            f" {study.most_runs:,} runs."
+        )
+        size = pace_of(study).runs
+        more = " A larger 'round' would use them all." if options.jobs > size else ""
+        yield (
+            f"It proposes {plural(size, 'run')} at a time, which keeps up to"
+            f" {plural(size, 'worker')} busy.{more}"
         )
     elif study.race:
-        yield (
-            f"{study.document.name}: a race of {settings} on {problems}, in {study.most_runs:,}"
-            " runs at most."
-        )
+        yield f"{name}: a race of {settings} on {problems}, in {study.most_runs:,} runs at most."
     else:
         sizes = f"{settings} × {problems} × {plural(study.spec.replications, 'replication')}"
-        yield f"{study.document.name}: {sizes} = {plural(study.most_runs, 'run')}."
-    yield from study.document.notes + study.design.notes
-    if study.design.forbidden:
-        yield from (f"  {line}" for line in _estimable(study))
+        yield f"{name}: {sizes} = {plural(study.most_runs, 'run')}."
 
-    stored = usable(store, options.retry_failed)
-    outcomes = {key: outcome for key, outcome in stored.items() if study.target.trusts(outcome)}
-    runs, unplanned = list[Run](), 0
-    for batch in batches(study, outcomes):  # a race can be followed only as far as it has been run
-        runs += batch
-        if any(run.key not in outcomes for run in batch):
-            unplanned = study.most_runs - len(runs)
-            break
-    new = [run for run in runs if run.key not in outcomes]
-    keys, now = {run.key for run in runs}, context_of(study)
+
+def _unused(study: Study, store: Store, in_use: set[str]) -> Counter[str]:
+    """Why stored runs are not among those ``in_use``."""
+    stored, now, unused = store.outcomes(), context_of(study), Counter[str]()
     digests = {problem.name: problem.digest for problem in study.problems}
-    unused: Counter[str] = Counter()
+    for key, origin in store.origins():
+        if origin.context == now and not study.target.trusts(stored[key]):
+            unused[DISTRUSTED] += 1
+        elif key not in in_use and not origin.confirmation:
+            unused[_why_unused(origin, now, digests)] += 1
+    return unused
+
+
+def _reuse(study: Study, store: Store, journal: Journal, options: Options) -> Iterator[str]:
+    """A race or a search is known only as far as its journal goes."""
+    outcomes = usable(store, options.retry_failed, study.target)
+    runs = [run for batch in batches(study, outcomes, journal, replay_only=True) for run in batch]
+    is_open = (study.race or study.search) and not any(
+        each.stage == Stage.END for each in journal.done
+    )
+    unplanned = study.most_runs - len(runs) if is_open else 0
+    new = [run for run in runs if run.key not in outcomes]
     seconds: dict[str, list[float]] = {}
     for key, origin in store.origins():
         if key in outcomes:
             seconds.setdefault(origin.problem, []).append(outcomes[key].seconds)
-        if key in stored and key not in outcomes and origin.context == now:
-            unused[DISTRUSTED] += 1
-        elif key not in keys and not origin.confirmation:
-            unused[_why_unused(origin, now, digests)] += 1
     to_make = f"up to {len(new) + unplanned:,}" if unplanned else f"{len(new):,}"
     counts = f"{len(runs) - len(new):,} reused, {to_make} new."
-    yield f"{counts} {_time_left(new, unplanned, seconds, options)}" if new else counts
-    for why, count in unused.most_common(8):
-        yield f"{plural(count, 'stored run')} kept but not reused: {why}."
-    if study.confirm:
-        most = (
-            (study.confirm.top + 1 + bool(study.baseline))
-            * len(study.problems + study.holdout)
-            * study.confirm.replications
+    yield f"{counts} {_time_left(new, unplanned, seconds, options)}" if new or unplanned else counts
+
+    history = History(study, outcomes)
+    earlier = [
+        run
+        for each in journal.done
+        if each.stage == Stage.EARLIER
+        for run in runs_of(each, history, 0)
+    ]
+    if earlier:
+        yield (
+            f"It also learns from {plural(len(earlier), 'stored run')}, which cost none of the"
+            " budget."
         )
-        yield f"Then up to {most:,} confirmation runs on fresh seeds."
+    if not (study.race and unplanned):  # a race takes up stored runs as it comes to them
+        for why, count in _unused(study, store, {run.key for run in runs + earlier}).most_common(8):
+            yield f"{plural(count, 'stored run')} kept but not reused: {why}."
+
+
+def outline(study: Study, store: Store, journal: Journal, options: Options) -> Iterator[str]:
+    yield from _size(study, options)
+    yield from study.document.notes + study.design.notes
+    if study.design.forbidden:
+        yield from (f"  {line}" for line in _estimable(study))
+    yield from _reuse(study, store, journal, options)
+    if study.confirm:
+        yield f"Then up to {confirmation.most_runs(study):,} confirmation runs on fresh seeds."
 
 
 def _factor_text(study: Study, factor: Factor, used: pd.Series) -> str:

@@ -1,13 +1,15 @@
-"""Progress on standard error: a bar on a terminal, plain lines elsewhere."""
+"""Progress on standard error: a bar on a terminal or in a notebook, plain lines elsewhere."""
 
+import html
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 
 from agavrp.text import printable
 
-LINE_SECONDS = 10
+LINE_SECONDS, NOTEBOOK_SECONDS = 10, 0.5
 
 
 def say(message: str) -> None:
@@ -20,47 +22,106 @@ def duration(seconds: float) -> str:
     return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
 
 
-@contextmanager
-def _bar(title: str, total: int) -> Iterator[Callable[[int, int], None]]:
-    from rich import console, progress
+@dataclass
+class Progress:
+    title: str
+    total: int
+    done: int = 0
+    failed: int = 0
+    best: str = ""  # so far
+    began: float = field(default_factory=time.monotonic)
+    show: Callable[[bool], None] = lambda is_last: None
 
-    def note(done: int, failed: int) -> str:
-        left = "left" if done < total else ""
-        return f"{left}  {failed} failed" if failed else left
+    def advance(self, failed: bool) -> None:
+        self.done += 1
+        self.failed += failed
+        self.show(False)
 
-    columns = (
-        "{task.description}",
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        progress.TimeRemainingColumn(elapsed_when_finished=True),
-    )
-    with progress.Progress(
-        *columns, "{task.fields[note]}", console=console.Console(stderr=True), redirect_stdout=False
-    ) as bar:
-        task = bar.add_task(title, total=total, note="left")
-        yield lambda done, failed: bar.update(task, completed=done, note=note(done, failed))
+    def status(self, is_last: bool) -> str:
+        spent = time.monotonic() - self.began
+        left = spent * (self.total / max(self.done, 1) - 1)
+        timing = f" in {duration(spent)}" if is_last else f", about {duration(left)} left"
+        failures = f", {self.failed:,} failed" if self.failed else ""
+        return f"{self.title}: {self.done:,} of {self.total:,}{timing}{failures}"
+
+    def best_so_far(self, is_last: bool) -> str:
+        return f"Best so far: {printable(self.best)}" if self.best and not is_last else ""
 
 
-@contextmanager
-def shown(title: str, total: int, quiet: bool) -> Iterator[Callable[[int, int], None]]:
-    """Gives a function to call with the numbers of runs done and failed."""
+def _now_and_then(
+    show: Callable[[bool], None], seconds: float, share: float = 0
+) -> Callable[[bool], None]:
+    """Every so many seconds, or that share of the time so far if it is longer."""
     began = last = time.monotonic()
 
-    def line(done: int, failed: int) -> None:
+    def seldom(is_last: bool) -> None:
         nonlocal last
         now = time.monotonic()
-        if not quiet and (done == total or now - last >= max(LINE_SECONDS, (now - began) / 20)):
-            timing = (
-                f" in {duration(now - began)}"
-                if done == total
-                else f", about {duration((now - began) * (total / done - 1))} left"
-            )
-            failures = f", {failed:,} failed" if failed else ""
-            say(f"{title}: {done:,} of {total:,}{timing}{failures}")
+        if is_last or now - last >= max(seconds, share * (now - began)):
+            show(is_last)
             last = now
 
-    if sys.stderr.isatty() and not quiet:
-        with _bar(title, total) as update:
-            yield update
-    else:
-        yield line
+    return seldom
+
+
+@contextmanager
+def _lines(progress: Progress) -> Iterator[Callable[[bool], None]]:
+    def show(is_last: bool) -> None:
+        say(". ".join(filter(None, [progress.status(is_last), progress.best_so_far(is_last)])))
+
+    yield _now_and_then(show, LINE_SECONDS, 1 / 20)
+
+
+@contextmanager
+def _terminal_bar(progress: Progress) -> Iterator[Callable[[bool], None]]:
+    from rich import console, live, progress_bar, text
+
+    def show(is_last: bool) -> None:
+        bar = progress_bar.ProgressBar(progress.total, progress.done, width=40)
+        words = text.Text(
+            "\n".join(filter(None, [progress.status(is_last), progress.best_so_far(is_last)]))
+        )
+        display.update(words if is_last else console.Group(bar, text.Text(), words), refresh=True)
+
+    with live.Live(
+        console=console.Console(stderr=True), auto_refresh=False, redirect_stdout=False
+    ) as display:
+        show(False)
+        yield _now_and_then(show, 0.1)
+
+
+@contextmanager
+def _notebook_bar(progress: Progress) -> Iterator[Callable[[bool], None]]:
+    from IPython.display import HTML, display
+
+    def content(is_last: bool) -> HTML:
+        words = "<br>".join(
+            map(html.escape, [progress.status(is_last), progress.best_so_far(is_last)])
+        )
+        return HTML(
+            f'<progress value="{progress.done}"'
+            f' max="{progress.done if is_last else progress.total}"></progress> {words}'
+        )
+
+    handle = display(content(False), display_id=True)
+    yield _now_and_then(lambda is_last: handle.update(content(is_last)), NOTEBOOK_SECONDS)
+
+
+def _is_in_notebook() -> bool:
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    return hasattr(shell, "kernel")
+
+
+@contextmanager
+def shown(title: str, total: int, quiet: bool) -> Iterator[Progress]:
+    progress = Progress(title, total)
+    if quiet or total <= 0:
+        yield progress
+        return
+    display = (
+        _notebook_bar if _is_in_notebook() else _terminal_bar if sys.stderr.isatty() else _lines
+    )
+    with display(progress) as progress.show:
+        yield progress
+        if progress.done:
+            progress.show(True)

@@ -2,14 +2,14 @@
 
 import argparse
 import signal
-import sys
 from pathlib import Path
 
 from agavrp.errors import run_command
+from agavrp.hiding import prefer_own_packages
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="python -m doe.run", description=__doc__)
+def _parser(name: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog=name, description=__doc__)
     add = parser.add_argument
     add(
         "study",
@@ -27,27 +27,27 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def main() -> int:
-    given = _parser().parse_args()
+def main(words: list[str] | None = None, name: str = "python -m doe.run") -> int:
+    given = _parser(name).parse_args(words)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    # A user's own solver.py or analysis.py here must not hide our packages.
-    sys.path.append(sys.path.pop(0))
+    prefer_own_packages()
     from agavrp.text import printable
     from analysis.for_studies import as_terminal_text
     from doe import executor, preview, wiring
-    from doe.store import database
-    from doe.store.folder import STORE, folder_for
+    from doe.search.earlier import journal_of
+    from doe.store.folder import folder_for, store_of
     from doe.study.reading import read_study
 
-    options = executor.Options(wiring.worker_count(given.jobs), given.scheduler, given.retry_failed)
     study = read_study(given.study)
+    jobs = wiring.worker_count(study.jobs if given.jobs is None else given.jobs)
+    options = executor.Options(jobs, given.scheduler, given.retry_failed)
     folder = folder_for(study, given.out)
     if given.dry_run:
-        with database.opened(folder / STORE, writing=False) as stored:
+        with store_of(study, folder, writing=False) as stored:
             notes = executor.settle_target(study, stored, options)
             lines = [
                 study.fallback_notice,
-                *preview.outline(study, stored, options),
+                *preview.outline(study, stored, journal_of(study, folder, stored), options),
                 *notes,
                 *preview.design_details(study),
             ]
@@ -59,8 +59,8 @@ def main() -> int:
         options.say(str(error))
         return 1
     if done.findings:
+        options.say(f"Report: {folder / 'report.html'}\n")
         print(as_terminal_text(done.findings), flush=True)
-        options.say(f"\nReport: {folder / 'report.html'}")
     if study.fallback_notice:
         options.say(study.fallback_notice)
     return 0 if done.clean else 1

@@ -6,6 +6,7 @@ import signal
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,13 +16,11 @@ import pandas as pd
 from agavrp.errors import InputError
 from agavrp.text import plural
 from analysis.for_studies import Findings, write_report
-from doe import progress
+from doe import progress, stages
 from doe.executor import Executor, Options, failure_text, settle_target
 from doe.preview import outline
-from doe.search.batches import batches
-from doe.search.confirmation import confirmation_runs
-from doe.store import database
-from doe.store.folder import STORE, begin_results, claimed, folder_for
+from doe.search.earlier import journal_of
+from doe.store.folder import claimed, folder_for, store_of
 from doe.store.held import PatientTable, catch_up, findings_of
 from doe.store.keys import Run
 from doe.store.record import frame_attributes, write_record
@@ -95,30 +94,27 @@ def conduct(study: Study, folder: Path, options: Options, report: bool) -> Compl
     with (
         _stoppable(folder),
         claimed(folder, say),
-        database.opened(folder / STORE, writing=True) as stored,
+        store_of(study, folder, writing=True) as stored,
     ):
         notes = settle_target(study, stored, options)
-        for line in filter(None, [study.fallback_notice, *outline(study, stored, options), *notes]):
+        journal = journal_of(study, folder, stored)
+        for line in filter(
+            None, [study.fallback_notice, *outline(study, stored, journal, options), *notes]
+        ):
             say(line)
         with Executor(study, stored, options) as executor:
             tuning, confirming = tables = [
                 PatientTable(folder / name, study.factors, executor.outcomes)
                 for name in ("runs.csv", "confirmation.csv")
             ]
-            for number, runs in enumerate(batches(study, executor.outcomes), 1):
-                if number == 1:
-                    executor.start_if_needed(runs)
-                    executor.begin()
-                    begin_results(study, folder)
-                executor.complete(runs, tuning, f"Round {number}" if study.race else "Runs")
+            stages.tune(executor, journal, tuning, folder)
             has_results = any(outcome.status == "ok" for _, outcome in tuning.finished())
+            mark_finished = partial(write_record, study, folder, journal, finished=True)
             if study.confirm and has_results:
-                executor.complete(
-                    confirmation_runs(study, findings_of(folder, tables)),
-                    confirming,
-                    "Confirmation",
+                stages.confirm(
+                    executor, confirming, partial(findings_of, folder, tables), mark_finished
                 )
-        write_record(study, folder, finished=True)
+        mark_finished()
         catch_up(tables, progress.say)
         findings = findings_of(folder, tables) if report and has_results else None
         if findings:
@@ -128,7 +124,7 @@ def conduct(study: Study, folder: Path, options: Options, report: bool) -> Compl
     for line in _closing_words(study, finished, has_results):
         say(line)
     frame = tuning.frame()
-    frame.attrs = frame_attributes(study)
+    frame.attrs = frame_attributes(study, journal)
     failed = any(study.target.failed(outcome) for _, outcome in finished)
     timed_out = any(outcome.status == "timeout" for _, outcome in finished)
     return Completed(frame, findings, (has_results or timed_out) and not failed)
@@ -151,8 +147,10 @@ def run_study(
     relative to the working folder, and ``out`` defaults to ``results/study``. Raises
     ``agavrp.InputError`` for a mistake in the study, and ``StudyError`` if its first runs all fail.
     """
-    options = Options(worker_count(jobs), scheduler, retry_failed, quiet)
     resolved = read_study(study)
+    options = Options(
+        worker_count(resolved.jobs if jobs is None else jobs), scheduler, retry_failed, quiet
+    )
     runs = conduct(
         resolved, folder_for(resolved, None if out is None else Path(out)), options, report
     ).runs

@@ -27,6 +27,7 @@ class Kind(Enum):
     MAY_BE_ALIAS = auto()
     HOLDS_ELSEWHERE = auto()
     HOLDS_HERE_ONLY = auto()
+    FROM_A_MODEL = auto()
     SCALE = auto()
     ONE_SEED = auto()
     FEW_BLOCKS = auto()
@@ -41,10 +42,12 @@ class Kind(Enum):
     # How sure that is
     SURENESS_UNKNOWN = auto()
     RIVALS = auto()
+    NEAR_THE_WINNER = auto()
     CHANCE_OF_TOP = auto()
     REPEATABILITY = auto()
     GAIN_CONFIRMED = auto()
     NO_GAIN_SHOWN = auto()
+    CARRIES_GAIN = auto()
     # What to run next
     TRY_BEYOND = auto()
     NEVER_RUN = auto()

@@ -11,6 +11,7 @@ from analysis.effects.errors import widest_spread
 from analysis.effects.factors import Continuous, Factor
 from analysis.effects.fitted import Effects
 from analysis.effects.means import marginal_rows
+from analysis.effects.searched import Searched
 
 
 def _quantities(factor: Factor, is_range: bool) -> np.ndarray | None:
@@ -47,11 +48,11 @@ def _slope_weights(values: np.ndarray) -> np.ndarray:
     return np.linalg.inv(np.vander((axis - axis[2]) / (axis[2] - axis[0]), 3))[1]
 
 
-def beyond(effects: Effects, place: int, level: Any, is_range: bool) -> int:
+def beyond(effects: Effects | Searched, place: int, level: Any, is_range: bool) -> int:
     """1 or −1 if ``level`` is the highest or lowest, and the response is clearly still improving
     there; else 0.
     """
-    factor, model = effects.space.factors[place], effects.model
+    factor = effects.space.factors[place]
     values = _quantities(factor, is_range)
     if values is None or not isinstance(level, numbers.Real):
         return 0
@@ -65,16 +66,14 @@ def beyond(effects: Effects, place: int, level: Any, is_range: bool) -> int:
         return 0
     last = np.arange(len(values))[-3:] if upward else np.arange(3)[::-1]
     positions = np.linspace(-1, 1, 11)[last] if is_curved else last.astype(float)
-    weights = effects.runs.sign * _slope_weights(
-        np.array([-2.0, -1, 0]) if is_curved else values[last]
-    )
-    if effects.surrogate:
+    weights = effects.sign * _slope_weights(np.array([-2.0, -1, 0]) if is_curved else values[last])
+    if isinstance(effects, Searched) or effects.surrogate:
         means, margins = effects.means_at({place: positions})
         is_clear = (
-            weights @ means < 0
-            and effects.runs.sign * (means[0] - means[2]) > margins[[0, 2]].sum()
+            weights @ means < 0 and effects.sign * (means[0] - means[2]) > margins[[0, 2]].sum()
         )
     else:
+        model = effects.model
         row = weights @ marginal_rows(model, {place: positions})
         variance, free = widest_spread(effects.errors, np.nan_to_num(row)[None])
         is_clear = (

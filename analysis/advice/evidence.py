@@ -1,21 +1,24 @@
 """The whole analysis of an experiment, each part worked out when it is first asked for."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import pandas as pd
 
 from agavrp.errors import InputError
+from analysis.advice.answer import Answer, answer_of
 from analysis.advice.recommendation import Basis, Recommendation, active_levels, recommend
 from analysis.data.experiment import Experiment
-from analysis.data.levels import setting_at
+from analysis.data.levels import row_of, setting_at
 from analysis.data.runs import checked, with_shared_seed
 from analysis.data.scales import rescaled
 from analysis.effects import means
 from analysis.effects.diagnostics import diagnose
 from analysis.effects.fitted import Effects
 from analysis.effects.importance import judged_factors
+from analysis.effects.searched import Searched
 from analysis.ranking import confirmation, nac
+from analysis.ranking.ablation import ablation
 from analysis.ranking.repeatability import Repeatability, repeatability
 from analysis.ranking.standings import Standings
 
@@ -41,13 +44,32 @@ class Evidence:
             given.failures,
         )
         self.runs = with_shared_seed(runs)
-        self.standings = Standings(rescaled(self.runs, scale))
-        rounds = runs.race_round
-        # Later rounds of a race hold only good settings, which would bias the effects.
-        sample = (
-            self.runs if rounds is None else with_shared_seed(runs.only(rounds == rounds.min()))
+        self._scale, self._order, self._ss_type = scale, order, ss_type
+        self.searched = (
+            Searched(self.runs, given.continuous, given.conditional) if given.is_search else None
         )
-        self.effects = Effects(sample, given.continuous, given.conditional, scale, order, ss_type)
+        leaders = given.course["leaders"] if given.course and runs.race_round is not None else []
+        winner = row_of(self.runs.settings, leaders[-1][1]) if leaders else None
+        expected = partial(getattr, self.searched, "expected") if self.searched else None
+        self.standings = Standings(rescaled(self.runs, scale), winner, expected)
+        if not self.searched:
+            _ = self.effects  # so that a model that cannot be fitted is refused at once
+
+    @cached_property
+    def effects(self) -> Effects:
+        """Later rounds of a race or a search hold only good settings, which would bias them."""
+        given, sample = self.experiment, self.runs
+        if (rounds := sample.race_round) is not None:
+            count = given.course["start_rounds"] if given.course else 1
+            sample = with_shared_seed(sample.only(rounds < rounds.min() + count))
+        return Effects(
+            sample, given.continuous, given.conditional, self._scale, self._order, self._ss_type
+        )
+
+    @property
+    def surface(self) -> Effects | Searched:
+        """The model that says what each factor does."""
+        return self.searched or self.effects
 
     @property
     def scale(self) -> str:
@@ -64,7 +86,7 @@ class Evidence:
     @cached_property
     def judged(self) -> pd.DataFrame:
         """``importance``, with the figures behind it."""
-        return judged_factors(self.effects)
+        return self.searched.judged_factors() if self.searched else judged_factors(self.effects)
 
     @cached_property
     def importance(self) -> pd.DataFrame:
@@ -98,7 +120,7 @@ class Evidence:
 
     def setting(self, row: int) -> dict[str, Any]:
         """One that was run, without its inactive factors."""
-        space = self.effects.space
+        space = self.surface.space
         conditional = {
             *self.experiment.conditional,
             *(space.factors[place].name for place in space.conditional),
@@ -106,13 +128,41 @@ class Evidence:
         return active_levels(setting_at(self.runs.settings, row), conditional)
 
     @cached_property
-    def recommendation(self) -> Recommendation:
+    def proposed(self) -> Recommendation:
+        """What the study's own runs recommend, before any confirmation."""
         given = self.experiment
         if self.runs.race_round is not None:
-            return Recommendation(self.setting(self.standings.first), Basis.RACE)
+            return Recommendation(
+                self.setting(self.standings.first), Basis.SEARCH if self.searched else Basis.RACE
+            )
         matters = self.judged["matters"].to_numpy()
         return recommend(
             self.effects, self.standings, matters, given.baseline or {}, given.constrained
+        )
+
+    @cached_property
+    def answer(self) -> Answer:
+        return answer_of(self.proposed, self.confirmed, self.experiment)
+
+    @property
+    def recommendation(self) -> Recommendation:
+        return self.answer.recommendation
+
+    @property
+    def keeps_baseline(self) -> bool:
+        return self.recommendation.basis == Basis.BASELINE
+
+    @cached_property
+    def ablation(self) -> pd.DataFrame | None:
+        given = self.experiment
+        if given.confirmation is None or given.response not in given.confirmation:
+            return None
+        return ablation(
+            given.confirmation,
+            given.factors,
+            given.response,
+            goal=given.goal,
+            failures=given.failures,
         )
 
     @property

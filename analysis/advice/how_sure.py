@@ -9,6 +9,7 @@ from analysis.advice.evidence import Evidence
 from analysis.advice.recommendation import active_levels
 from analysis.data.columns import HOLDOUT, STUDY
 from analysis.data.levels import setting_at
+from analysis.ranking.nac import last_rounds
 from analysis.ranking.top_five import TOP
 
 
@@ -18,6 +19,19 @@ def how_sure(found: Evidence) -> Iterator[Claim]:
         return
     if not columns:
         yield Claim(Kind.SURENESS_UNKNOWN)
+        return
+    if found.searched:  # most of its settings ran too little to be told from any other
+        rounds = last_rounds(found.runs)
+        finalists = np.flatnonzero(rounds == rounds.max())
+        others = finalists[finalists != found.standings.first]
+        if len(others):
+            yield Claim(
+                Kind.NEAR_THE_WINNER,
+                evidence={
+                    "rivals": int(columns["could_be_best"][others].sum()),
+                    "others": len(others),
+                },
+            )
         return
     rivals = int(columns["could_be_best"].sum()) - 1
     yield Claim(Kind.RIVALS, evidence={"rivals": rivals, "others": len(found.standings.order) - 1})
@@ -50,3 +64,10 @@ def confirmation(found: Evidence) -> Iterator[Claim]:
                 ),
                 best | {"reference": gains.reference},
             )
+    if (steps := found.ablation) is not None:
+        carrying = steps[steps["confirmed"]].sort_values("gain", ascending=False)
+        yield Claim(
+            Kind.CARRIES_GAIN,
+            carrying["change"].tolist(),
+            {"gains": carrying["gain"].tolist(), "unit": steps["unit"][0], "steps": len(steps)},
+        )

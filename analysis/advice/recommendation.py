@@ -30,7 +30,9 @@ class Basis(Enum):
     POOR_FIT = auto()  # rank 1, as the model does not fit or its pick is shown to be worse
     FEWER_FAILURES = auto()  # rank 1, as the model's pick fails more often
     RACE = auto()
-    CONFIRMATION = auto()
+    SEARCH = auto()
+    CONFIRMATION = auto()  # another candidate did clearly better on fresh seeds
+    BASELINE = auto()  # nothing was shown to beat it
 
 
 class Recommendation(NamedTuple):

@@ -8,6 +8,7 @@ import pandas as pd
 from analysis.advice.claims import Claim, Kind
 from analysis.advice.evidence import Evidence
 from analysis.data.runs import ALPHA
+from analysis.data.scales import is_flat
 from analysis.effects.anova import aliased_terms
 from analysis.effects.errors import SEEDS, STRAYING
 from analysis.effects.importance import interactions
@@ -100,10 +101,13 @@ def _caveats(found: Evidence) -> Iterator[Claim]:
 
 
 def what_matters(found: Evidence) -> Iterator[Claim]:
-    if not np.ptp(found.effects.model.response):
+    if is_flat(found.surface.runs).all():
         yield Claim(Kind.ALL_THE_SAME)
     elif found.judged["p"].isna().all():
         yield Claim(Kind.UNTESTABLE)
+    elif found.searched:
+        yield from _main_claims(found.judged)
+        yield Claim(Kind.FROM_A_MODEL)
     else:
         yield from _main_claims(found.judged)
         for part in (_interactions, _problems_differ, _on_other_problems, _caveats):

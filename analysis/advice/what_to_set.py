@@ -7,7 +7,7 @@ import numpy as np
 from analysis.advice.claims import Claim, Kind
 from analysis.advice.edges import beyond
 from analysis.advice.evidence import Evidence
-from analysis.advice.recommendation import Basis
+from analysis.data.levels import label
 from analysis.data.runs import ALPHA
 from analysis.data.scales import rescaled
 from analysis.ranking.standings import Standings
@@ -41,7 +41,9 @@ def what_to_set(found: Evidence) -> Iterator[Claim]:
     if not (found.standings.cells.behind > 0).any() and not found.runs.failed.any():
         return
     differences = {
-        name: level for name, level in leader.items() if str(level) != str(advice.setting.get(name))
+        name: level
+        for name, level in leader.items()
+        if label(level) != label(advice.setting.get(name))
     }
     yield Claim(
         Kind.RECOMMENDED, advice.setting, {"basis": advice.basis, "first_differs": differences}
@@ -52,7 +54,12 @@ def what_to_set(found: Evidence) -> Iterator[Claim]:
         yield Claim(Kind.FREE, list(advice.free))
     yield from _failures_of_the_pick(found)
     yield from _mean_against_ranks(found)
-    if found.effects.space.curved and (fit := found.effects.lack_of_fit) and fit.p < ALPHA:
+    if (
+        found.runs.race_round is None
+        and found.effects.space.curved
+        and (fit := found.effects.lack_of_fit)
+        and fit.p < ALPHA
+    ):
         yield Claim(
             Kind.SURFACE_MISSES,
             evidence={"share": fit.share, "replaced": bool(found.effects.surrogate)},
@@ -63,7 +70,7 @@ def edges(found: Evidence) -> dict[str, int]:
     """The factors that are worth trying beyond their range: upward (1) or downward (−1)."""
     setting, ranges = found.recommendation.setting, found.experiment.ranges
     directions = {
-        name: beyond(found.effects, place, setting.get(name), name in ranges)
+        name: beyond(found.surface, place, setting.get(name), name in ranges)
         for place, name in found.judged.loc[found.judged["matters_alone"], "factor"].items()
     }
     return {name: direction for name, direction in directions.items() if direction}
@@ -77,9 +84,5 @@ def what_next(found: Evidence) -> Iterator[Claim]:
             yield Claim(Kind.NEVER_RUN)
         yield Claim(Kind.CONFIRM_NEXT)
     nothing_found = not found.judged[["matters", "varies_by_problem"]].any(axis=None)
-    if (
-        nothing_found
-        and found.recommendation.basis != Basis.RACE
-        and np.ptp(found.effects.model.response)
-    ):
+    if nothing_found and found.runs.race_round is None and np.ptp(found.effects.model.response):
         yield Claim(Kind.WIDEN_OR_REPLICATE)

@@ -1,9 +1,9 @@
 """The columns that a study adds to its tables of runs, and the words in them."""
 
 FAILURES = ("infeasible", "failed", "timeout")  # of the column "status"
-RACE_ROUND = "race_round"
+RACE_ROUND = "race_round"  # also of a search
 
 # Of a confirmation run: whose it is, and on which problems.
 ROLE, SCOPE = "confirm_role", "confirm_scope"
 BASELINE = "baseline"
-STUDY, HOLDOUT = "study", "holdout"
+STUDY, HOLDOUT, ABLATION = "study", "holdout", "ablation"

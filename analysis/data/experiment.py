@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from analysis.data.columns import RACE_ROUND
 from analysis.data.levels import label
 from analysis.data.scoring import Failures
 
@@ -33,11 +34,21 @@ class Experiment:
         default_factory=dict
     )  # by factor and text, as the study had them
     baseline: Mapping[str, Any] | None = None
+    course: Mapping[str, Any] | None = (
+        None  # of a race or a search: its kind, leaders and start_rounds
+    )
+    baseline_fixed: Mapping[str, Any] = field(default_factory=dict)
     confirmation: pd.DataFrame | None = None
     published: dict[str, Any] = field(default_factory=dict)
     warnings: Sequence[str] = ()  # what a reader must know before the verdict
     notes: Sequence[str] = ()
     provenance: dict[str, str] = field(default_factory=dict)  # how to repeat it
+
+    @property
+    def is_search(self) -> bool:
+        return (
+            self.course is not None and self.course["kind"] == "search" and RACE_ROUND in self.table
+        )
 
     def as_written(self, setting: Mapping[str, Any]) -> dict[str, Any]:
         """A table shows a list or a flag as text; this gives back the level that the study had."""
@@ -56,6 +67,8 @@ def experiment_of(table: pd.DataFrame) -> Experiment:
         "ranges",
         "levels",
         "baseline",
+        "baseline_fixed",
+        "course",
         "goal",
         "failures",
         "scale",

@@ -79,6 +79,8 @@ def attributes_of(record: dict[str, Any]) -> dict[str, Any]:
             name: {label(level): level for level in _listed_levels(record, name)}
             for name in factors
         },
+        "course": record.get("course"),
+        "baseline_fixed": record.get("baseline_fixed", {}),
         "scale": record.get("scale", "auto"),
         "cost_is_time": record.get("cost_is_time", False),
         **{key: record[key] for key in ("continuous", "baseline", "goal", "failures", "timeout")},

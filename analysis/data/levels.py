@@ -114,3 +114,20 @@ def as_levels(texts: pd.Series) -> pd.Series:
     kinds = set(map(type, levels.values()))
     column = pd.Series([levels[text] for text in texts], texts.index, object)
     return column.infer_objects() if len(kinds) == 1 else column
+
+
+def row_of(settings: pd.DataFrame, setting: Mapping[str, Any]) -> int | None:
+    """The place of a study's setting, which lacks its inactive factors, among those of a table."""
+    same = np.ones(len(settings), bool)
+    for name, column in settings.items():
+        if name not in setting:
+            same &= column.isna().to_numpy()
+            continue
+        level, (codes, levels) = setting[name], coded(column, sort=False)
+        is_none = level is None
+        matches = [
+            label(own) == label(level) or own == level or (is_none and pd.isna(own) is True)
+            for own in levels
+        ]
+        same &= np.array(matches, bool)[codes]
+    return int(np.argmax(same)) if same.any() else None

@@ -175,6 +175,8 @@ def checked(
     cost, failed = _counted_costs(table, response, status, problem_codes, sign, failures)
     if np.isnan(cost).all():
         raise InputError(f"no run has a value of {response!r} to analyse")
+    table = table.copy(deep=False)
+    table.attrs = {}  # pandas would copy them at every step
     setting, settings = _distinct_settings(table, factors)
     block_codes = {name: coded(table[name])[0] for name in blocks}
     runs = Runs(

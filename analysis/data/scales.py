@@ -13,6 +13,7 @@ from analysis.data.runs import Runs, checked, per_problem
 from analysis.data.scoring import levelled, ties
 
 SCALES = ("auto", "raw", "log", "rank")
+_OF_RAW_COSTS = ("failures", "scale", "cost_is_time")
 
 
 def has_logarithm(runs: Runs) -> bool:
@@ -73,6 +74,7 @@ def standardise(runs: pd.DataFrame, response: str = "cost", **options: Any) -> p
     counted = on_asked_scale(runs, (), response, **options)
     table = counted.table.copy()
     table[response] = standard_costs(counted)
+    table.attrs = {key: value for key, value in runs.attrs.items() if key not in _OF_RAW_COSTS}
     return table
 
 

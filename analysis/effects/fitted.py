@@ -54,6 +54,10 @@ class Effects:
             _skeleton(runs, self.space, order), runs, scale
         )
 
+    @property
+    def sign(self) -> int:
+        return self.runs.sign
+
     @cached_property
     def errors(self) -> list[Error]:
         return error_terms(self.model, self.runs)

@@ -93,7 +93,7 @@ def _setting_means(model: Model) -> tuple[np.ndarray, np.ndarray]:
     return model.predict(model.space.positions) + straying, counts
 
 
-def _spread_rows(means: np.ndarray, most: int) -> np.ndarray:
+def spread_rows(means: np.ndarray, most: int) -> np.ndarray:
     """Evenly through the settings from best to worst, which does not depend on the order
     of rows.
     """
@@ -115,7 +115,7 @@ def surrogate_of(model: Model) -> Surrogate | None:
     )
     if not (space.curved and is_possible) or (missed and missed.p >= ALPHA):
         return None
-    rows = _spread_rows(means, MOST_SETTINGS)
+    rows = spread_rows(means, MOST_SETTINGS)
     response = (means[rows] - means.mean()) / means.std()
     points = layout.points(as_values(space, space.positions[rows]))
     process = fitted(
@@ -126,7 +126,7 @@ def surrogate_of(model: Model) -> Surrogate | None:
         of_the_quadratic = missed.mean_square / counts.mean() * len(means) / missed.free
         if of_the_quadratic * 0.8 < means.var() * np.mean(process.left_out_errors() ** 2):
             return None
-    background = _spread_rows(means, BACKGROUND)
+    background = spread_rows(means, BACKGROUND)
     return Surrogate(
         space,
         process,
@@ -148,7 +148,7 @@ def p_given_the_others(surrogate: Surrogate, model: Model, place: int) -> float:
     reduced = fitted(whole.layout, whole.seen, whole.without(place), steps=6, off=place)
     errors = reduced.left_out_errors()
     prediction = whole.seen.response - errors
-    rows = _spread_rows(_setting_means(model)[0], MOST_SETTINGS)
+    rows = spread_rows(_setting_means(model)[0], MOST_SETTINGS)
     active = space.active[rows, place]
     own = np.hstack(list(space.pieces_of(place, space.positions[rows, place]).values()))[active]
     level = (prediction[active] - prediction[active].mean())[:, None]

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from analysis.data.columns import BASELINE, HOLDOUT, ROLE, SCOPE, STUDY
-from analysis.data.levels import beside
+from analysis.data.columns import ABLATION, BASELINE, HOLDOUT, ROLE, SCOPE, STUDY
+from analysis.data.levels import beside, setting_at
 from analysis.data.runs import ALPHA, Runs, checked
 from analysis.data.scoring import ties
 
@@ -34,6 +34,7 @@ class Gains(NamedTuple):
     figures: pd.DataFrame
     settings: pd.DataFrame
     reference: str  # the role that the others are compared with
+    reference_setting: dict[str, Any]
 
     @property
     def table(self) -> pd.DataFrame:
@@ -43,7 +44,7 @@ class Gains(NamedTuple):
         )
 
 
-def _units(runs: Runs, costs: pd.DataFrame, reference: str) -> tuple[pd.Series, str]:
+def units(runs: Runs, costs: pd.DataFrame, reference: str) -> tuple[pd.Series, str]:
     """What to divide each problem's differences by.
 
     Percentages mislead when costs are near zero or far apart.
@@ -69,7 +70,7 @@ def _on_these_problems(gains: pd.Series, risk: float) -> float:
     return float(stats.t.isf(risk / 2, free) * np.sqrt(parts.sum()))
 
 
-def _figures(gains: pd.Series, scope: str, candidates: int) -> dict[str, Any]:
+def gain_figures(gains: pd.Series, scope: str, candidates: int) -> dict[str, Any]:
     """Intervals hold for all candidates at once (Bonferroni).
 
     A holdout stands for other problems, so there the gain must also stand out from how it varies
@@ -111,11 +112,11 @@ def _rows(
     costs, role = costs_by_role(runs), runs.table[ROLE].to_numpy()
     if reference not in costs:
         return
-    divisor, unit = _units(runs, costs, reference)
+    divisor, unit = units(runs, costs, reference)
     for name in costs.columns.drop(reference):
         saved = paired_gains(runs, costs, reference, name)
         if len(saved):
-            figures = _figures(saved.div(divisor, level="problem"), scope, candidates)
+            figures = gain_figures(saved.div(divisor, level="problem"), scope, candidates)
             labels = {
                 "problems": scope,
                 "candidate": name,
@@ -132,6 +133,7 @@ def gains(
 
     Positive is better.
     """
+    table = table[table[SCOPE] != ABLATION]
     roles = list(dict.fromkeys(table[ROLE]))
     if len(roles) < 2 or not table["status"].eq("ok").any():
         return None
@@ -145,4 +147,9 @@ def gains(
                 settings.append(runs.settings.iloc[[setting]])
     if not rows:
         return None
-    return Gains(pd.DataFrame(rows)[COLUMNS], pd.concat(settings, ignore_index=True), reference)
+    own = setting_at(
+        everything.settings, everything.setting[everything.table[ROLE].to_numpy() == reference][0]
+    )
+    return Gains(
+        pd.DataFrame(rows)[COLUMNS], pd.concat(settings, ignore_index=True), reference, own
+    )

@@ -1,5 +1,6 @@
 """The settings in order, on one scale, and how sure that order is."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -12,10 +13,31 @@ from analysis.ranking.uncertainty import could_be_best, ranking_uncertainty
 
 
 class Standings:
-    def __init__(self, runs: Runs) -> None:
+    def __init__(
+        self,
+        runs: Runs,
+        winner: int | None = None,
+        expected: Callable[[], np.ndarray] | None = None,
+    ) -> None:
+        """A race or a search names its own ``winner``. In a search, the finalists come next, and
+        then the others by what its model has ``expected`` of them."""
         self.runs, self.cells = runs, nac.cells_of(runs)
-        self.order = nac.best_first(runs, self.cells)
-        self.first = int(self.order[0])
+        self._winner, self._expected = winner, expected
+
+    @cached_property
+    def order(self) -> np.ndarray:
+        order = nac.best_first(self.runs, self.cells)
+        if self._expected:
+            rounds, counts = nac.last_rounds(self.runs), self.cells.count.sum(axis=1)
+            is_finalist = (rounds == rounds.max()) & (counts > np.median(counts))
+            order = np.lexsort((np.argsort(order), self._expected(), ~is_finalist))
+        return (
+            order if self._winner is None else np.append(self._winner, order[order != self._winner])
+        )
+
+    @property
+    def first(self) -> int:
+        return int(self.order[0]) if self._winner is None else self._winner
 
     @cached_property
     def uncertainty(self) -> dict[str, np.ndarray]:

@@ -77,11 +77,16 @@ _BASES = {
     ),
     Basis.FEWER_FAILURES: "Use {}: the setting that the fitted effects point to fails more often.",
     Basis.RACE: "The race was won by {}.",
+    Basis.SEARCH: "The best that the search found is {}.",
+    Basis.CONFIRMATION: "Use {}, which did best on fresh seeds.",
+    Basis.BASELINE: "Keep the baseline, {}: nothing was shown to beat it.",
 }
 
 
 def _recommended(setting: Figures, figures: Figures) -> str:
     advice = _BASES[figures["basis"]].format(setting_text(setting))
+    if figures["basis"] in (Basis.CONFIRMATION, Basis.BASELINE):
+        return advice
     if differences := figures["first_differs"]:
         return f"{advice} The setting that ranks first has {setting_text(differences)} instead."
     return (
@@ -136,6 +141,34 @@ def _repeatability(_: None, figures: Figures) -> str:
     return f"{text} and on average share {figures['common']:.1f} of their top five."
 
 
+def unit_text(unit: str) -> str:
+    return {"%": "%", "SD": " standard deviations"}.get(unit, f" in {unit}")
+
+
+def _carries_gain(changes: list[str], figures: Figures) -> str:
+    if not changes:
+        return (
+            f"None of the {plural(figures['steps'], 'step')} from the baseline shows a gain by"
+            " itself."
+        )
+    parts = [
+        f"{change} ({gain:.3g}{unit_text(figures['unit'])})"
+        for change, gain in zip(changes, figures["gains"], strict=True)
+    ]
+    return (
+        f"Of {plural(figures['steps'], 'step')} from the baseline, the gain comes from"
+        f" {listed(parts)}."
+    )
+
+
+def _near_the_winner(_: None, figures: Figures) -> str:
+    told = f"{figures['rivals']} cannot" if figures["rivals"] else "all can"
+    return (
+        f"Of the {plural(figures['others'], 'other setting')} in its last round, {told} be told"
+        " from it. A search does not show that nothing better exists."
+    )
+
+
 def _across_problems(row: Figures) -> str:
     if math.isnan(row["low_across_problems"]):
         return (
@@ -153,7 +186,7 @@ def _across_problems(row: Figures) -> str:
 def _gain(setting: Figures, row: Figures) -> str:
     where = "On fresh seeds" if row["problems"] == STUDY else "On the holdout problems"
     rival = "the baseline" if row["reference"] == BASELINE else "the first"
-    unit = {"%": "%", "SD": " standard deviations"}.get(row["unit"], f" in {row['unit']}")
+    unit = unit_text(row["unit"])
     gain = f"{row['gain']:.3g}{unit} (95% interval {row['low']:.3g} to {row['high']:.3g})"
     if not row["confirmed"]:
         more = _across_problems(row) if row["low"] > 0 else ""
@@ -200,6 +233,11 @@ _WORDS: dict[Kind, str | Callable[[Any, Figures], str]] = {
         "The effect of {names} should hold on average over other problems like these, though not on"
         " each."
     ),
+    Kind.FROM_A_MODEL: (
+        "That is by a model of the search's runs, most of which lie near the good settings."
+    ),
+    Kind.CARRIES_GAIN: _carries_gain,
+    Kind.NEAR_THE_WINNER: _near_the_winner,
     Kind.SCALE: _scale,
     Kind.ONE_SEED: (
         "All runs share one seed: unless the solver is deterministic, any effect may be that seed's"

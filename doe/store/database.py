@@ -7,7 +7,7 @@ import json
 import math
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -51,6 +51,23 @@ class Store:
         """``written`` is when its file was last changed before it was opened."""
         self.connection, self.written, self.context = connection, written, ""
 
+    def take_over(self, other: "Store") -> None:
+        """Copy the rows of another store that this one lacks."""
+        with self.connection:
+            self.connection.execute("BEGIN")
+            tables = other.connection.execute(
+                "SELECT name, sql FROM sqlite_master WHERE type = 'table'"
+            )
+            for name, definition in tables.fetchall():
+                if name in ("contexts", "runs", "versions"):
+                    self.connection.execute(definition.replace("TABLE", "TABLE IF NOT EXISTS", 1))
+                    for row in other.connection.execute(f"SELECT * FROM {name}"):
+                        self.connection.execute(
+                            f"INSERT OR IGNORE INTO {name} VALUES ({', '.join('?' * len(row))})",
+                            row,
+                        )
+        self.written = self.written or other.written
+
     def identities(self) -> list[dict[str, Any]]:
         rows = self.connection.execute("SELECT description FROM contexts")
         return [json.loads(text)["target"] for (text,) in rows]
@@ -90,6 +107,20 @@ class Store:
             for key, status, cost, seconds, responses, *texts in rows
         }
 
+    def tuning_runs(self) -> Iterator[tuple[dict[str, Any], str, int]]:
+        """The fixed values and setting, the problem and the replication of each run but the
+        confirmations.
+        """
+        fixed = {
+            key: json.loads(text)["fixed"]
+            for key, text in self.connection.execute("SELECT * FROM contexts")
+        }
+        columns = "context, setting, problem, replication"
+        for context, setting, problem, replication in self.connection.execute(
+            f"SELECT {columns} FROM {_LATEST} AND NOT confirmation"
+        ):
+            yield fixed[context] | json.loads(setting), problem, replication
+
     def origins(self) -> Iterator[tuple[str, Origin]]:
         contexts = {
             key: json.loads(text) for key, text in self.connection.execute("SELECT * FROM contexts")
@@ -128,3 +159,10 @@ def opened(path: Path, writing: bool) -> Iterator[Store]:
     finally:
         if connection:
             connection.close()
+
+
+@contextmanager
+def in_memory() -> Iterator[Store]:
+    with closing(sqlite3.connect(":memory:", isolation_level=None)) as connection:
+        connection.executescript(_SCHEMA)
+        yield Store(connection, 0)

@@ -1,7 +1,7 @@
 """The result folder: where it is, and its lock."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
@@ -9,6 +9,8 @@ import filelock
 
 from agavrp.errors import InputError
 from analysis.for_studies import REPORT_FILES, read_record
+from doe.store.database import Store, in_memory, opened
+from doe.store.proposals import Journal
 from doe.store.record import write_record
 from doe.study.study import Study
 
@@ -62,7 +64,7 @@ def claimed(folder: Path, say: Callable[[str], None]) -> Iterator[None]:
         yield
 
 
-def begin_results(study: Study, folder: Path) -> None:
+def begin_results(study: Study, folder: Path, journal: Journal) -> None:
     """What an earlier study left here would not match the new table of runs.
 
     Its runs stay in the store.
@@ -71,4 +73,18 @@ def begin_results(study: Study, folder: Path) -> None:
         for name in (*REPORT_FILES, "runs.csv", "confirmation.csv"):
             with suppress(PermissionError):  # it is open in Excel, and is replaced later
                 (folder / name).unlink(missing_ok=True)
-    write_record(study, folder, finished=False)
+    write_record(study, folder, journal, finished=False)
+
+
+@contextmanager
+def store_of(study: Study, folder: Path, writing: bool) -> Iterator[Store]:
+    """The folder's store, with the runs of the study that this one follows."""
+    with ExitStack() as stack:
+        store = stack.enter_context(opened(folder / STORE, writing))
+        if study.earlier and study.earlier != folder.resolve():
+            if not writing:
+                own, store = store, stack.enter_context(in_memory())
+                store.take_over(own)
+            with opened(study.earlier / STORE, writing=False) as earlier:
+                store.take_over(earlier)
+        yield store

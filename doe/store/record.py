@@ -3,25 +3,46 @@
 import json
 import platform
 import shlex
+from functools import cache
 from importlib import metadata
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
 import agavrp
 from agavrp.text import write_text
 from analysis.for_studies import FORMAT, attributes_of
+from doe.store.proposals import Journal, Stage
 from doe.study.study import Study
 
 
-def _cost_is_time(study: Study) -> bool:
-    return study.target.identity().get("cost") in ("seconds", "cpu_seconds")
-
-
-def record_of(study: Study, finished: bool) -> dict[str, Any]:
-    versions = {
+@cache
+def _versions() -> dict[str, str]:
+    return {
         name: metadata.version(name)
         for name in ("numpy", "scipy", "pandas", "numba", "statsmodels", "joblib")
     }
+
+
+def _course(study: Study, journal: Journal) -> dict[str, Any] | None:
+    """Of a race or a search: who led after how many runs, and how many rounds were spread over the
+    space.
+    """
+    if not (study.race or study.search):
+        return None
+    spent = accumulate((proposal.runs for proposal in journal.done), initial=0)
+    return {
+        "kind": "search" if study.search else "race",
+        "leaders": [
+            [runs, proposal.best]
+            for runs, proposal in zip(spent, journal.done, strict=False)
+            if proposal.best
+        ],
+        "start_rounds": max(sum(proposal.stage == Stage.START for proposal in journal.done), 1),
+    }
+
+
+def record_of(study: Study, journal: Journal, finished: bool) -> dict[str, Any]:
     spec, source = study.spec, study.document.source
     return {
         "format": FORMAT,
@@ -57,21 +78,27 @@ def record_of(study: Study, finished: bool) -> dict[str, Any]:
         "levels": {factor.name: list(factor.levels) for factor in study.space.factors},
         "conditional": study.space.conditional,
         "forbidden": spec.forbidden,
-        "cost_is_time": _cost_is_time(study),
+        "cost_is_time": bool(study.target.clock),
         "seeds": "common" if study.common_seeds else "independent",
         "race": study.race and study.race.model_dump(),
         "search": study.search and study.search.model_dump(),
+        "course": _course(study, journal),
+        "baseline_fixed": study.baseline_fixed,
         "confirm": study.confirm and study.confirm.model_dump(),
         "baseline": study.baseline,
         "published": study.published,
-        "versions": {"agavrp": agavrp.__version__, "python": platform.python_version(), **versions},
+        "versions": {
+            "agavrp": agavrp.__version__,
+            "python": platform.python_version(),
+            **_versions(),
+        },
     }
 
 
-def write_record(study: Study, folder: Path, finished: bool) -> None:
-    text = json.dumps(record_of(study, finished), indent=1, ensure_ascii=False)
+def write_record(study: Study, folder: Path, journal: Journal, finished: bool) -> None:
+    text = json.dumps(record_of(study, journal, finished), indent=1, ensure_ascii=False)
     write_text(folder / "study.json", text + "\n")
 
 
-def frame_attributes(study: Study) -> dict[str, Any]:
-    return attributes_of(record_of(study, finished=True))
+def frame_attributes(study: Study, journal: Journal) -> dict[str, Any]:
+    return attributes_of(record_of(study, journal, finished=True))

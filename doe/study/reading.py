@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from doe.study.factors import check_level
 from doe.study.irace.scenario import from_scenario, is_scenario
 from doe.study.plans import MAX_RUNS, read_design, read_race, read_search, search_design
 from doe.study.problems import found_problems, note_folders, problem_names
-from doe.study.schema import ConfirmSpec, PublishedSpec, StudySpec, validated
+from doe.study.schema import ConfirmSpec, FollowsSpec, PublishedSpec, StudySpec, validated
 from doe.study.settings import as_listed, read_baseline
 from doe.study.space import read_space
 from doe.study.study import Study
@@ -93,8 +94,33 @@ def study_from(document: Document) -> Study:
         raise
 
 
+def _following(spec: StudySpec, document: Document) -> tuple[Document, Path | None]:
+    """The document with its paths from where they were in the study that it follows, and that
+    study's results.
+    """
+    if spec.follows is None:
+        return document, None
+    given = {"results": spec.follows} if isinstance(spec.follows, str) else spec.follows
+    follows = validated(FollowsSpec, given, document, ("follows",))
+    results, home = (
+        (document.folder / path).resolve() for path in (follows.results, follows.paths)
+    )
+    if not (results / "study.json").exists():
+        raise document.error(
+            ("follows", "results"),
+            f"{results} is not a result folder; paths here are from this file",
+        )
+    if not home.is_dir():
+        raise document.error(
+            ("follows", "paths"), f"there is no folder {home}; paths here are from this file"
+        )
+    name = f"{results.name}-next" if document.folder == results else document.name
+    return replace(document, folder=home, name=name), results
+
+
 def _resolved(document: Document) -> Study:
     spec = validated(StudySpec, document.values, document)
+    document, earlier = _following(spec, document)
     space = read_space(spec, document)
     target = read_target(spec, document)
     _check_values(spec, space.factors, target, document)
@@ -146,5 +172,6 @@ def _resolved(document: Document) -> Study:
         search=search,
         best_known=best_known,
         published=published,
+        earlier=earlier,
         fallback_notice=notice,
     )

@@ -61,6 +61,11 @@ class PublishedSpec(Spec):
     best_runs: list[PublishedRuns] = []
 
 
+class FollowsSpec(Spec):
+    results: str  # the folder whose runs are reused
+    paths: str = "."  # the folder that the study's other paths are from
+
+
 class StudySpec(ScoringKeys):
     target: Any = "agavrp"
     problems: Any  # these three are names, or the keys of a ListSpec
@@ -80,6 +85,7 @@ class StudySpec(ScoringKeys):
     best_known: Any = None
     jobs: Annotated[Count, Field(le=1024)] | None = None
     published: Any = None
+    follows: Any = None
 
 
 SpecType = TypeVar("SpecType", bound=Spec)

@@ -1,6 +1,7 @@
 """A study, checked and resolved."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from doe.designs.building import Design
@@ -27,6 +28,7 @@ class Study:
     search: SearchSpec | None
     best_known: dict[str, float]  # by problem
     published: dict[str, Any]
+    earlier: Path | None  # a result folder whose runs are reused
     fallback_notice: str | None  # set if the study runs on its fallback problems
 
     @property

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import analysis
-from doe.search import race
+from doe.search.batches import batches
 from doe.study.reading import read_study
 from doe.targets.base import Outcome
 
@@ -52,7 +52,7 @@ def test_no_race_passes_its_budget_or_repeats_a_run(lab, budget, problems, facto
     given = lab.study(factors=factors, race={"budget": budget}, problems=list(range(problems)))
     del given["replications"]
     outcomes, keys, rng = {}, [], random.Random(0)
-    for runs in race.rounds(read_study(given), outcomes):
+    for runs in batches(read_study(given), outcomes):
         keys += [run.key for run in runs]
         outcomes |= {
             run.key: Outcome("ok", rng.random()) if rng.random() < 0.9 else Outcome("failed")

@@ -1,0 +1,49 @@
+"""Which of the changes from the baseline carry the gain, from runs of each step on the way."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import pandas as pd
+
+from analysis.data.columns import ABLATION, ROLE, SCOPE, STUDY
+from analysis.data.levels import setting_at, setting_text
+from analysis.data.runs import checked
+from analysis.ranking.confirmation import costs_by_role, gain_figures, paired_gains, units
+
+
+def ablation(
+    table: pd.DataFrame, factors: Sequence[str], response: str, **options: Any
+) -> pd.DataFrame | None:
+    """A row for each step, with its gain over the step before. The gains add up to the whole gain.
+
+    A change is measured with the earlier ones in place; in another order, changes that interact
+    share it differently.
+    """
+    own = table[table[SCOPE] == ABLATION]
+    if not own["status"].eq("ok").any():
+        return None
+    runs = checked(own, factors, response, **options)
+    costs, role = costs_by_role(runs), runs.table[ROLE].to_numpy()
+    steps = list(dict.fromkeys(role))
+    divisor, unit = units(runs, costs, steps[0])
+    rows = []
+    for number, (before, after) in enumerate(pairwise(steps), 1):
+        old, new = (
+            setting_at(runs.settings, runs.setting[role == step][0]) for step in (before, after)
+        )
+        changes = {
+            name: level
+            for name, level in new.items()
+            if str(level) != str(old[name]) and pd.notna(level)
+        }
+        saved = paired_gains(runs, costs, before, after).div(divisor, level="problem")
+        if len(saved):
+            figures = gain_figures(saved, STUDY, len(steps) - 1)
+            row = {"step": number, "change": setting_text(changes) or "the fixed values"}
+            rows.append(
+                row
+                | {key: figures[key] for key in ("gain", "low", "high")}
+                | {"unit": unit, "confirmed": figures["confirmed"]}
+            )
+    return pd.DataFrame(rows) if rows else None

@@ -1,0 +1,83 @@
+"""Which new settings to run: those that have the best chance of beating the leader."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from analysis.for_studies import Process
+from doe.search import candidates
+from doe.search.encoding import Encoding
+from doe.space.factors import Setting
+
+LEADERS = 15
+CANDIDATES, SHORTLIST = 700, 250
+GENERATIONS = 2
+
+
+def _shortlist(
+    encoding: Encoding,
+    model: Process,
+    ranked: np.ndarray,
+    boldness: float,
+    size: int,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    """Each generation of candidates is bred from the most hopeful of the one before."""
+    leader, count = encoding.layout.points(ranked[:1]), max(CANDIDATES, size)
+    rows, hope = np.zeros((0, ranked.shape[1])), np.zeros(0)
+    new = np.vstack(
+        [
+            candidates.changed(encoding, ranked[:LEADERS], ranked, count, rng),
+            candidates.from_anywhere(encoding, int(count * candidates.FROM_ANYWHERE), rng),
+        ]
+    )
+    for generation in range(1, GENERATIONS + 1):
+        mean, spread = model.against(encoding.layout.points(new), leader)
+        rows, hope = np.vstack([rows, new]), np.append(hope, mean - boldness * spread)
+        if generation < GENERATIONS and len(rows):
+            new = candidates.changed(
+                encoding, rows[np.argsort(hope)[: 4 * LEADERS]], ranked, count // 2, rng
+            )
+    order = np.argsort(hope, kind="stable")
+    rest = order[size // 2 :]  # half are the most hopeful; the others keep the list varied
+    spaced = (
+        rest[np.unique(np.linspace(0, len(rest) // 2, size // 2, endpoint=False).astype(int))]
+        if len(rest)
+        else rest
+    )
+    return rows[np.concatenate([order[: size // 2], spaced])]
+
+
+def chosen(
+    encoding: Encoding,
+    model: Process,
+    ranked: np.ndarray,
+    count: int,
+    boldness: float,
+    is_known: Callable[[Setting], bool],
+    rng: np.random.Generator,
+) -> list[Setting]:
+    """One by one, by mean less ``boldness`` deviations of the difference from the leader.
+
+    After each, the covariance shrinks as if it had been run (Desautels and others, 2014), so they
+    spread out.
+    """
+    rows = np.vstack(
+        [ranked[:1], _shortlist(encoding, model, ranked, boldness, max(SHORTLIST, 3 * count), rng)]
+    )
+    points = encoding.layout.points(rows)
+    mean, covariance = model.mean(points), model.covariance(points)
+    covariance = covariance - covariance[0] - covariance[:, :1] + covariance[0, 0]
+    variance, updates = np.diag(covariance).copy(), np.zeros((0, len(rows)))
+    settings: list[Setting] = []
+    mean[0] = np.inf
+    while len(settings) < count and np.isfinite(mean).any():
+        pick = int(np.argmin(mean - boldness * np.sqrt(np.maximum(variance, 0))))
+        setting, mean[pick] = encoding.setting(rows[pick]), np.inf
+        if not is_known(setting) and setting not in settings and encoding.space.allows(setting):
+            settings.append(setting)
+            update = (covariance[pick] - updates[:, pick] @ updates) / np.sqrt(
+                max(variance[pick], 0) + model.noise
+            )
+            variance, updates = variance - update**2, np.vstack([updates, update])
+    return settings

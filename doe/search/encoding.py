@@ -1,0 +1,100 @@
+"""Settings as rows of numbers, which the model reads and candidates are made from.
+
+A row has a column for each factor: a number's share of its range, or the place of a level. It is
+NaN where the factor is inactive. Four or more listed numbers count as a range, since neighbours
+behave alike.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from analysis.for_studies import Layout
+from doe.space.factors import Factor, Setting, is_number
+from doe.space.space import Space
+
+MOST_SNAPPED = 100  # a range with no more values than this has its shares moved to theirs
+
+
+def _is_category(factor: Factor) -> bool:
+    return bool(factor.levels) and (
+        len(factor.levels) < 4 or not all(map(is_number, factor.levels))
+    )
+
+
+def _own_shares(factor: Factor) -> np.ndarray | None:
+    values = {factor.drawn(share) for share in np.linspace(0, 1, 10 * MOST_SNAPPED).tolist()}
+    return (
+        np.sort([factor.share_of(value) for value in values])
+        if len(values) <= MOST_SNAPPED
+        else None
+    )
+
+
+class Encoding:
+    """Factors are taken by name, so that the order of a study's lists changes nothing."""
+
+    def __init__(self, space: Space) -> None:
+        self.space, self.factors = space, sorted(space.factors, key=lambda factor: factor.name)
+        self.levels = np.array(
+            [len(factor.levels) if _is_category(factor) else 0 for factor in self.factors]
+        )
+        self.layout = Layout(self.levels.tolist())
+        self.snaps = {
+            place: shares
+            for place, factor in enumerate(self.factors)
+            if not self.levels[place] and (shares := _own_shares(factor)) is not None
+        }
+        deciding = {name for parents in space.parents.values() for name in parents}
+        deciding.update(name for rule in space.forbidden for name in space.factors_in(rule))
+        self._deciding = [
+            place for place, factor in enumerate(self.factors) if factor.name in deciding
+        ]
+
+    def from_shares(self, shares: np.ndarray) -> np.ndarray:
+        return np.where(
+            self.levels > 0, np.minimum(np.floor(shares * self.levels), self.levels - 1), shares
+        )
+
+    def rows(self, settings: Sequence[Setting]) -> np.ndarray:
+        shares = [
+            [
+                factor.share_of(setting[factor.name]) if factor.name in setting else np.nan
+                for factor in self.factors
+            ]
+            for setting in settings
+        ]
+        return self.from_shares(np.array(shares).reshape(len(settings), len(self.factors)))
+
+    def _levels(self, places: Sequence[int], values: Sequence[float]) -> Setting:
+        return {
+            self.factors[place].name: self.factors[place].drawn(
+                (value + 0.5) / self.levels[place] if self.levels[place] else value
+            )
+            for place, value in zip(places, values, strict=True)
+            if not np.isnan(value)
+        }
+
+    def setting(self, row: np.ndarray) -> Setting:
+        return self.space.active(self._levels(range(len(row)), row.tolist()))
+
+    def allowed(self, rows: np.ndarray) -> np.ndarray:
+        """Of rows with a value for every factor, those that are not forbidden, with inactive
+        factors cleared.
+        """
+        rows = rows.copy()
+        for place, shares in self.snaps.items():
+            rows[:, place] = shares[np.searchsorted((shares[1:] + shares[:-1]) / 2, rows[:, place])]
+        if not (self._deciding or self.space.conditional or self.space.forbidden):
+            return rows
+        cases, case = np.unique(rows[:, self._deciding], axis=0, return_inverse=True)
+        settings = [
+            self.space.active(self._levels(self._deciding, each)) for each in cases.tolist()
+        ]
+        for place, factor in enumerate(self.factors):
+            if factor.when:
+                active = np.array(
+                    [self.space.is_active(factor.name, setting) for setting in settings]
+                )
+                rows[~active[case.ravel()], place] = np.nan
+        return rows[np.array([self.space.allows(setting) for setting in settings])[case.ravel()]]

@@ -1,0 +1,112 @@
+"""What a race or a search has run so far, and the order in which it takes problems and seeds."""
+
+import random
+import sys
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from analysis.for_studies import Results, scored
+from doe.space.factors import Setting
+from doe.store.keys import Block, Run, canonical
+from doe.study.study import Study
+from doe.targets.base import Outcome
+
+
+class History:
+    """Settings are known by their place in ``settings``, and blocks by their number.
+
+    Blocks go through the problems in a shuffled order, then through them again with the next seed.
+    """
+
+    def __init__(self, study: Study, outcomes: Mapping[str, Outcome]) -> None:
+        self.study, self.outcomes = study, outcomes
+        self.problems = sorted(study.problems, key=lambda problem: problem.name)
+        random.Random(study.spec.seed).shuffle(self.problems)
+        self._order = {problem.name: place for place, problem in enumerate(self.problems)}
+        self.settings: list[Setting] = []
+        self._places: dict[str, int] = {}
+        self.keys: dict[tuple[int, int], str] = {}  # by setting and block
+
+    def block(self, number: int) -> Block:
+        return self.problems[number % len(self.problems)], 1 + number // len(self.problems)
+
+    def block_number(self, problem: str, replication: int) -> int:
+        return self._order[problem] + (replication - 1) * len(self.problems)
+
+    def knows(self, setting: Setting) -> bool:
+        return canonical(setting) in self._places
+
+    def place(self, setting: Setting) -> int:
+        place = self._places.setdefault(canonical(setting), len(self.settings))
+        if place == len(self.settings):
+            self.settings.append(setting)
+        return place
+
+    def add(self, runs: Iterable[Run]) -> None:
+        for run in runs:
+            self.keys[
+                self.place(run.setting), self.block_number(run.problem.name, run.replication)
+            ] = run.key
+
+    def missing(
+        self, settings: Sequence[Setting], blocks: Sequence[int]
+    ) -> list[tuple[Setting, list[int]]]:
+        """For each setting, those of the blocks that it has not run."""
+        places = [self._places.get(canonical(setting), -1) for setting in settings]
+        lacking = [
+            [block for block in blocks if (place, block) not in self.keys] for place in places
+        ]
+        return [(setting, own) for setting, own in zip(settings, lacking, strict=True) if own]
+
+    @property
+    def most_blocks(self) -> int:
+        """``replications``, if the study gives it, limits the seeds for each problem."""
+        spec = self.study.spec
+        return (
+            len(self.problems) * spec.replications
+            if "replications" in spec.model_fields_set
+            else sys.maxsize
+        )
+
+    def next_blocks(self, count: int) -> list[int]:
+        """New ones; or at the limit, those that the fewest settings have run."""
+        used = Counter(block for _, block in self.keys)
+        first = max(used, default=-1) + 1
+        if first + count <= self.most_blocks:
+            return list(range(first, first + count))
+        return sorted(sorted(range(self.most_blocks), key=used.__getitem__)[:count])
+
+    def that_ran(self, blocks: Sequence[int]) -> list[int]:
+        """The settings that have run all of these."""
+        return [
+            place
+            for place in range(len(self.settings))
+            if all((place, block) in self.keys for block in blocks)
+        ]
+
+    def results(self) -> Results:
+        """A failure counts even if the study drops failures, since a search that ignored them would
+        breed them.
+        """
+        spec, (setting, block) = self.study.spec, np.array(list(self.keys)).T
+        outcomes = [self.outcomes[key] for key in self.keys.values()]
+        failed = np.array([outcome.status != "ok" for outcome in outcomes])
+        problem = block % len(self.problems)
+        cost = np.array([outcome.cost for outcome in outcomes])
+        counted = spec.sign * scored(
+            cost, failed, problem, spec.sign, spec.penalty._replace(drop=False)
+        )
+        return Results(setting, block, problem, np.nan_to_num(counted).clip(-1e150, 1e150), failed)
+
+
+def is_deterministic(results: Results) -> bool:
+    """Whether other seeds have given the same result several times and never another, though
+    settings differ.
+    """
+    runs = pd.DataFrame(results._asdict())[~results.failed]
+    repeats = runs.groupby(["setting", "problem"])["cost"].agg(["size", "nunique"])
+    varies = runs.groupby("block")["cost"].nunique().median() > 3
+    return bool(varies and (repeats["size"] - 1).sum() >= 4 and repeats["nunique"].max() == 1)
