@@ -1,15 +1,15 @@
-"""The result folder: where it is, and its lock."""
+"""The result folder: where it is, and who may write to it."""
 
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
-import filelock
-
 from agavrp.errors import InputError
 from analysis.for_studies import REPORT_FILES, read_record
-from doe.store.database import Store, in_memory, opened
+from doe.store.claim import InUseError, sole_writer
+from doe.store.database import Store
+from doe.store.keeping import for_reading, for_writing
 from doe.store.proposals import Journal
 from doe.store.record import write_record
 from doe.study.study import Study
@@ -35,18 +35,19 @@ def folder_for(study: Study, out: Path | None) -> Path:
 
 @contextmanager
 def claimed(folder: Path, say: Callable[[str], None]) -> Iterator[None]:
-    """Be the folder's one writer. The system lets go of the lock however the process ends."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock = filelock.FileLock(folder / ".lock").acquire(timeout=0.5)
-    except filelock.Timeout:
-        raise InputError(
-            f"{folder}: another command is running a study here; wait for it, or choose another"
-            " --out"
-        ) from None
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be written to: {error.strerror}") from None
-    with lock:
+    """Be the folder's one writer."""
+    with ExitStack() as stack:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            stack.enter_context(sole_writer(folder, say))
+        except InUseError as error:
+            where = f", from {error.host}" if error.host else ""
+            raise InputError(
+                f"{folder}: another command is running a study here{where}; wait for it, or choose"
+                " another result folder"
+            ) from None
+        except OSError as error:
+            raise InputError(f"{folder}: cannot be written to: {error.strerror}") from None
         if (folder / "study.json").exists() and not (folder / STORE).exists():
             read_record(folder)  # refuses one that is the user's own, or a newer release's
         for table in (folder / "runs.csv", folder / "confirmation.csv"):
@@ -76,15 +77,7 @@ def begin_results(study: Study, folder: Path, journal: Journal) -> None:
     write_record(study, folder, journal, finished=False)
 
 
-@contextmanager
-def store_of(study: Study, folder: Path, writing: bool) -> Iterator[Store]:
+def store_of(study: Study, folder: Path, writing: bool) -> AbstractContextManager[Store]:
     """The folder's store, with the runs of the study that this one follows."""
-    with ExitStack() as stack:
-        store = stack.enter_context(opened(folder / STORE, writing))
-        if study.earlier and study.earlier != folder.resolve():
-            if not writing:
-                own, store = store, stack.enter_context(in_memory())
-                store.take_over(own)
-            with opened(study.earlier / STORE, writing=False) as earlier:
-                store.take_over(earlier)
-        yield store
+    earlier = study.earlier / STORE if study.earlier and study.earlier != folder.resolve() else None
+    return (for_writing if writing else for_reading)(folder / STORE, earlier)

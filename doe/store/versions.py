@@ -15,12 +15,6 @@ from doe.targets.base import changed_midway
 from doe.targets.function import PythonTarget
 from doe.targets.imports import code_digest
 
-_TABLE = """
-CREATE TABLE IF NOT EXISTS versions (
-    identity TEXT PRIMARY KEY, essence TEXT NOT NULL, imported TEXT NOT NULL
-)
-"""
-
 
 class _Version(NamedTuple):
     identity: dict[str, Any]
@@ -29,8 +23,6 @@ class _Version(NamedTuple):
 
 
 def _stored(store: Store) -> list[_Version]:
-    if not store.connection.execute("PRAGMA table_info(versions)").fetchall():
-        return []
     rows = store.connection.execute("SELECT * FROM versions ORDER BY rowid")
     return [
         _Version(json.loads(identity), essence, json.loads(imported))
@@ -62,7 +54,7 @@ def recognise(target: PythonTarget, store: Store) -> Iterator[str]:
             yield (
                 f"An earlier release stored runs without noting {listed(sorted(target.helpers))}."
                 " They are reused, as that code is older than the store; if it was edited"
-                " between them, choose another --out."
+                " between them, choose another result folder."
             )
 
 
@@ -71,8 +63,5 @@ def record(target: PythonTarget, store: Store, imported: dict[str, str] | None =
     for path, found in (imported or {}).items():
         if target.imported.setdefault(path, target.helpers.get(path, found)) != found:
             raise changed_midway(path)
-    store.connection.execute(_TABLE)
-    store.connection.execute(
-        "INSERT OR REPLACE INTO versions VALUES (?, ?, ?)",
-        (canonical(target.identity()), canonical(target.essence), canonical(target.imported)),
-    )
+    parts = (target.identity(), target.essence, target.imported)
+    store.put("versions", [canonical(part) for part in parts])

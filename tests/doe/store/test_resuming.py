@@ -11,14 +11,15 @@ import pytest
 
 import analysis
 from agavrp import InputError
+from doe.store.keeping import for_reading
 from doe.targets.base import Target
 
 COLUMNS = ["a", "b", "problem", "replication", "seed", "status", "cost"]
 
 
 def stored(folder="out"):
-    with closing(sqlite3.connect(f"{folder}/runs.sqlite")) as connection:
-        return connection.execute("SELECT count(*) FROM runs").fetchone()[0]
+    with for_reading(Path(folder, "runs.sqlite")) as store:
+        return store.connection.execute("SELECT count(*) FROM runs").fetchone()[0]
 
 
 def test_growing_or_reordering_a_study_runs_only_what_is_new(lab):
