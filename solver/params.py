@@ -21,6 +21,7 @@ _RANGES = {
     "heuristic_rate": (0, 1, False, False),
     "population": (2, 10_000, True, False),
     "generations": (0, 10_000_000, True, False),
+    "decodes": (1, 10**11, True, True),
     "patience": (1, 10_000_000, True, True),
     "split_penalty": (0, 10**15, False, True),
     "length_penalty": (0, 10**15, False, False),
@@ -72,6 +73,8 @@ class Params:
         heuristic_rate: P_h, the share of the first population that is built by nearest neighbour.
         population: L.
         generations: T.
+        decodes: In place of ``generations``, as many as make population × generations this many, so
+            that populations of any size get equal work.
         patience: Stop after this many generations without improvement.
         split: Whether several vehicles may share a customer (the multiple-visit model).
         split_penalty: β, for each visit beyond the fewest possible. By default 0 with ``split``,
@@ -89,6 +92,7 @@ class Params:
     heuristic_rate: float = 0.05
     population: int = 100
     generations: int = 1000
+    decodes: int | None = None
     patience: int | None = None
     split: bool = False
     split_penalty: float | None = None
@@ -111,6 +115,12 @@ class Params:
                 checked[name] = checked_number(name, value, least, greatest, whole)
         for name, value in checked.items():
             object.__setattr__(self, name, value)
+
+    @property
+    def most_generations(self) -> int:
+        if self.decodes is None:
+            return self.generations
+        return min(self.decodes // self.population, _RANGES["generations"][1])
 
 
 def params_from(values: Mapping[str, Any]) -> Params:

@@ -24,7 +24,7 @@ PAUSE_SECONDS = 0.02
 def rates_of(params: Params) -> Rates:
     return Rates(
         population=params.population,
-        generations=params.generations,
+        generations=params.most_generations,
         patience=params.patience or NEVER,
         heuristic_solutions=int(params.heuristic_rate * params.population + 0.5),
         lowest_fitness=params.scaling[0],

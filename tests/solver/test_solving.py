@@ -240,3 +240,9 @@ def test_problems_are_checked_when_built(changes, message):
 )
 def test_the_catalogue_gives_the_papers_problems(reference, name, split, published):
     assert round(solve(load(name), Params(split=split)).cost) == published
+
+
+@pytest.mark.parametrize(("population", "generations"), [(10, 60), (40, 15)])
+def test_decodes_give_populations_of_any_size_equal_work(population, generations):
+    params = solver.Params(population=population, decodes=600, polish=0)
+    assert solver.solve(solver.load("demo-3"), params).generations == generations
