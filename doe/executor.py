@@ -8,6 +8,7 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import starmap
+from pathlib import Path
 
 from agavrp.text import listed
 from analysis.for_studies import ROLE, setting_text
@@ -16,6 +17,7 @@ from doe.store import versions
 from doe.store.database import Store
 from doe.store.keys import Run
 from doe.store.table import RunTable
+from doe.study.schema import SlurmSpec
 from doe.study.study import Study
 from doe.targets.base import Outcome, Target
 from doe.targets.function import PythonTarget
@@ -36,10 +38,27 @@ class Options:
     scheduler: str | None = None
     retry_failed: bool = False
     quiet: bool = False
+    slurm: SlurmSpec | None = None
+    from_python: bool = False  # and not from the command line
+
+    @property
+    def on_cluster(self) -> bool:
+        return bool(self.scheduler or self.slurm)
 
     @property
     def side_by_side(self) -> bool:
-        return bool(self.scheduler) or self.jobs > 1
+        return self.on_cluster or self.jobs > 1
+
+    def spelt(self, name: str, value: object = True) -> str:
+        """An option as the user would give it."""
+        if self.from_python:
+            return f"{name}={value}"
+        flag = f"--{name.replace('_', '-')}"
+        return flag if value is True else f"{flag} {value}"
+
+    @property
+    def again(self) -> str:
+        return "make the same call again" if self.from_python else "run the same command again"
 
     @property
     def say(self) -> Callable[[str], None]:
@@ -54,9 +73,10 @@ def settle_target(study: Study, store: Store, options: Options) -> list[str]:
     if target.clock or study.spec.penalty.cost is not None:
         target.cutoff = study.spec.timeout or math.inf
     if target.clock == "seconds" and options.side_by_side:
+        alone = "one thread a machine" if options.on_cluster else options.spelt("jobs", 1)
         notes.append(
             "Runs side by side share cores, caches and memory, which may disturb their wall times."
-            " For steadier ones, use --jobs 1 or 'cost: cpu_seconds'."
+            f" For steadier ones, use {alone} or 'cost: cpu_seconds'."
         )
     return notes
 
@@ -85,9 +105,9 @@ def failure_text(run: Run, outcome: Outcome) -> str:
 class Executor(ExitStack):
     """Workers start with the first new run, and end when this is closed."""
 
-    def __init__(self, study: Study, store: Store, options: Options) -> None:
+    def __init__(self, study: Study, store: Store, options: Options, folder: Path) -> None:
         super().__init__()
-        self.study, self.store, self.options = study, store, options
+        self.study, self.store, self.options, self.folder = study, store, options, folder
         self.outcomes = usable(store, options.retry_failed, study.target)
         self.has_worked = False
         self.watch: FolderWatch | None = None
@@ -103,6 +123,9 @@ class Executor(ExitStack):
             self.watch = self.enter_context(closing(FolderWatch(target.folder)))
         if options.scheduler:
             return self.enter_context(backends.cluster(job, options.scheduler, options.say))
+        if options.slurm:
+            logs = self.folder / "slurm"
+            return self.enter_context(backends.on_slurm(job, options.slurm, logs, options.say))
         target.prepare(options.say)
         return self.enter_context(backends.local(job, options.jobs))
 
@@ -189,5 +212,5 @@ class Executor(ExitStack):
             raise StudyError(
                 f"Stopped: the first {FIRST_RUNS} runs all failed."
                 f" {failure_text(last, self.outcomes[last.key])}\nOnce that is mended, add"
-                " --retry-failed to run them again."
+                f" {self.options.spelt('retry_failed')} to run them again."
             )

@@ -72,7 +72,7 @@ def _time_left(
     means = {problem: sum(times) / len(times) for problem, times in seconds.items()}
     usual = sum(means.values()) / len(means)
     total = sum(means.get(run.problem.name, usual) for run in new) + unplanned * usual
-    if options.scheduler:
+    if options.on_cluster:
         return f"They should take about {duration(total)} of one core's time."
     return (
         f"They should take about {duration(total / options.jobs)} with"
@@ -96,6 +96,10 @@ def _estimable(study: Study) -> list[str]:
     return describe(_labels(study).dropna(axis="columns", how="all"), study.design.continuous)
 
 
+def _workers(options: Options) -> int:
+    return options.slurm.jobs * options.slurm.cores if options.slurm else options.jobs
+
+
 def _size(study: Study, options: Options) -> Iterator[str]:
     name, settings = study.document.name, plural(len(study.design.settings), "setting")
     problems = plural(len(study.problems), "problem")
@@ -105,7 +109,7 @@ def _size(study: Study, options: Options) -> Iterator[str]:
             f" {study.most_runs:,} runs."
         )
         size = pace_of(study).runs
-        more = " A larger 'round' would use them all." if options.jobs > size else ""
+        more = " A larger 'round' would use them all." if _workers(options) > size else ""
         yield (
             f"It proposes {plural(size, 'run')} at a time, which keeps up to"
             f" {plural(size, 'worker')} busy.{more}"
@@ -165,6 +169,8 @@ def _reuse(study: Study, store: Store, journal: Journal, options: Options) -> It
 
 def outline(study: Study, store: Store, journal: Journal, options: Options) -> Iterator[str]:
     yield from _size(study, options)
+    if slurm := options.slurm:
+        yield f"On Slurm: up to {plural(slurm.jobs, 'job')} of {plural(slurm.cores, 'core')}."
     yield from study.document.notes + study.design.notes
     if study.design.forbidden:
         yield from (f"  {line}" for line in _estimable(study))

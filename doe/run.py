@@ -24,6 +24,11 @@ def _parser(name: str) -> argparse.ArgumentParser:
     )
     add("--retry-failed", action="store_true", help="run again what failed or timed out")
     add("--scheduler", metavar="ADDRESS", help="send the runs to this Dask scheduler")
+    add(
+        "--slurm",
+        action=argparse.BooleanOptionalAction,
+        help="send the runs to Slurm jobs; default: if the study has the key 'slurm'",
+    )
     return parser
 
 
@@ -40,7 +45,8 @@ def main(words: list[str] | None = None, name: str = "python -m doe.run") -> int
 
     study = read_study(given.study)
     jobs = wiring.worker_count(study.jobs if given.jobs is None else given.jobs)
-    options = executor.Options(jobs, given.scheduler, given.retry_failed)
+    slurm = wiring.slurm_for(study, given.slurm, given.scheduler)
+    options = executor.Options(jobs, given.scheduler, given.retry_failed, slurm=slurm)
     folder = folder_for(study, given.out)
     if given.dry_run:
         with store_of(study, folder, writing=False) as stored:

@@ -21,10 +21,11 @@ from doe.executor import Executor, Options, failure_text, settle_target
 from doe.preview import outline
 from doe.search.earlier import journal_of
 from doe.store.folder import claimed, folder_for, store_of
-from doe.store.held import PatientTable, catch_up, findings_of
+from doe.store.held import PatientTable, catch_up, findings_of, out_of_date, write_unless_held
 from doe.store.keys import Run
 from doe.store.record import frame_attributes, write_record
 from doe.study.reading import read_study
+from doe.study.schema import SlurmSpec
 from doe.study.study import Study
 from doe.targets.base import Outcome
 from doe.workers.answers import infinite_reason
@@ -46,8 +47,17 @@ def worker_count(jobs: int | None) -> int:
     return jobs
 
 
+def slurm_for(study: Study, wanted: bool | None, scheduler: str | None) -> SlurmSpec | None:
+    """The study's key ``slurm`` holds unless the user says otherwise, or names a scheduler."""
+    if wanted and scheduler:
+        raise InputError("runs go either to Slurm or to a scheduler's address, not to both")
+    if scheduler or wanted is False:
+        return None
+    return study.slurm or (SlurmSpec() if wanted else None)
+
+
 @contextmanager
-def _stoppable(folder: Path) -> Iterator[None]:
+def _stoppable(folder: Path, options: Options) -> Iterator[None]:
     """SIGTERM stops a study as Ctrl-C does."""
     in_main = threading.current_thread() is threading.main_thread()
     before = {
@@ -59,7 +69,7 @@ def _stoppable(folder: Path) -> Iterator[None]:
         yield
     except KeyboardInterrupt:
         raise KeyboardInterrupt(
-            f"Stopped. Finished runs are kept in {folder}; run the same command again to go on."
+            f"Stopped. Finished runs are kept in {folder}; {options.again} to go on."
         ) from None
     finally:
         for number, handler in before.items():
@@ -67,15 +77,15 @@ def _stoppable(folder: Path) -> Iterator[None]:
 
 
 def _closing_words(
-    study: Study, finished: list[tuple[Run, Outcome]], has_results: bool
+    study: Study, finished: list[tuple[Run, Outcome]], has_results: bool, options: Options
 ) -> Iterator[str]:
     timeouts = sum(outcome.status == "timeout" for _, outcome in finished)
     if study.target.cutoff and timeouts:
         yield f"{plural(timeouts, 'run')} reached the cutoff of {study.target.cutoff:g} s."
     if broken := [(run, outcome) for run, outcome in finished if study.target.failed(outcome)]:
         yield (
-            f"{plural(len(broken), 'run')} failed; --retry-failed runs them again."
-            f" {failure_text(*broken[0])}"
+            f"{plural(len(broken), 'run')} failed; {options.spelt('retry_failed')} runs them"
+            f" again. {failure_text(*broken[0])}"
         )
     elif timeouts and not has_results:
         yield "No run gave a result in that time, so there is nothing to compare."
@@ -92,7 +102,7 @@ def _closing_words(
 def conduct(study: Study, folder: Path, options: Options, report: bool) -> Completed:
     say = options.say
     with (
-        _stoppable(folder),
+        _stoppable(folder, options),
         claimed(folder, say),
         store_of(study, folder, writing=True) as stored,
     ):
@@ -102,7 +112,7 @@ def conduct(study: Study, folder: Path, options: Options, report: bool) -> Compl
             None, [study.fallback_notice, *outline(study, stored, journal, options), *notes]
         ):
             say(line)
-        with Executor(study, stored, options) as executor:
+        with Executor(study, stored, options, folder) as executor:
             tuning, confirming = tables = [
                 PatientTable(folder / name, study.factors, executor.outcomes)
                 for name in ("runs.csv", "confirmation.csv")
@@ -115,13 +125,15 @@ def conduct(study: Study, folder: Path, options: Options, report: bool) -> Compl
                     executor, confirming, partial(findings_of, folder, tables), mark_finished
                 )
         mark_finished()
-        catch_up(tables, progress.say)
+        held = catch_up(tables)
         findings = findings_of(folder, tables) if report and has_results else None
         if findings:
-            write_report(findings, folder)
+            held += write_unless_held(partial(write_report, findings), folder)
+        if held:
+            progress.say(out_of_date(held, options.again))
 
     finished = tuning.finished() + confirming.finished()
-    for line in _closing_words(study, finished, has_results):
+    for line in _closing_words(study, finished, has_results, options):
         say(line)
     frame = tuning.frame()
     frame.attrs = frame_attributes(study, journal)
@@ -139,6 +151,7 @@ def run_study(
     retry_failed: bool = False,
     report: bool = True,
     quiet: bool = False,
+    slurm: bool | None = None,
 ) -> pd.DataFrame:
     """Run what is missing of a study, given as a file or a mapping, and return the table of
     ``runs.csv``.
@@ -149,7 +162,12 @@ def run_study(
     """
     resolved = read_study(study)
     options = Options(
-        worker_count(resolved.jobs if jobs is None else jobs), scheduler, retry_failed, quiet
+        worker_count(resolved.jobs if jobs is None else jobs),
+        scheduler,
+        retry_failed,
+        quiet,
+        slurm_for(resolved, slurm, scheduler),
+        from_python=True,
     )
     runs = conduct(
         resolved, folder_for(resolved, None if out is None else Path(out)), options, report

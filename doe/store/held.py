@@ -1,4 +1,4 @@
-"""Going on with a study while a table of its runs cannot be written, as Excel has it open."""
+"""Going on with a study while one of its files cannot be written, as Excel has it open."""
 
 import copy
 import shutil
@@ -8,10 +8,15 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from agavrp.errors import InputError
+from agavrp.text import listed, write_text
 from analysis.for_studies import Findings, read_folder
 from doe.store.keys import Run
 from doe.store.table import RunTable
 from doe.targets.base import Outcome
+
+
+def _is_held(error: Exception) -> bool:
+    return any(isinstance(cause, PermissionError) for cause in (error, error.__context__))
 
 
 class PatientTable(RunTable):
@@ -24,7 +29,7 @@ class PatientTable(RunTable):
         try:
             yield
         except (PermissionError, InputError) as error:
-            if not any(isinstance(cause, PermissionError) for cause in (error, error.__context__)):
+            if not _is_held(error):
                 raise
             self.behind = True
 
@@ -52,12 +57,38 @@ def findings_of(folder: Path, tables: list[PatientTable]) -> Findings:
         return Findings(read_folder(Path(elsewhere)))
 
 
-def catch_up(tables: list[PatientTable], say: Callable[[str], None]) -> None:
+def catch_up(tables: list[PatientTable]) -> list[Path]:
+    """Return the files that are still held."""
     for table in tables:
         if table.behind:
             table.rewrite()
-        if table.behind:
-            say(
-                f"{table.path} is out of date, as another program has it open. Every run is stored:"
-                " close it, and run the same command again."
-            )
+    return [table.path for table in tables if table.behind]
+
+
+def write_unless_held(write: Callable[[Path], object], folder: Path) -> list[Path]:
+    """Have ``write`` put its text files in the folder; return those that are held."""
+    try:
+        write(folder)
+        return []
+    except InputError as error:
+        if not _is_held(error):
+            raise
+    held = []
+    with tempfile.TemporaryDirectory() as elsewhere:
+        write(Path(elsewhere))
+        for file in sorted(Path(elsewhere).iterdir()):
+            try:
+                write_text(folder / file.name, file.read_bytes().decode())
+            except InputError as error:
+                if not _is_held(error):
+                    raise
+                held.append(folder / file.name)
+    return held
+
+
+def out_of_date(held: list[Path], again: str) -> str:
+    verb, them = ("is", "it") if len(held) == 1 else ("are", "them")
+    return (
+        f"{listed(list(map(str, held)))} {verb} out of date, as another program has {them} open."
+        f" Every run is stored: close {them}, and {again}."
+    )

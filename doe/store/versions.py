@@ -60,8 +60,11 @@ def recognise(target: PythonTarget, store: Store) -> Iterator[str]:
 
 def record(target: PythonTarget, store: Store, imported: dict[str, str] | None = None) -> None:
     """Note the version, with further files that a run has ``imported``."""
+    known = len(target.imported)
     for path, found in (imported or {}).items():
         if target.imported.setdefault(path, target.helpers.get(path, found)) != found:
             raise changed_midway(path)
+    if imported and len(target.imported) == known:
+        return
     parts = (target.identity(), target.essence, target.imported)
     store.put("versions", [canonical(part) for part in parts])

@@ -14,7 +14,14 @@ from doe.study.factors import check_level
 from doe.study.irace.scenario import from_scenario, is_scenario
 from doe.study.plans import MAX_RUNS, read_design, read_race, read_search, search_design
 from doe.study.problems import found_problems, note_folders, problem_names
-from doe.study.schema import ConfirmSpec, FollowsSpec, PublishedSpec, StudySpec, validated
+from doe.study.schema import (
+    ConfirmSpec,
+    FollowsSpec,
+    PublishedSpec,
+    SlurmSpec,
+    StudySpec,
+    validated,
+)
 from doe.study.settings import as_listed, read_baseline
 from doe.study.space import read_space
 from doe.study.study import Study
@@ -73,6 +80,12 @@ def _confirm(spec: StudySpec, problems: int, document: Document) -> ConfirmSpec 
             ("confirm",), f"the confirmation would take more runs than the limit of {MAX_RUNS:,}"
         )
     return confirm
+
+
+def _slurm(spec: StudySpec, document: Document) -> SlurmSpec | None:
+    if spec.slurm is None or spec.slurm is False:
+        return None
+    return validated(SlurmSpec, {} if spec.slurm is True else spec.slurm, document, ("slurm",))
 
 
 def read_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
@@ -170,6 +183,7 @@ def _resolved(document: Document) -> Study:
         confirm=confirm,
         race=race,
         search=search,
+        slurm=_slurm(spec, document),
         best_known=best_known,
         published=published,
         earlier=earlier,

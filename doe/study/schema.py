@@ -1,9 +1,10 @@
 """The keys of a study file and the kind of value that each takes."""
 
+import re
 import reprlib
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import Field, ValidationError
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationError
 
 from agavrp.errors import suggestion
 from agavrp.specs import Count, Finite, Names, Spec, Word
@@ -66,6 +67,43 @@ class FollowsSpec(Spec):
     paths: str = "."  # the folder that the study's other paths are from
 
 
+def _number_as_text(value: Any) -> Any:
+    return str(value) if type(value) is int else value
+
+
+def _like(pattern: str, what: str) -> AfterValidator:
+    def checked(text: str) -> str:
+        if not re.fullmatch(pattern, text, re.IGNORECASE | re.ASCII):
+            raise ValueError(f"{text!r} is not {what}")
+        return text
+
+    return AfterValidator(checked)
+
+
+_SlurmName = Annotated[
+    str, BeforeValidator(_number_as_text), _like(r"\w[\w.,:@+-]*", "a name without spaces")
+]
+_Memory = Annotated[str, _like(r"(?=.*[1-9])\d+(\.\d+)? ?[MGT](i?B)?", "an amount such as 8GB")]
+_Walltime = Annotated[
+    str,
+    BeforeValidator(_number_as_text),
+    _like(r"(\d+-)?\d+(:\d+){0,2}", "a time such as 02:00:00, or a number of minutes"),
+]
+_Option = Annotated[str, _like(r"--\w[\w-]*(=.*)?", "an option such as --qos=long")]
+
+
+class SlurmSpec(Spec):
+    jobs: Annotated[Count, Field(le=1024)] = 4  # at a time
+    cores: Annotated[Count, Field(le=1024)] = 4  # this and the next two are of each job
+    memory: _Memory | None = None
+    walltime: _Walltime = "01:00:00"
+    partition: _SlurmName | None = None
+    account: _SlurmName | None = None
+    interface: _SlurmName | None = None
+    options: list[_Option] = []  # of sbatch
+    setup: Names = []  # lines of shell that a job begins with
+
+
 class StudySpec(ScoringKeys):
     target: Any = "agavrp"
     problems: Any  # these three are names, or the keys of a ListSpec
@@ -84,6 +122,7 @@ class StudySpec(ScoringKeys):
     search: Any = None
     best_known: Any = None
     jobs: Annotated[Count, Field(le=1024)] | None = None
+    slurm: Any = None
     published: Any = None
     follows: Any = None
 

@@ -8,7 +8,7 @@ from doe.designs.building import Design
 from doe.space.factors import Setting
 from doe.space.space import Space
 from doe.study.document import Document
-from doe.study.schema import ConfirmSpec, RaceSpec, SearchSpec, StudySpec
+from doe.study.schema import ConfirmSpec, RaceSpec, SearchSpec, SlurmSpec, StudySpec
 from doe.targets.base import Problem, Target
 
 
@@ -26,6 +26,7 @@ class Study:
     confirm: ConfirmSpec | None
     race: RaceSpec | None
     search: SearchSpec | None
+    slurm: SlurmSpec | None
     best_known: dict[str, float]  # by problem
     published: dict[str, Any]
     earlier: Path | None  # a result folder whose runs are reused

@@ -19,9 +19,9 @@ from doe.targets.fingerprint import Fingerprint
 from doe.targets.imports import (
     code_digest,
     first_found,
-    is_own,
     module_files,
     own_modules,
+    own_roots,
     programs_named,
     texts_in,
     with_imports,
@@ -39,10 +39,6 @@ def _locate(module: str, folder: Path) -> tuple[Path, Path]:
         if files := list(module_files(root, module)):
             return files[-1].resolve(), root.resolve()
     raise InputError(f"there is no module {module!r}; a file's name must end in .py")
-
-
-def _own_roots() -> list[Path]:
-    return [root for entry in sys.path if is_own(root := Path(entry).absolute())]
 
 
 def _files_of(modules: set[str], roots: list[Path]) -> set[Path]:
@@ -134,7 +130,7 @@ class FunctionTarget(PythonTarget):
         self.watch(path_from(folder, path) for path in files)
         self.notes_imports = finds_sources
         if finds_sources:
-            self.follow(files, [self.root, *_own_roots()], set())
+            self.follow(files, [self.root, *own_roots()], set())
 
     def function(self) -> Runner:
         self.require_unchanged(self.sources)
@@ -168,7 +164,7 @@ class CallableTarget(PythonTarget):
         self.pickled = packed((function, seen.definitions), module)
         name = getattr(function, "__name__", type(function).__name__)
         super().__init__(folder, {"python": name, "code": code})
-        roots = _own_roots()
+        roots = own_roots()
         self.follow(_files_of(seen.modules, roots), roots, seen.texts if finds_sources else None)
 
     def identity_without_helpers(self) -> dict[str, Any]:

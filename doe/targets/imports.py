@@ -39,6 +39,11 @@ def is_own(file: Path) -> bool:
     return not (is_agavrps(file) or any(map(file.resolve().is_relative_to, _folders()[1])))
 
 
+def own_roots() -> list[Path]:
+    """The folders on Python's path that are the user's."""
+    return [root for entry in sys.path if is_own(root := Path(entry).absolute())]
+
+
 def _tree(path: Path) -> ast.Module:
     with warnings.catch_warnings(action="ignore"):
         return ast.parse(read_bytes(path))

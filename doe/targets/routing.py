@@ -28,6 +28,7 @@ READING = (
     "fixed_cost",
     "unit_cost",
 )
+_REVISION_KEY = "routing solver, revision"
 
 
 def _run(problem: solver.Problem, settings: dict[str, Any], seed: int) -> dict[str, Any]:
@@ -41,7 +42,7 @@ def _run(problem: solver.Problem, settings: dict[str, Any], seed: int) -> dict[s
 
 class RoutingTarget(Target):
     def __init__(self, folder: Path, fixed: dict[str, Any]) -> None:
-        super().__init__(None, {"routing solver, revision": REVISION})
+        super().__init__(None, {_REVISION_KEY: REVISION})
         self.home, self.polish = folder, bool(fixed.get("polish", True))
         self.reading = {name: value for name, value in fixed.items() if name in READING}
 
@@ -82,5 +83,10 @@ class RoutingTarget(Target):
         prepare(self.polish, say)
 
     def load(self) -> Runner:
+        if (wanted := self.description[_REVISION_KEY]) != REVISION:
+            raise InputError(
+                f"the routing solver has revision {REVISION} where it runs and {wanted} in the"
+                " study, so their costs would differ"
+            )
         self.prepare(print)
         return _run

@@ -21,6 +21,7 @@ import psutil
 
 from agavrp.errors import InputError
 from doe.targets.base import Outcome, Problem, ending, signal_of, timed_out
+from doe.targets.imports import own_roots
 from doe.workers import guard
 
 ERROR_OUTPUT_BYTES = 2000
@@ -28,13 +29,18 @@ _START = (
     "import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; from doe.workers.child import serve;"
     " serve()"
 )
-_STOPPING = ("SIGKILL", "SIGTERM", "SIGINT", "SIGHUP")
+ASKING_TO_STOP = ("SIGTERM", "SIGINT", "SIGHUP")
+_STOPPING = ("SIGKILL", *ASKING_TO_STOP)
 # A session or group of its own keeps a process from the terminal's Ctrl-C, which the study handles.
 _APART: dict[str, Any] = {
     "start_new_session": True,
     "creationflags": getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
 }
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
+
+
+class StoppedError(InputError):
+    """A worker was told to stop while it was loading the target."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +52,8 @@ class Job:
     timeout: float | None
     one_thread: bool
     mark: str = field(default_factory=lambda: uuid.uuid4().hex)
+    # Where the study finds the user's modules, which a cluster's worker looks in last.
+    roots: list[Path] = field(default_factory=own_roots)
 
 
 @dataclass(frozen=True)
@@ -62,13 +70,8 @@ class _Worker:
         self.log = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115
         threads = dict.fromkeys(_THREADS, "1") if job.one_thread else {}
         environment = threads | dict(os.environ) | {guard.MARK: mark}
-        call = [
-            sys.executable,
-            "-u",
-            "-c",
-            _START,
-            *(str(Path(entry).absolute()) for entry in sys.path),
-        ]
+        path = dict.fromkeys([*(Path(entry).absolute() for entry in sys.path), *job.roots])
+        call = [sys.executable, "-u", "-c", _START, *map(str, path)]
         if job.folder and not job.folder.is_dir():
             raise InputError(
                 f"{job.folder}: a worker cannot see this folder, which holds the target"
@@ -96,8 +99,10 @@ class _Worker:
         try:
             self._ask(self.job.target)
         except (EOFError, OSError):
-            raise InputError(
-                f"the target {ending(self.process.wait())} while loading: {self._output()[-300:]}"
+            code = self.process.wait()
+            kind = StoppedError if signal_of(code) in ASKING_TO_STOP else InputError
+            raise kind(
+                f"the target {ending(code)} while loading: {self._output()[-300:]}"
             ) from None
 
     def _output(self) -> str:

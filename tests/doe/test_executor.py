@@ -69,27 +69,44 @@ def test_runs_that_share_a_file_get_a_warning_and_own_folders_mend_it(lab, capsy
 
 
 def test_a_table_that_is_open_in_excel_stops_nothing_and_misleads_nothing(lab, capsys, monkeypatch):
-    held = Path("out/runs.csv")
+    held, report = Path("out/runs.csv"), Path("out/anova.csv")
 
     def refusing(method):
         def refuse(path, *given, **named):
-            if held in (path, *given):
+            if held in (path, *given) or report in (path, *given):
                 raise PermissionError(13, "Permission denied", str(held))
             return method(path, *given, **named)
 
         return refuse
 
     lab.run(jobs=1)
+    report.write_text("earlier")
     study = {"factors": {"a": [-5, 1, 2]}, "confirm": {"top": 1, "replications": 2}, "jobs": 1}
     with monkeypatch.context() as patch:
         for name in ("open", "replace", "unlink"):
             patch.setattr(Path, name, refusing(getattr(Path, name)))
-        assert len(lab.run(**study)) == 12
-    assert "runs.csv is out of date" in capsys.readouterr().err
+        assert len(lab.run(report=True, **study)) == 12
+    (message,) = [line for line in capsys.readouterr().err.splitlines() if "out of date" in line]
+    assert message.startswith("out/runs.csv and out/anova.csv are out of date")
+    assert report.read_text() == "earlier"
+    assert pd.read_csv("out/ranking.csv")["a"][0] == -5
+    assert Path("out/report.html").exists()
     assert -5 in set(pd.read_csv("out/confirmation.csv")["a"])
     lab.calls()
     lab.run(**study)
     assert (len(pd.read_csv(held)), lab.calls()) == (12, 0)
+
+
+def test_messages_name_an_option_as_the_user_gives_it(lab, capsys):
+    study = lab.study(target={"command": "false {a} {b}", "cost": "seconds"})
+    with pytest.raises(doe.StudyError, match="add retry_failed=True to run"):
+        doe.run_study(study, jobs=1)
+    with pytest.raises(doe.StudyError, match="add --retry-failed to run"):
+        conduct(read_study(study), Path("out"), Options(1), report=False)
+    doe.run_study(study | ONCE, jobs=2, out="few")
+    said = capsys.readouterr().err
+    assert "use jobs=1 or" in said
+    assert "--" not in said
 
 
 @pytest.mark.skipif(not shutil.which("minisat"), reason="minisat is not installed")
