@@ -9,13 +9,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from agavrp.commands.template import Word, active, words_of
 from agavrp.errors import InputError
 from doe.targets.base import RunError, path_from
 from doe.targets.imports import with_imports
 from doe.targets.output import WINDOW_BYTES, plain
 from doe.targets.programs import Program, last_line, number_in
 from doe.targets.spec import TargetSpec
-from doe.targets.template import Word, active, words_of
 
 
 def _compiled(pattern: str, holds_cost: bool) -> re.Pattern[str]:

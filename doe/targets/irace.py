@@ -12,10 +12,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field
 
-from agavrp.errors import InputError, suggestion
-from agavrp.specs import Finite, Names, Spec
-from doe.targets.base import Outcome, Problem, RunError, file_digest
-from doe.targets.irace_words import (
+from agavrp.commands.irace_words import (
     CMDLINE,
     as_r_writes,
     checked_cmdline,
@@ -25,6 +22,9 @@ from doe.targets.irace_words import (
     split,
     unsplit_words,
 )
+from agavrp.errors import InputError, suggestion
+from agavrp.specs import Finite, Names, Spec
+from doe.targets.base import Outcome, Problem, RunError, file_digest
 from doe.targets.programs import Program, last_line, number_in
 
 

@@ -6,6 +6,7 @@ import shutil
 from pathlib import Path
 from typing import Any
 
+from agavrp.commands.irace_words import CMDLINE
 from agavrp.errors import InputError
 from agavrp.text import plural
 from doe.study.document import Document, Place
@@ -17,7 +18,6 @@ from doe.study.irace.parameters import DIGITS, MOST_DIGITS, Parameter, read_para
 from doe.study.problems import listed_names
 from doe.study.schema import ConfirmSpec
 from doe.targets.base import path_from
-from doe.targets.irace_words import CMDLINE
 
 CONFIRMING_BLOCKS = 30  # of test instances and seeds that a confirmation aims for
 

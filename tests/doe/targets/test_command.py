@@ -5,10 +5,10 @@ from pathlib import Path
 import pytest
 
 from agavrp import InputError
+from agavrp.commands.template import split
 from doe.targets.base import path_from
 from doe.targets.choosing import own_target
 from doe.targets.spec import TargetSpec
-from doe.targets.template import split
 
 
 @pytest.mark.parametrize(

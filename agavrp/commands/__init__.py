@@ -1,0 +1,1 @@
+"""Command lines for a setting: a study runs them, and a report shows the best one."""
