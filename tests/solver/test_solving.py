@@ -244,5 +244,5 @@ def test_the_catalogue_gives_the_papers_problems(reference, name, split, publish
 
 @pytest.mark.parametrize(("population", "generations"), [(10, 60), (40, 15)])
 def test_decodes_give_populations_of_any_size_equal_work(population, generations):
-    params = solver.Params(population=population, decodes=600, polish=0)
-    assert solver.solve(solver.load("demo-3"), params).generations == generations
+    params = Params(population=population, decodes=600, polish=0)
+    assert solve(load("demo-3"), params).generations == generations
