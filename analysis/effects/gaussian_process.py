@@ -26,6 +26,7 @@ from scipy.linalg import cho_factor, lapack, solve_triangular
 WAVES = np.arange(1, 6)  # the cosines that a number's own effect is made of
 INTERCEPT = 4.0  # the variance of a group's
 RELEVANCE, ALONE, CHAOS, DOUBT = 2.0, 0.15, 10.0, 2.0
+CATEGORY = 0.5
 JITTER = 1e-6
 
 
@@ -58,7 +59,7 @@ class Layout:
             active = ~np.isnan(column)[:, None]
             if count:
                 centred = np.where(active, (column[:, None] == np.arange(count)) - 1 / count, 0)
-                coordinates.append(centred / 2)
+                coordinates.append(centred * CATEGORY)
                 basis.append(centred)
             else:
                 centred = np.where(active, column[:, None] - 0.5, 0)

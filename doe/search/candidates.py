@@ -13,6 +13,7 @@ from doe.store.keys import canonical
 
 FROM_ANYWHERE = 0.15
 CROSSED = 0.3
+REFLECTED = 0.8  # of the changes that leave a range; the others stop at its end
 STEPS = (0.04, 0.1, 0.25)  # standard deviations of a change to a number, as shares of its range
 
 
@@ -45,7 +46,9 @@ def changed(
     crossed = (rng.random((count, 1)) < CROSSED) & (rng.random(shape) < 0.5)
     rows = _completed(encoding, np.where(crossed, second, first), ranked, rng)
     rate = np.exp(rng.uniform(np.log(1 / shape[1]), np.log(max(0.5, 1 / shape[1])), (count, 1)))
-    moved = np.clip(rows + rng.choice(STEPS, (count, 1)) * rng.normal(size=shape), 0, 1)
+    moved = rows + rng.choice(STEPS, (count, 1)) * rng.normal(size=shape)
+    reflected = np.where(rng.random(shape) < REFLECTED, 1 - np.abs(1 - np.abs(moved)), moved)
+    moved = reflected.clip(0, 1)
     anew = encoding.from_shares(rng.random(shape))
     is_redrawn = (encoding.levels > 0) | (rng.random(shape) < 0.2)
     return encoding.allowed(

@@ -12,6 +12,14 @@ from doe.space.factors import Setting
 LEADERS = 15
 CANDIDATES, SHORTLIST = 700, 250
 GENERATIONS = 2
+EDGE = 0.04  # in standard deviations of the scores
+
+
+def edge_penalty(encoding: Encoding, rows: np.ndarray) -> np.ndarray:
+    """A model knows least at the ends of ranges, and solvers break there, so an end must earn its
+    place.
+    """
+    return EDGE * np.nansum((2 * rows[:, encoding.levels == 0] - 1) ** 4, axis=1)
 
 
 def _shortlist(
@@ -33,7 +41,8 @@ def _shortlist(
     )
     for generation in range(1, GENERATIONS + 1):
         mean, spread = model.against(encoding.layout.points(new), leader)
-        rows, hope = np.vstack([rows, new]), np.append(hope, mean - boldness * spread)
+        rows = np.vstack([rows, new])
+        hope = np.append(hope, mean + edge_penalty(encoding, new) - boldness * spread)
         if generation < GENERATIONS and len(rows):
             new = candidates.changed(
                 encoding, rows[np.argsort(hope)[: 4 * LEADERS]], ranked, count // 2, rng
@@ -66,7 +75,7 @@ def chosen(
         [ranked[:1], _shortlist(encoding, model, ranked, boldness, max(SHORTLIST, 3 * count), rng)]
     )
     points = encoding.layout.points(rows)
-    mean, covariance = model.mean(points), model.covariance(points)
+    mean, covariance = model.mean(points) + edge_penalty(encoding, rows), model.covariance(points)
     covariance = covariance - covariance[0] - covariance[:, :1] + covariance[0, 0]
     variance, updates = np.diag(covariance).copy(), np.zeros((0, len(rows)))
     settings: list[Setting] = []

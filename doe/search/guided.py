@@ -59,7 +59,10 @@ class Search:
         memory: modelling.Memory = next((each.memory for each in reversed(done) if each.memory), {})
         model, memory = modelling.model_of(self.encoding, self.rows, results, memory)
         failures = np.bincount(results.setting, results.failed) / np.bincount(results.setting)
-        expected = model.mean(self.encoding.layout.points(self.rows)) if model else failures
+        expected = failures
+        if model:
+            expected = model.mean(self.encoding.layout.points(self.rows))
+            expected += choosing.edge_penalty(self.encoding, self.rows)
         ranked = np.lexsort((expected, failures == 1)).tolist()
         return View(results, model, memory, expected, ranked, rng)
 
