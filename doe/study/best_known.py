@@ -1,65 +1,15 @@
 """From the key ``best_known``, a mapping or a table file, to a cost for each problem."""
 
 import math
-import re
 from collections.abc import Sequence
-from pathlib import Path, PurePosixPath
 from typing import Any
 
-from agavrp.errors import located, suggestion
-from agavrp.sheets import read_sheet
+from agavrp.best_known import entries_by_problem, read_costs
+from agavrp.errors import suggestion
 from agavrp.text import listed
 from doe.space.conditions import as_number
 from doe.space.factors import is_number
 from doe.study.document import Document
-
-MAX_ROWS = 1_000_000
-_GROUPED_OR_DECIMAL = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
-
-
-def _cost(cell: str, path: Path, line: int) -> float:
-    if _GROUPED_OR_DECIMAL.fullmatch(cell):
-        raise located(
-            path, line, f"the comma in {cell} may mark thousands or decimals; use a point"
-        )
-    cost = as_number(cell.replace(",", "."))
-    if not math.isfinite(cost):
-        raise located(path, line, f"{cell!r} is not a cost")
-    return cost
-
-
-def _is_a_pair(cells: list[str]) -> bool:
-    """Not if the row was split at a decimal comma, which leaves its real separator in a cell."""
-    return sum(map(bool, cells)) == 2 and not re.search(r"[;\t]", "".join(cells))
-
-
-def _from_table(path: Path, document: Document) -> dict[str, float]:
-    """The header may be left out. A problem without a cost is passed over."""
-    wanted = "two columns, a problem and its best known cost"
-    sheet = read_sheet(path, _is_a_pair, wanted, MAX_ROWS)
-    document.notes.extend(sheet.notes)
-    first, second = (place for place, cell in enumerate(sheet.header) if cell)
-    rows = list(zip(sheet.lines, sheet.rows, strict=True))
-    if re.fullmatch(r"[-+]?[0-9.,]+([eE][-+]?[0-9]+)?", sheet.header[second]):
-        rows.insert(0, (sheet.header_line, sheet.header))
-    costs: dict[str, float] = {}
-    for line, cells in rows:
-        if cells[second]:
-            name, cost = str(cells[first]), _cost(cells[second], path, line)
-            if costs.setdefault(name, cost) != cost:
-                raise located(path, line, f"{name!r} is repeated with another cost")
-    return costs
-
-
-def _by_problem(costs: dict[str, float], problems: Sequence[str]) -> dict[str, str]:
-    """Each problem's entry: its name, or else a file name or stem that no other problem has."""
-    entries: dict[str, str] = {}
-    for short in (lambda path: path.stem, lambda path: path.name):
-        owners: dict[str, list[str]] = {}
-        for problem in problems:
-            owners.setdefault(short(PurePosixPath(problem)), []).append(problem)
-        entries |= {own[0]: name for name, own in owners.items() if len(own) == 1 and name in costs}
-    return entries | {problem: problem for problem in problems if problem in costs}
 
 
 def read_best_known(given: Any, problems: Sequence[str], document: Document) -> dict[str, float]:
@@ -67,12 +17,12 @@ def read_best_known(given: Any, problems: Sequence[str], document: Document) -> 
     if given is None:
         return {}
     if isinstance(given, str):
-        costs = _from_table(document.folder / given, document)
+        costs = read_costs(document.folder / given, document.notes)
     elif isinstance(given, dict):
         costs = given
     else:
         raise document.error(("best_known",), "best_known is a table file or {PROBLEM: COST}")
-    entries = _by_problem(costs, problems)
+    entries = entries_by_problem(costs, problems)
     used = set(entries.values())
     for name, cost in given.items() if isinstance(given, dict) else ():
         if name not in used:
