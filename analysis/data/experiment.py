@@ -38,6 +38,9 @@ class Experiment:
         None  # of a race or a search: its kind, leaders and start_rounds
     )
     baseline_fixed: Mapping[str, Any] = field(default_factory=dict)
+    fixed: Mapping[str, Any] = field(default_factory=dict)
+    target: Mapping[str, Any] = field(default_factory=dict)  # its identity
+    best_known: Mapping[str, float] = field(default_factory=dict)
     confirmation: pd.DataFrame | None = None
     published: dict[str, Any] = field(default_factory=dict)
     warnings: Sequence[str] = ()  # what a reader must know before the verdict
@@ -67,6 +70,9 @@ def experiment_of(table: pd.DataFrame) -> Experiment:
         "ranges",
         "levels",
         "baseline",
+        "fixed",
+        "target",
+        "best_known",
         "baseline_fixed",
         "course",
         "goal",

@@ -81,9 +81,13 @@ def attributes_of(record: dict[str, Any]) -> dict[str, Any]:
         },
         "course": record.get("course"),
         "baseline_fixed": record.get("baseline_fixed", {}),
+        "best_known": record.get("best_known", {}),
         "scale": record.get("scale", "auto"),
         "cost_is_time": record.get("cost_is_time", False),
-        **{key: record[key] for key in ("continuous", "baseline", "goal", "failures", "timeout")},
+        **{
+            key: record[key]
+            for key in ("target", "fixed", "continuous", "baseline", "goal", "failures", "timeout")
+        },
     }
 
 

@@ -15,7 +15,6 @@ from analysis.data.scoring import Failures, penalty_of, scored
 from analysis.data.status import meaning_of
 
 SHARED_SEED = "shared seed"
-ALPHA = 0.05  # the risk that every test and interval takes
 
 
 def _renumbered(codes: np.ndarray) -> np.ndarray:

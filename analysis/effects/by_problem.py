@@ -13,7 +13,8 @@ import pandas as pd
 from scipy import stats
 
 from analysis.data.levels import combined
-from analysis.data.runs import ALPHA, Runs
+from analysis.data.risk import ALPHA
+from analysis.data.runs import Runs
 from analysis.effects.errors import SEEDS, STRAYING, Error, Scatter
 from analysis.effects.least_squares import Fit, fit
 from analysis.effects.means import marginal_rows

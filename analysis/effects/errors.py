@@ -18,7 +18,8 @@ import pandas as pd
 from scipy import sparse, stats
 
 from analysis.data.levels import combined
-from analysis.data.runs import ALPHA, Runs
+from analysis.data.risk import ALPHA
+from analysis.data.runs import Runs
 from analysis.effects.model import Model
 from analysis.effects.structure import is_balanced
 

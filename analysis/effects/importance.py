@@ -5,11 +5,10 @@ problem.
 import numpy as np
 import pandas as pd
 
-from analysis.data.runs import ALPHA
+from analysis.data.risk import ALPHA, holm
 from analysis.effects.anova import aliased_terms
 from analysis.effects.errors import SEEDS, f_test, is_sampled
 from analysis.effects.fitted import Effects
-from analysis.effects.significance import holm
 from analysis.effects.surrogate import p_given_the_others
 from analysis.effects.terms import is_own
 

@@ -2,15 +2,17 @@
 of them.
 """
 
+import warnings
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import lru_cache
 
 import numpy as np
 import pandas as pd
-from scipy import interpolate, stats
+from scipy import integrate, interpolate, stats
 
 from analysis.data.levels import level_text, name_order
-from analysis.data.runs import ALPHA
+from analysis.data.risk import ALPHA
 from analysis.effects.errors import Error, widest_spread
 from analysis.effects.factors import Categorical
 from analysis.effects.model import Model
@@ -106,13 +108,23 @@ def level_means(model: Model, errors: list[Error]) -> pd.DataFrame:
     )
 
 
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """SciPy warns of slow convergence with many levels, on parts of its integral that are tiny."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", integrate.IntegrationWarning)
+        yield
+
+
 @lru_cache
+@_quietly()
 def _critical_range(levels: int, free: int) -> float:
     if levels == 2:
         return float(np.sqrt(2) * stats.t.isf(ALPHA / 2, free))
     return float(stats.studentized_range.ppf(1 - ALPHA, levels, free))
 
 
+@_quietly()
 def _range_p(ranges: np.ndarray, levels: int, free: int) -> np.ndarray:
     """Each value takes a numerical integral, so many are interpolated.
 

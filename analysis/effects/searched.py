@@ -14,9 +14,9 @@ from scipy import stats
 
 from analysis.data.experiment import Ranges
 from analysis.data.levels import combined
-from analysis.data.runs import ALPHA, Runs
+from analysis.data.risk import ALPHA, holm
+from analysis.data.runs import Runs
 from analysis.effects.gaussian_process import Observations, Process, fitted
-from analysis.effects.significance import holm
 from analysis.effects.structure import looks_continuous
 from analysis.effects.surrogate import BACKGROUND, Surrogate, as_values, layout_of, spread_rows
 from analysis.effects.terms import Space

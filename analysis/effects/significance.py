@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from analysis.data.risk import holm
 from analysis.data.runs import Runs
 from analysis.data.scales import rescaled
 from analysis.data.scoring import NOISE
@@ -15,15 +16,6 @@ from analysis.effects.scale import response_of
 from analysis.effects.terms import is_own
 
 FEWEST_FOR_LENTH = 7
-
-
-def holm(p: np.ndarray) -> np.ndarray:
-    """Holm's (1979) allowance for the number of tests: the i-th smallest of m is multiplied by m −
-    i + 1.
-    """
-    adjusted, order = np.full(len(p), np.nan), np.argsort(p)[: np.sum(~np.isnan(p))]
-    adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(order), 0, -1)).clip(max=1)
-    return adjusted
 
 
 def suits_lenth(model: Model) -> bool:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from analysis.data.runs import ALPHA
+from analysis.data.risk import ALPHA
 from analysis.effects.errors import lack_of_fit
 from analysis.effects.gaussian_process import Layout, Observations, Process, fitted
 from analysis.effects.least_squares import fit

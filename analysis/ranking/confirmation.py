@@ -9,7 +9,8 @@ from scipy import stats
 
 from analysis.data.columns import ABLATION, BASELINE, HOLDOUT, ROLE, SCOPE, STUDY
 from analysis.data.levels import beside, setting_at
-from analysis.data.runs import ALPHA, Runs, checked
+from analysis.data.risk import ALPHA
+from analysis.data.runs import Runs, checked
 from analysis.data.scoring import ties
 
 COLUMNS = [

@@ -8,6 +8,7 @@ import pandas as pd
 from analysis.data.runs import Runs
 from analysis.ranking.nac import Cells, cell_sums
 
+FEW_SETTINGS = 6
 WILD = 100  # times the better settings' variance: such a cell's noise says nothing about theirs
 
 
@@ -19,6 +20,22 @@ class Noise(NamedTuple):
 def deviations(runs: Runs, cells: Cells) -> np.ndarray:
     """Each run from its cell's mean, in units of NAC."""
     return (runs.cost - cells.mean[runs.setting, runs.problem]) / cells.spread[runs.problem]
+
+
+def steadied(runs: Runs, cells: Cells) -> Cells:
+    """The cells for tests, with the noise of a run added to each problem's spread where there are
+    few settings.
+
+    The spread of a few means can be near 0 by chance, and that problem's noise would then drown all
+    the others.
+    """
+    if len(cells.mean) > FEW_SETTINGS or len(runs.problems) < 2:
+        return cells
+    variances = cell_sums(runs, deviations(runs, cells) ** 2) / np.maximum(cells.count - 1, 1)
+    widening = np.sqrt(1 + np.median(variances, axis=0))
+    return cells._replace(
+        nac=cells.nac / widening, behind=cells.behind / widening, spread=cells.spread * widening
+    )
 
 
 def _wild_cells(runs: Runs, cells: Cells) -> np.ndarray:

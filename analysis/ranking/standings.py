@@ -8,7 +8,6 @@ import pandas as pd
 
 from analysis.data.runs import Runs
 from analysis.ranking import nac
-from analysis.ranking.noise import anac_noise
 from analysis.ranking.uncertainty import could_be_best, ranking_uncertainty
 
 
@@ -48,9 +47,7 @@ class Standings:
         runs = self.runs
         if runs.race_round is not None and self.uncertainty:
             return self.uncertainty["could_be_best"]
-        if len(runs.settings) > 1 and (noise := anac_noise(runs, self.cells)):
-            return could_be_best(runs, self.cells, noise, self.first)
-        return np.ones(len(runs.settings), bool)
+        return could_be_best(runs, self.cells, self.first)
 
     def is_beaten(self, setting: int) -> bool:
         """Whether the runs show that it is not the best."""

@@ -9,9 +9,10 @@ import pandas as pd
 from scipy import optimize, special, stats
 
 from analysis.data.levels import combined
-from analysis.data.runs import ALPHA, Runs
+from analysis.data.risk import ALPHA
+from analysis.data.runs import Runs
 from analysis.ranking.nac import Cells, last_rounds
-from analysis.ranking.noise import Noise, anac_noise, paired_noise
+from analysis.ranking.noise import Noise, anac_noise, paired_noise, steadied
 from analysis.ranking.top_five import chance_of_top
 
 _TABLED = np.array(
@@ -49,10 +50,13 @@ def _difference(noise: Noise, first: int) -> Noise:
     return Noise(total, np.minimum(welch, np.maximum(noise.free, noise.free[first])))
 
 
-def could_be_best(runs: Runs, cells: Cells, noise: Noise, first: int) -> np.ndarray:
+def could_be_best(runs: Runs, cells: Cells, first: int) -> np.ndarray:
     """Hsu's comparison with the best: those that are not behind ``first`` by more than chance
     allows so many.
     """
+    cells = steadied(runs, cells)
+    if len(runs.settings) < 2 or not (noise := anac_noise(runs, cells)):
+        return np.ones(len(runs.settings), bool)
     rivals, difference = len(cells.anac) - 1, _difference(noise, first)
     allowance = _allowance(difference, rivals)
     if paired := paired_noise(runs, cells, first):
@@ -131,5 +135,5 @@ def ranking_uncertainty(runs: Runs, cells: Cells, first: int) -> dict[str, np.nd
         return {}
     return _intervals(cells, noise) | {
         "p_top5": chance_of_top(cells.gaps_to(first), noise.variance),
-        "could_be_best": could_be_best(runs, cells, noise, first),
+        "could_be_best": could_be_best(runs, cells, first),
     }

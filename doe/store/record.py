@@ -84,6 +84,7 @@ def record_of(study: Study, journal: Journal, finished: bool) -> dict[str, Any]:
         "search": study.search and study.search.model_dump(),
         "course": _course(study, journal),
         "baseline_fixed": study.baseline_fixed,
+        "best_known": study.best_known,
         "confirm": study.confirm and study.confirm.model_dump(),
         "baseline": study.baseline,
         "published": study.published,
