@@ -45,6 +45,7 @@ class Kind(Enum):
     NEAR_THE_WINNER = auto()
     CHANCE_OF_TOP = auto()
     REPEATABILITY = auto()
+    ACROSS_PROBLEMS = auto()
     GAIN_CONFIRMED = auto()
     NO_GAIN_SHOWN = auto()
     CARRIES_GAIN = auto()
@@ -52,7 +53,12 @@ class Kind(Enum):
     TRY_BEYOND = auto()
     NEVER_RUN = auto()
     CONFIRM_NEXT = auto()
+    NARROW_DOWN = auto()
+    SEEDS_FOR_GAIN = auto()
+    PROBLEMS_FOR_GAIN = auto()
+    SEEDS_FOR_TIE = auto()
     WIDEN_OR_REPLICATE = auto()
+    NOTHING_LEFT = auto()
 
 
 class Claim(NamedTuple):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from analysis.data.runs import ALPHA
+from analysis.data.risk import ALPHA
 from analysis.effects.errors import widest_spread
 from analysis.effects.factors import Continuous, Factor
 from analysis.effects.fitted import Effects

@@ -3,10 +3,12 @@
 from functools import cached_property, partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from agavrp.errors import InputError
 from analysis.advice.answer import Answer, answer_of
+from analysis.advice.best import best_of
 from analysis.advice.recommendation import Basis, Recommendation, active_levels, recommend
 from analysis.data.experiment import Experiment
 from analysis.data.levels import row_of, setting_at
@@ -19,6 +21,8 @@ from analysis.effects.importance import judged_factors
 from analysis.effects.searched import Searched
 from analysis.ranking import confirmation, nac
 from analysis.ranking.ablation import ablation
+from analysis.ranking.comparison import Comparison
+from analysis.ranking.own_gain import own_gain
 from analysis.ranking.repeatability import Repeatability, repeatability
 from analysis.ranking.standings import Standings
 
@@ -185,3 +189,29 @@ class Evidence:
     @property
     def gains(self) -> pd.DataFrame | None:
         return self.confirmed.table if self.confirmed else None
+
+    @cached_property
+    def own_gain(self) -> dict[str, Any] | None:
+        settings, baseline = self.runs.settings, self.experiment.baseline
+        own = row_of(settings, self.recommendation.setting)
+        is_comparable = baseline is not None and not self.experiment.baseline_fixed
+        rival = row_of(settings, baseline or {}) if is_comparable else None
+        return None if own is None else own_gain(self.runs, own, rival)
+
+    @property
+    def answers_failures(self) -> np.ndarray:
+        """Whether each run of the recommended setting failed."""
+        row = row_of(self.runs.settings, self.recommendation.setting)
+        return self.runs.failed[self.runs.setting == row]
+
+    @property
+    def best(self) -> dict[str, Any]:
+        return best_of(self.recommended, self.keeps_baseline, self.experiment)
+
+    @cached_property
+    def compared(self) -> Comparison:
+        return Comparison(self.runs, self.standings.order, self.experiment.best_known)
+
+    @property
+    def comparison(self) -> pd.DataFrame:
+        return self.compared.table

@@ -6,9 +6,9 @@ import numpy as np
 
 from analysis.advice.claims import Claim, Kind
 from analysis.advice.evidence import Evidence
-from analysis.advice.recommendation import active_levels
-from analysis.data.columns import HOLDOUT, STUDY
-from analysis.data.levels import setting_at
+from analysis.data.columns import STUDY
+from analysis.data.risk import ALPHA
+from analysis.ranking.confirmation import Gains
 from analysis.ranking.nac import last_rounds
 from analysis.ranking.top_five import TOP
 
@@ -39,6 +39,7 @@ def how_sure(found: Evidence) -> Iterator[Claim]:
         yield Claim(
             Kind.CHANCE_OF_TOP, evidence={"chance": columns["p_top5"][found.standings.order[0]]}
         )
+    yield from across_problems(found)
     if repeat := found.repeatability:
         common = repeat.top_in_common if has_a_top else None
         yield Claim(
@@ -46,28 +47,43 @@ def how_sure(found: Evidence) -> Iterator[Claim]:
         )
 
 
+def across_problems(found: Evidence) -> Iterator[Claim]:
+    """Tests over problems need six of them to show anything."""
+    compared = found.compared
+    if compared.is_testable and compared.losses.shape[1] >= 6:
+        own = compared.pairs.query("setting == 1")
+        is_ahead = (own["p_holm"] < ALPHA) & (own["wins"] > own["losses"])
+        evidence = {
+            "beaten": int(is_ahead.sum()),
+            "others": len(own),
+            "problems": compared.losses.shape[1],
+        }
+        yield Claim(Kind.ACROSS_PROBLEMS, evidence=evidence | {"p": compared.friedman.p})
+
+
+def _answers_gains(found: Evidence, gains: Gains) -> Iterator[Claim]:
+    """Of the answer. If nothing passed, the best gain on the study's problems shows how near that
+    came.
+    """
+    answer = found.answer
+    rows = answer.gains or gains.figures[gains.figures["problems"] == STUDY].nlargest(
+        1, "gain"
+    ).to_dict("records")
+    for row in rows:
+        kind = Kind.GAIN_CONFIRMED if row["confirmed"] else Kind.NO_GAIN_SHOWN
+        setting = answer.rival or answer.recommendation.setting
+        is_answer = bool(answer.gains) and answer.rival is None
+        yield Claim(kind, setting, row | {"reference": gains.reference, "is_answer": is_answer})
+
+
 def confirmation(found: Evidence) -> Iterator[Claim]:
-    if not found.confirmed:
-        return
-    gains = found.confirmed
-    for scope in (STUDY, HOLDOUT):
-        rows = gains.figures[gains.figures["problems"] == scope].sort_values(
-            ["confirmed", "gain"], ascending=False
-        )
-        if len(rows):
-            best = rows.iloc[0].to_dict()
-            kind = Kind.GAIN_CONFIRMED if best["confirmed"] else Kind.NO_GAIN_SHOWN
-            yield Claim(
-                kind,
-                active_levels(
-                    setting_at(gains.settings, rows.index[0]), found.experiment.conditional
-                ),
-                best | {"reference": gains.reference},
-            )
+    if found.confirmed:
+        yield from _answers_gains(found, found.confirmed)
     if (steps := found.ablation) is not None:
         carrying = steps[steps["confirmed"]].sort_values("gain", ascending=False)
-        yield Claim(
-            Kind.CARRIES_GAIN,
-            carrying["change"].tolist(),
-            {"gains": carrying["gain"].tolist(), "unit": steps["unit"][0], "steps": len(steps)},
-        )
+        evidence = {
+            "gains": carrying["gain"].tolist(),
+            "unit": steps["unit"][0],
+            "steps": len(steps),
+        }
+        yield Claim(Kind.CARRIES_GAIN, carrying["change"].tolist(), evidence)

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.data.levels import setting_at
-from analysis.data.runs import ALPHA
+from analysis.data.risk import ALPHA
 from analysis.effects.anova import aliased_terms
 from analysis.effects.fitted import Effects
 from analysis.effects.importance import interactions

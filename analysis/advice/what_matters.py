@@ -7,7 +7,7 @@ import pandas as pd
 
 from analysis.advice.claims import Claim, Kind
 from analysis.advice.evidence import Evidence
-from analysis.data.runs import ALPHA
+from analysis.data.risk import ALPHA
 from analysis.data.scales import is_flat
 from analysis.effects.anova import aliased_terms
 from analysis.effects.errors import SEEDS, STRAYING
@@ -58,7 +58,7 @@ def _problems_differ(found: Evidence) -> Iterator[Claim]:
     effects, judged, same_way = found.effects, found.judged, []
     for place in judged.query("varies_by_problem").index:
         factor, wanted = effects.space.factors[place], effects.by_problem.favourites(place)
-        if not wanted:
+        if len(wanted) < 2:  # the best level is not shown to differ
             same_way.append(factor.name)
             continue
         groups = [

@@ -1,26 +1,20 @@
-"""Claims on what to set, and on what to run next."""
+"""Claims on what to set."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from analysis.advice.claims import Claim, Kind
-from analysis.advice.edges import beyond
 from analysis.advice.evidence import Evidence
-from analysis.data.levels import label
-from analysis.data.runs import ALPHA
+from analysis.data.levels import row_of
+from analysis.data.risk import ALPHA
 from analysis.data.scales import rescaled
 from analysis.ranking.standings import Standings
 
 
 def _failures_of_the_pick(found: Evidence) -> Iterator[Claim]:
-    runs, advice = found.runs, found.recommendation
-    if not (advice.was_run and runs.failed.any()):
-        return
-    for row in np.unique(runs.setting[runs.failed]):
-        if found.setting(row) == advice.setting:
-            own = runs.failed[runs.setting == row]
-            yield Claim(Kind.WINNER_FAILS, evidence={"failed": int(own.sum()), "runs": len(own)})
+    if (own := found.answers_failures).any():
+        yield Claim(Kind.WINNER_FAILS, evidence={"failed": int(own.sum()), "runs": len(own)})
 
 
 def _mean_against_ranks(found: Evidence) -> Iterator[Claim]:
@@ -37,17 +31,13 @@ def _mean_against_ranks(found: Evidence) -> Iterator[Claim]:
 
 
 def what_to_set(found: Evidence) -> Iterator[Claim]:
-    advice, leader = found.recommendation, found.setting(found.standings.first)
-    if not (found.standings.cells.behind > 0).any() and not found.runs.failed.any():
+    advice, standings = found.recommendation, found.standings
+    if not (standings.cells.behind > 0).any() and not found.runs.failed.any():
         return
-    differences = {
-        name: level
-        for name, level in leader.items()
-        if label(level) != label(advice.setting.get(name))
-    }
-    yield Claim(
-        Kind.RECOMMENDED, advice.setting, {"basis": advice.basis, "first_differs": differences}
-    )
+    row = row_of(found.runs.settings, advice.setting)
+    rank = None if row is None else int(np.argmax(standings.order == row)) + 1
+    evidence = {"basis": advice.basis, "rank": rank, "settings": len(standings.order)}
+    yield Claim(Kind.RECOMMENDED, advice.setting, evidence)
     if advice.at_baseline:
         yield Claim(Kind.STAYS_AT_BASELINE, list(advice.at_baseline))
     if advice.free:
@@ -64,25 +54,3 @@ def what_to_set(found: Evidence) -> Iterator[Claim]:
             Kind.SURFACE_MISSES,
             evidence={"share": fit.share, "replaced": bool(found.effects.surrogate)},
         )
-
-
-def edges(found: Evidence) -> dict[str, int]:
-    """The factors that are worth trying beyond their range: upward (1) or downward (−1)."""
-    setting, ranges = found.recommendation.setting, found.experiment.ranges
-    directions = {
-        name: beyond(found.surface, place, setting.get(name), name in ranges)
-        for place, name in found.judged.loc[found.judged["matters_alone"], "factor"].items()
-    }
-    return {name: direction for name, direction in directions.items() if direction}
-
-
-def what_next(found: Evidence) -> Iterator[Claim]:
-    if directions := edges(found):
-        yield Claim(Kind.TRY_BEYOND, list(directions), {"directions": directions})
-    if found.experiment.confirmation is None and np.ptp(found.standings.cells.anac):
-        if not found.recommendation.was_run:
-            yield Claim(Kind.NEVER_RUN)
-        yield Claim(Kind.CONFIRM_NEXT)
-    nothing_found = not found.judged[["matters", "varies_by_problem"]].any(axis=None)
-    if nothing_found and found.runs.race_round is None and np.ptp(found.effects.model.response):
-        yield Claim(Kind.WIDEN_OR_REPLICATE)

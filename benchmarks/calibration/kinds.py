@@ -9,8 +9,10 @@ from scipy import linalg, stats
 
 from analysis.advice.claims import Kind
 from analysis.data.columns import BASELINE, HOLDOUT, ROLE, SCOPE, STUDY
+from analysis.data.risk import ALPHA
 from analysis.findings import analyse
 from analysis.ranking.confirmation import gains
+from benchmarks.calibration import advice
 from benchmarks.calibration.counting import (
     Marks,
     Study,
@@ -230,6 +232,40 @@ def confirmation(rng: Rng, scope: str = STUDY) -> Marks:
     }
 
 
+def algorithms(rng: Rng) -> Marks:
+    """Four algorithms that are equal on average over problems, of which twelve are drawn."""
+    runs = crossed(factorial(a=range(4)), 12, 3)
+    noise = luck(runs, ["a", "problem"], rng) + rng.normal(size=len(runs))
+    compared = analyse(runs.assign(cost=(1 + runs["problem"]) * (100 + noise)), ["a"]).compared
+    return {
+        "Friedman's test finds a difference": compared.friedman.p < ALPHA,
+        "a Wilcoxon test does": (compared.pairs["p_holm"] < ALPHA).any(),
+    }
+
+
+def unconfirmed_gain(rng: Rng) -> Marks:
+    """Twelve equal settings, of which the luckiest is recommended."""
+    runs = crossed(factorial(a=range(12)), 4, 4)
+    own = analyse(runs.assign(cost=100 + rng.normal(size=len(runs))), ["a"]).own_gain
+    return {"an interval for a gain misses": own and (own["low"] > 0 or own["high"] < 0)}
+
+
+def search(rng: Rng) -> Marks:
+    """300 runs over ten factors, of which a, b and c are read."""
+    best, salt = rng.uniform(0.2, 0.8, 2), rng.random()
+
+    def cost(problem: str, setting: dict[str, float], seed: int) -> float:
+        read = setting["a"], setting["b"], setting["c"]
+        distance = np.sum((np.array(read[:2]) - best) ** 2)
+        noise = random.Random(f"{salt} {seed} {read}").gauss(0, 1)
+        return (1 + int(problem)) * (100 + 20 * distance + 2 * read[2] + noise)
+
+    factors = {name: [0, 1] if name in "cde" else {"low": 0, "high": 1} for name in "abcdefghij"}
+    keys = {"problems": list(range(10)), "factors": factors, "search": {"budget": 300}}
+    found = analyse(simulated(keys | {"seed": int(rng.integers(10**6))}, cost))
+    return on_factors(found, "defghij", "abc")
+
+
 KINDS: dict[str, Study] = {
     "normal": independent,
     "skewed": partial(independent, noise="skewed"),
@@ -251,4 +287,11 @@ KINDS: dict[str, Study] = {
     "race": race,
     "confirmation": confirmation,
     "holdout": partial(confirmation, scope=HOLDOUT),
+    "unconfirmed-gain": unconfirmed_gain,
+    "algorithms": algorithms,
+    "search": search,
+    "seeds-for-a-tie": advice.tie,
+    "seeds-for-a-tie-of-two": partial(advice.tie, settings=2),
+    "seeds-for-a-gain": advice.gain,
+    "problems-for-a-gain": advice.gain_elsewhere,
 }

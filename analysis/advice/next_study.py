@@ -1,0 +1,111 @@
+"""What to run next."""
+
+from collections.abc import Iterator
+from enum import Enum, auto
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from analysis.advice.claims import Claim, Kind
+from analysis.advice.edges import beyond
+from analysis.advice.evidence import Evidence
+from analysis.advice.power import POWER, Need, runs_for_a_gain, seeds_for_a_tie
+from analysis.data.risk import ALPHA
+from analysis.data.scales import is_flat
+
+
+class Step(Enum):
+    SEARCH_ON = auto()
+    REFINE = auto()  # fix the factors without evidence, and widen those at an edge
+    CONFIRM = auto()
+    BREAK_TIE = auto()
+    NOTHING = auto()
+
+
+class Plan(NamedTuple):
+    step: Step
+    idle: tuple[str, ...] = ()
+    edges: dict[str, int] | None = None  # upward (1) or downward (−1)
+    settings: tuple[dict[str, Any], ...] = ()  # the contenders
+    seeds: int = 0
+
+
+def edges(found: Evidence) -> dict[str, int]:
+    """The factors that are worth trying beyond their range."""
+    setting, ranges = found.proposed.setting, found.experiment.ranges
+    directions = {
+        name: beyond(found.surface, place, setting.get(name), name in ranges)
+        for place, name in found.judged.loc[found.judged["matters_alone"], "factor"].items()
+    }
+    return {name: direction for name, direction in directions.items() if direction}
+
+
+def _was_a_screen(found: Evidence, kept: pd.Series) -> bool:
+    """Whether a study of the factors that matter could learn more: it lacked combinations, or
+    numbers had two levels.
+    """
+    levels = found.runs.settings.loc[:, kept.to_numpy()]
+    counts = levels.nunique()
+    is_number = [
+        pd.to_numeric(column, errors="coerce").notna().all() and column.dtype != bool
+        for _, column in levels.items()
+    ]
+    return len(found.runs.settings) < found.runs.settings.nunique().astype(float).prod() or bool(
+        (counts[is_number] == 2).any()
+    )
+
+
+def plan(found: Evidence) -> Plan:
+    judged, directions = found.judged, edges(found)
+    if found.searched:
+        return Plan(Step.SEARCH_ON, edges=directions)
+    kept = judged["matters"] | judged["varies_by_problem"] | (judged["p_alone"] < ALPHA)
+    if directions or (judged["matters"].any() and not kept.all() and _was_a_screen(found, kept)):
+        return Plan(Step.REFINE, tuple(judged.loc[~kept, "factor"]), directions)
+    if for_the_gain := runs_for_a_gain(found)[0]:
+        return Plan(Step.CONFIRM, seeds=for_the_gain.needed)
+    if (tie := seeds_for_a_tie(found)) and tie.is_observed:
+        settings = (found.experiment.as_written(found.setting(row)) for row in tie.contenders)
+        return Plan(Step.BREAK_TIE, settings=tuple(settings), seeds=tie.needed)
+    is_unchecked = found.experiment.confirmation is None and np.ptp(found.standings.cells.anac)
+    return Plan(Step.CONFIRM if is_unchecked else Step.NOTHING)
+
+
+def _needing(kind: Kind, need: Need, found: Evidence) -> Claim:
+    table = found.runs.table
+    seconds = (
+        pd.to_numeric(table["seconds"], errors="coerce").mean() if "seconds" in table else np.nan
+    )
+    return Claim(
+        kind, evidence=need._asdict() | {"power": POWER, "seconds": seconds * need.new_runs}
+    )
+
+
+def what_next(found: Evidence) -> Iterator[Claim]:
+    if is_flat(found.runs).all():
+        return
+    following = plan(found)
+    if following.edges:
+        yield Claim(Kind.TRY_BEYOND, list(following.edges), {"directions": following.edges})
+    if following.idle:
+        yield Claim(Kind.NARROW_DOWN, list(following.idle))
+    if found.experiment.confirmation is None and np.ptp(found.standings.cells.anac):
+        if not found.recommendation.was_run:
+            yield Claim(Kind.NEVER_RUN)
+        yield Claim(Kind.CONFIRM_NEXT)
+    seeds, problems = runs_for_a_gain(found)
+    tie = None if seeds or following.step == Step.REFINE else seeds_for_a_tie(found)
+    for kind, need in (
+        (Kind.SEEDS_FOR_GAIN, seeds),
+        (Kind.PROBLEMS_FOR_GAIN, problems),
+        (Kind.SEEDS_FOR_TIE, tie),
+    ):
+        if need:
+            yield _needing(kind, need, found)
+    if found.runs.race_round is None and not found.judged[["matters", "varies_by_problem"]].any(
+        axis=None
+    ):
+        yield Claim(Kind.WIDEN_OR_REPLICATE)
+    elif following.step == Step.NOTHING and not problems and found.standings.cells.count.max() > 1:
+        yield Claim(Kind.NOTHING_LEFT)
