@@ -9,6 +9,12 @@ from matplotlib.figure import Figure
 
 from agavrp.text import printable
 
+PDF_MARK = "Figure by agavrp"
+_METADATA: dict[str, dict[str, str | None]] = {
+    "svg": dict.fromkeys(["Date", "Creator", "Format", "Type"]),
+    "pdf": {"Creator": PDF_MARK, "CreationDate": None},
+}
+
 
 def new_figure(width: float, height: float) -> Figure:
     return Figure(figsize=(width, height), layout="constrained")
@@ -34,8 +40,7 @@ def literal(value: object, most: int = 40) -> str:
 
 def save(figure: Figure, target: Path | IO[str], kind: str | None = None) -> None:
     """Without the date, so that the same figure gives the same file."""
-    is_svg = (kind or Path(str(target)).suffix.lower()[1:]) == "svg"
+    metadata = _METADATA.get(kind or Path(str(target)).suffix.lower()[1:])
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        metadata = dict.fromkeys(["Date", "Creator", "Format", "Type"]) if is_svg else None
         figure.savefig(target, format=kind, dpi=130, metadata=metadata)

@@ -11,17 +11,15 @@ if TYPE_CHECKING:
     from analysis.findings import Findings, analyse
     from analysis.ranking.nac import anac, best_per_problem, nac, top
     from analysis.report.exporting import export
-    from analysis.report.plots import (
+    from analysis.report.plots.factors import (
         plot_contours,
         plot_effect_sizes,
         plot_half_normal,
         plot_interaction,
         plot_main_effect,
-        plot_nac,
-        plot_race,
-        plot_ranking,
         plot_residuals,
     )
+    from analysis.report.plots.settings import plot_nac, plot_race, plot_ranking
     from analysis.report.writing import write_report
 
 __all__ = [
@@ -51,7 +49,11 @@ __getattr__, __dir__ = lazy_exports(
     {
         "report.exporting": "export",
         "findings": "Findings analyse",
-        "report.plots": " ".join(name for name in __all__ if name.startswith("plot_")),
+        "report.plots.factors": (
+            "plot_contours plot_effect_sizes plot_half_normal plot_interaction plot_main_effect"
+            " plot_residuals"
+        ),
+        "report.plots.settings": "plot_nac plot_race plot_ranking",
         "ranking.nac": "anac best_per_problem nac top",
         "report.writing": "write_report",
         "data.folders": "read_runs",

@@ -9,6 +9,8 @@ from pathlib import Path
 
 from agavrp.errors import InputError, run_command
 
+NAME = "python -m analysis"
+
 
 def _failures(text: str) -> str | float | dict[str, float]:
     word = text.casefold()
@@ -23,8 +25,8 @@ def _failures(text: str) -> str | float | dict[str, float]:
     return {"par": number} if word.startswith("par") else number
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="python -m analysis", description=__doc__)
+def _parser(name: str = NAME) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog=name, description=__doc__)
     add = parser.add_argument
     add("source", type=Path, metavar="FOLDER_OR_TABLE")
     add("--response", metavar="COL", help="default: cost, or that of Optuna or scikit-learn")
@@ -67,6 +69,7 @@ def _parser() -> argparse.ArgumentParser:
         choices=["auto", "raw", "log", "rank"],
         help="on which to compare costs; default: the study's, or auto",
     )
+    add("--best-known", type=Path, metavar="TABLE", help="of problems and their best known costs")
     add("--order", type=int, metavar="N", help="of interactions; default: 2 if the settings allow")
     add("--ss-type", type=int, choices=[1, 2, 3], default=2, help="of sums of squares; default: 2")
     add(
@@ -104,16 +107,19 @@ def _command(options: argparse.Namespace) -> str:
             words.append(f"--{name.replace('_', '-')}")
             if isinstance(value, dict):
                 value = f"par{value['par']:g}"
+            value = value.name if isinstance(value, Path) else value
             words += value if isinstance(value, list) else [str(value)]
     return shlex.join(words)
 
 
-def main() -> int:
-    options = _parser().parse_args()
+def main(words: list[str] | None = None, name: str = NAME) -> int:
+    options = _parser(name).parse_args(words)
+    from analysis.data.best_known import with_best_known
     from analysis.data.folders import read_folder
     from analysis.data.tables import read_table
     from analysis.findings import Findings, adjusted
-    from analysis.report.writing import REPORT_FILES, as_terminal_text, write_report
+    from analysis.report.terminal import as_terminal_text
+    from analysis.report.writing import REPORT_FILES, write_report
 
     source, response = options.source, options.response or "cost"
     factors = options.factors
@@ -152,12 +158,14 @@ def main() -> int:
             options.failures,
             options.continuous,
         )
+        if options.best_known:
+            experiment = with_best_known(experiment, options.best_known)
         findings = Findings(experiment, options.order, options.ss_type)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     page = write_report(findings, out)
+    print(f"Report: {page}\n", file=sys.stderr, flush=True)
     print(as_terminal_text(findings))
-    print(f"Report: {page}", file=sys.stderr)
     return 0
 
 

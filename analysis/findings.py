@@ -9,27 +9,35 @@ from typing import Any
 
 import pandas as pd
 
+from agavrp.errors import InputError
 from analysis.advice.evidence import Evidence
+from analysis.data.best_known import with_best_known
 from analysis.data.experiment import Experiment, experiment_of
 from analysis.data.folders import read_folder
 from analysis.data.runs import failures_for, names
 from analysis.data.scoring import Failures
 from analysis.data.tuners import tuner_experiment
-from analysis.report import wording
+from analysis.report import page, terminal, wording
 
 
 class Findings(Evidence):
     """What ``analyse`` returns.
 
-    Public: ``verdict`` (sentences), ``recommended`` (a setting), ``scale`` (that of the tests), and
-    the tables ``importance``, ``anova``, ``ranking``, ``best_per_problem``, ``nac``,
-    ``level_means``, ``tukey``, ``diagnostics`` and ``gains`` (None without confirmation runs). The
-    other attributes may change.
+    Public: ``verdict`` (sentences), ``recommended`` (a setting), ``best`` (with its fixed values
+    and command), ``scale`` (that of the tests), and the tables ``importance``, ``comparison``,
+    ``ablation``, ``anova``, ``ranking``, ``best_per_problem``, ``nac``, ``level_means``, ``tukey``,
+    ``diagnostics`` and ``gains`` (None without confirmation runs). The other attributes may change.
     """
 
     @cached_property
     def verdict(self) -> list[str]:
         return wording.verdict(self)
+
+    def __repr__(self) -> str:
+        return terminal.answer_text(self, terminal.usable_width())
+
+    def _repr_html_(self) -> str:
+        return page.for_notebook(self)
 
 
 def analyse(
@@ -43,29 +51,33 @@ def analyse(
     failures: Failures | None = None,
     scale: str | None = None,
     continuous: Sequence[str] = (),
+    best_known: Mapping[Any, float] | str | Path | None = None,
     order: int | None = None,
     ss_type: int = 2,
 ) -> Findings:
     """Analyse a table of runs, or a result folder. What is not given is taken from the study that
     made them.
 
-    ``continuous`` factors get a quadratic surface. Without ``order``, the model has two-way
-    interactions if the settings allow. ``problem``, ``goal``, ``failures`` and ``scale`` are as in
-    ``nac``.
+    ``continuous`` factors get a quadratic surface. ``best_known`` gives a cost for each problem,
+    from which gaps are measured. Without ``order``, the model has two-way interactions if the
+    settings allow. ``problem``, ``goal``, ``failures`` and ``scale`` are as in ``nac``.
     """
     if isinstance(runs, pd.DataFrame):
         asked = None if response == "cost" else response
         is_plain = factors or "factors" in runs.attrs
         experiment = (None if is_plain else tuner_experiment(runs, asked)) or experiment_of(runs)
         response = asked or experiment.response
+    elif Path(runs).is_file():
+        raise InputError(f"{runs}: is a file; give its result folder, or its table as a DataFrame")
     else:
         experiment = read_folder(Path(runs))
     experiment = replace(
         experiment, problem=problem, blocks=names(blocks), scale=scale or experiment.scale
     )
-    return Findings(
-        adjusted(experiment, factors, response, goal, failures, continuous), order, ss_type
-    )
+    experiment = adjusted(experiment, factors, response, goal, failures, continuous)
+    if best_known is not None:
+        experiment = with_best_known(experiment, best_known)
+    return Findings(experiment, order, ss_type)
 
 
 def _course_for(experiment: Experiment, is_same_question: bool) -> Mapping[str, Any] | None:
@@ -96,6 +108,7 @@ def adjusted(
         failures=failures_for(response, experiment.failures) if failures is None else failures,
         scale=experiment.scale or "auto",
         continuous={name: {} for name in names(continuous)} | ranges,
+        best_known=experiment.best_known if response == experiment.response else {},
         published=experiment.published if same else {},
         course=_course_for(experiment, same and goal in (None, experiment.goal)),
     )

@@ -1,5 +1,6 @@
 """All that ``doe`` takes from the analysis. These names are not public."""
 
+from analysis.advice.next_study import Plan, Step, plan
 from analysis.data.columns import ABLATION, BASELINE, HOLDOUT, RACE_ROUND, ROLE, SCOPE, STUDY
 from analysis.data.experiment import FORMAT
 from analysis.data.folders import attributes_of, read_folder, read_record, read_runs
@@ -10,7 +11,8 @@ from analysis.effects.gaussian_process import Layout, Observations, Process, fit
 from analysis.effects.terms import Space
 from analysis.effects.warping import Results, group_means, scores, yardstick
 from analysis.findings import Findings
-from analysis.report.writing import REPORT_FILES, as_terminal_text, write_report
+from analysis.report.terminal import as_terminal_text
+from analysis.report.writing import REPORT_FILES, write_report
 
 __all__ = [
     "ABLATION",
@@ -27,9 +29,11 @@ __all__ = [
     "Layout",
     "Observations",
     "Penalty",
+    "Plan",
     "Process",
     "Results",
     "Space",
+    "Step",
     "as_numbers",
     "as_terminal_text",
     "attributes_of",
@@ -38,6 +42,7 @@ __all__ = [
     "fitted",
     "group_means",
     "penalty_of",
+    "plan",
     "read_folder",
     "read_record",
     "read_runs",

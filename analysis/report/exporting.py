@@ -1,4 +1,4 @@
-"""Tables as CSV, Markdown, LaTeX and plain text. Users' text stays text in each."""
+"""Tables as CSV, Markdown and LaTeX. Users' text stays text in each."""
 
 import os
 import re
@@ -45,14 +45,16 @@ def _figures(column: pd.Series) -> str:
     )
 
 
+def is_level(table: pd.DataFrame, column: object, factors: Any) -> bool:
+    """A factor with the name of one of the table's own columns has " (factor)" added."""
+    return str(column).removesuffix(" (factor)") in factors and f"{column} (factor)" not in table
+
+
 def cells(table: pd.DataFrame, factors: Any = ()) -> list[list[str]]:
     """The heading and rows as people read them. Levels are never rounded."""
     columns = []
     for name, column in table.items():
-        is_level = (
-            str(name).removesuffix(" (factor)") in factors and f"{name} (factor)" not in table
-        )
-        if is_level:
+        if is_level(table, name, factors):
             show: Any = str
         elif pd.api.types.is_bool_dtype(column):
             show = {True: "yes", False: "no"}.get
@@ -72,28 +74,24 @@ def numeric_columns(table: pd.DataFrame) -> list[bool]:
     return [pd.api.types.is_numeric_dtype(kind) for kind in table.dtypes]
 
 
-def _width(text: str) -> int:
+def text_width(text: str) -> int:
     return sum(
         1 + (unicodedata.east_asian_width(letter) in "WF") - bool(unicodedata.combining(letter))
         for letter in text
     )
 
 
-def _aligned(rows: list[list[str]], right: list[bool]) -> list[list[str]]:
-    widths = [max(3, *map(_width, column)) for column in zip(*rows, strict=True)]
+def aligned(rows: list[list[str]], right: list[bool], least: int = 1) -> list[list[str]]:
+    widths = [max(least, *map(text_width, column)) for column in zip(*rows, strict=True)]
 
     def pad(cell: str, width: int, to_right: bool) -> str:
         return (
-            " " * (width - _width(cell)) + cell if to_right else cell + " " * (width - _width(cell))
+            " " * (width - text_width(cell)) + cell
+            if to_right
+            else cell + " " * (width - text_width(cell))
         )
 
     return [list(map(pad, row, widths, right)) for row in rows]
-
-
-def as_plain(table: pd.DataFrame, factors: Any = ()) -> str:
-    return "\n".join(
-        "  ".join(row).rstrip() for row in _aligned(cells(table, factors), numeric_columns(table))
-    )
 
 
 def markdown_text(text: str) -> str:
@@ -103,39 +101,27 @@ def markdown_text(text: str) -> str:
     return re.sub(r"<(?!\d)", "&lt;", escaped.replace("&", "&amp;"))
 
 
-def as_markdown(table: pd.DataFrame, factors: Any = ()) -> str:
-    right = numeric_columns(table)
-    heading, *rows = _aligned(
-        [list(map(markdown_text, row)) for row in cells(table, factors)], right
-    )
+def markdown_table(texts: list[list[str]], right: list[bool]) -> str:
+    heading, *rows = aligned([list(map(markdown_text, row)) for row in texts], right, least=3)
     rule = [
-        "-" * (_width(cell) - 1) + (":" if to_right else "-")
+        "-" * (text_width(cell) - 1) + (":" if to_right else "-")
         for cell, to_right in zip(heading, right, strict=True)
     ]
     return "".join(f"| {' | '.join(row)} |\n" for row in (heading, rule, *rows))
 
 
-def as_latex(table: pd.DataFrame, factors: Any = ()) -> str:
-    def escaped(text: str) -> str:
-        return re.sub(
-            r"[\\~^<>|\[\]*&%$#_{}]",
-            lambda found: _LATEX.get(found.group(), "\\" + found.group()),
-            text,
-        )
-
-    heading, *rows = (" & ".join(map(escaped, row)) + r" \\" for row in cells(table, factors))
-    layout = "".join("r" if to_right else "l" for to_right in numeric_columns(table))
-    return "\n".join(
-        [
-            rf"\begin{{tabular}}{{{layout}}}",
-            r"\hline",
-            heading,
-            r"\hline",
-            *rows,
-            r"\hline",
-            "\\end{tabular}\n",
-        ]
+def latex_text(text: str) -> str:
+    return re.sub(
+        r"[\\~^<>|\[\]*&%$#_{}]", lambda found: _LATEX.get(found[0], "\\" + found[0]), text
     )
+
+
+def as_latex(table: pd.DataFrame, factors: Any = ()) -> str:
+    """A bare tabular, which needs no package."""
+    heading, *rows = (" & ".join(map(latex_text, row)) + r" \\" for row in cells(table, factors))
+    layout = "".join("r" if to_right else "l" for to_right in numeric_columns(table))
+    lines = [rf"\begin{{tabular}}{{{layout}}}", r"\hline", heading, r"\hline", *rows, r"\hline"]
+    return "\n".join([*lines, "\\end{tabular}\n"])
 
 
 def as_csv(table: pd.DataFrame) -> str:
@@ -163,7 +149,7 @@ def export(table: pd.DataFrame | pd.Series, path: str | os.PathLike[str]) -> Non
     frame = frame.reset_index(drop=frame.index.names == [None])
     writers = {
         ".csv": lambda: as_csv(frame),
-        ".md": lambda: as_markdown(frame, levels),
+        ".md": lambda: markdown_table(cells(frame, levels), numeric_columns(frame)),
         ".tex": lambda: as_latex(frame, levels),
     }
     if path.suffix.lower() not in writers:

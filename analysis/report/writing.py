@@ -1,60 +1,62 @@
-"""Writing the findings to a folder, and for the terminal."""
+"""Writing the findings to a folder."""
 
+import json
 import os
-import textwrap
 from pathlib import Path
 
-from agavrp.text import printable, write_text
+from agavrp.text import write_text
 from analysis.advice.evidence import Evidence
-from analysis.report.exporting import as_csv, as_latex, as_markdown, as_plain, markdown_text
-from analysis.report.page import as_html, summary
-from analysis.report.sections import NAMES, Section, sections
+from analysis.report import answer, grid, latex
+from analysis.report.drawing import drawn
+from analysis.report.exporting import as_csv, markdown_table, markdown_text
+from analysis.report.page import as_html
+from analysis.report.pictures import galleries
+from analysis.report.sections import NAMES, sections
+from analysis.report.tables.section import Section
 from analysis.report.wording import verdict
 
-REPORT_FILES = ("tables.md", "tables.tex", "report.html", *(f"{name}.csv" for name in NAMES))
+REPORT_FILES = (
+    "tables.md",
+    "tables.tex",
+    "report.html",
+    "best.json",
+    *(f"{name}.csv" for name in NAMES),
+)
 
 
 def _as_markdown(findings: Evidence, found: list[Section]) -> str:
     given = findings.experiment
-    parts = [
-        f"# {markdown_text(given.name)}",
-        *map(markdown_text, [summary(findings), *verdict(findings), *given.notes]),
+
+    def parts_of(section: Section) -> list[str]:
+        columns = grid.columns_of(section, given.factors)
+        texts = [[column.heading for column in columns], *grid.rows_of(columns)]
+        table = markdown_table(texts, [column.is_number for column in columns])
+        return [f"## {section.title}", markdown_text(section.caption), table.rstrip()]
+
+    first, *others = found
+    parts = [f"# {markdown_text(given.name)}", markdown_text(answer.summary(findings))]
+    parts += [
+        *parts_of(first),
+        "## Verdict",
+        *map(markdown_text, [*verdict(findings), *given.notes]),
     ]
-    for section in found:
-        table = as_markdown(section.shown, given.factors).rstrip()
-        parts += [f"## {section.title}", markdown_text(section.caption), table]
-    return "\n\n".join(parts) + "\n"
+    return "\n\n".join(parts + [part for section in others for part in parts_of(section)]) + "\n"
 
 
 def write_report(findings: Evidence, folder: str | os.PathLike[str]) -> Path:
-    """Write every table as CSV, then ``tables.md``, ``tables.tex`` and ``report.html``; return the
-    last one's path.
+    """Write ``best.json``, every table as CSV, ``tables.md``, ``tables.tex``, the figures as PDF in
+    ``figures/``, and ``report.html``; return the last one's path.
     """
-    folder, found, factors = Path(folder), sections(findings), findings.experiment.factors
+    folder, found = Path(folder), sections(findings)
     folder.mkdir(parents=True, exist_ok=True)
+    best = json.dumps(findings.best, indent=1, ensure_ascii=False, default=str)
+    write_text(folder / "best.json", f"{best}\n")
     for section in found:
         write_text(folder / f"{section.name}.csv", as_csv(section.table))
     found = [section for section in found if section.rows]
-    write_text(folder / "tables.md", _as_markdown(findings, found))
-    write_text(
-        folder / "tables.tex",
-        "\n".join(f"% {each.title}\n{as_latex(each.shown, factors)}" for each in found),
-    )
-    write_text(folder / "report.html", as_html(findings, found))
+    with_answer = [answer.shown(findings).section, *found]
+    write_text(folder / "tables.md", _as_markdown(findings, with_answer))
+    write_text(folder / "tables.tex", latex.as_document(with_answer, findings.experiment.factors))
+    figures = drawn(list(galleries(findings)), folder / "figures")
+    write_text(folder / "report.html", as_html(findings, found, figures))
     return folder / "report.html"
-
-
-def as_terminal_text(findings: Evidence) -> str:
-    def wrapped(text: str) -> str:
-        return textwrap.fill(printable(text), 120, break_on_hyphens=False, break_long_words=False)
-
-    given = findings.experiment
-    parts = [
-        *map(wrapped, given.warnings),
-        wrapped(f"{given.name}: {summary(findings)}"),
-        *map(wrapped, given.notes),
-    ]
-    for section in filter(lambda section: section.headline, sections(findings)):
-        table = as_plain(section.shown, given.factors)
-        parts.append(f"{section.title}\n{wrapped(section.caption)}\n\n{table}")
-    return "\n\n".join([*parts, "Verdict", *map(wrapped, verdict(findings))])

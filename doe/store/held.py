@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from agavrp.errors import InputError
-from agavrp.text import listed, write_text
+from agavrp.text import listed, write_bytes
 from analysis.for_studies import Findings, read_folder
 from doe.store.keys import Run
 from doe.store.table import RunTable
@@ -66,23 +66,25 @@ def catch_up(tables: list[PatientTable]) -> list[Path]:
 
 
 def write_unless_held(write: Callable[[Path], object], folder: Path) -> list[Path]:
-    """Have ``write`` put its text files in the folder; return those that are held."""
+    """Have ``write`` put its files in the folder; return those that are held."""
     try:
         write(folder)
         return []
-    except InputError as error:
+    except (PermissionError, InputError) as error:
         if not _is_held(error):
             raise
     held = []
     with tempfile.TemporaryDirectory() as elsewhere:
         write(Path(elsewhere))
-        for file in sorted(Path(elsewhere).iterdir()):
+        for file in sorted(filter(Path.is_file, Path(elsewhere).rglob("*"))):
+            path = folder / file.relative_to(elsewhere)
             try:
-                write_text(folder / file.name, file.read_bytes().decode())
+                path.parent.mkdir(exist_ok=True)
+                write_bytes(path, file.read_bytes())
             except InputError as error:
                 if not _is_held(error):
                     raise
-                held.append(folder / file.name)
+                held.append(path)
     return held
 
 

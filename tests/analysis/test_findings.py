@@ -91,7 +91,7 @@ def test_a_report_is_written_for_any_shape_of_study(tmp_path, shape):
     findings = analysis.analyse(*SHAPES[shape])
     page = re.sub(r'"data:[^"]*"', "", analysis.write_report(findings, tmp_path).read_text())
     assert findings.verdict
-    assert not re.search(r"\bnan\b|src=\"|href=", page)
+    assert not re.search(r"\bnan\b|src=\"|href=(?!\"#)", page)
 
 
 def test_figures_draw_on_the_axes_given():

@@ -100,7 +100,7 @@ def test_missing_cells_and_unequal_replications_are_reported(command, tmp_path):
 def test_users_text_stays_text_everywhere(command, tmp_path):
     (tmp_path / "t.csv").write_text("<b>x</b>,cost\n=1+1,1\n=1+1,2\n50% a_b|c,5\n50% a_b|c,6\n")
     assert command("analysis", "t.csv", "--factors", "<b>x</b>", "--out", "o").returncode == 0
-    written = {path.name: path.read_text() for path in (tmp_path / "o").iterdir()}
+    written = {path.name: path.read_text() for path in (tmp_path / "o").glob("*.*")}
     assert "&lt;b&gt;x&lt;/b&gt;" in written["report.html"]
     assert not any("<b>" in written[name] for name in ("report.html", "tables.md", "tables.tex"))
     assert r"50\% a\_b\textbar{}c" in written["tables.tex"]

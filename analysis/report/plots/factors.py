@@ -1,6 +1,7 @@
-"""Figures of the findings. Each draws on the axes given, or on new ones, and returns them."""
+"""Figures of what the factors do."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullFormatter, PercentFormatter
 from scipy import stats
@@ -8,21 +9,19 @@ from scipy import stats
 from agavrp.errors import InputError, suggestion
 from agavrp.figures import axes_or_new, literal
 from analysis.advice.evidence import Evidence
-from analysis.data.levels import setting_at
-from analysis.data.runs import ALPHA
+from analysis.data.risk import ALPHA
 from analysis.effects.anova import aliased_terms
 from analysis.effects.factors import Continuous, Factor
-from analysis.ranking.nac import last_rounds
-from analysis.report.sections import response_name
-
-STRONG, FAINT, MARK = "#1f5fa8", "#a9b4c0", "#c2452d"
+from analysis.effects.model import Model
+from analysis.report.plots.colours import FAINT, MARK, STRONG
+from analysis.report.tables.section import response_name
 
 
 def _factor(findings: Evidence, name: str) -> tuple[int, Factor]:
-    names = [factor.name for factor in findings.effects.model.space.factors]
+    names = [factor.name for factor in findings.surface.space.factors]
     if name not in names:
         raise InputError(f"there is no factor {name!r}; {suggestion(name, map(str, names))}")
-    return names.index(name), findings.effects.model.space.factors[names.index(name)]
+    return names.index(name), findings.surface.space.factors[names.index(name)]
 
 
 def _factor_axis(ax: Axes, factor: Factor) -> tuple[np.ndarray, np.ndarray]:
@@ -47,7 +46,7 @@ def plot_main_effect(findings: Evidence, factor: str, ax: Axes | None = None) ->
     """The fitted mean at each level of a factor, with 95% intervals."""
     ax, (place, found) = axes_or_new(ax), _factor(findings, factor)
     positions, x = _factor_axis(ax, found)
-    means, margins = findings.effects.means_at({place: positions})
+    means, margins = findings.surface.means_at({place: positions})
     if isinstance(found, Continuous):
         ax.plot(x, means, color=STRONG)
         ax.fill_between(x, means - margins, means + margins, color=STRONG, alpha=0.2, linewidth=0)
@@ -60,8 +59,17 @@ def plot_main_effect(findings: Evidence, factor: str, ax: Axes | None = None) ->
             color=STRONG,
             capsize=3,
         )
+    if np.isfinite(chosen := _recommended_position(findings)[place]):
+        at = found.values(chosen) if isinstance(found, Continuous) else chosen
+        ax.axvline(float(at), color=MARK, linestyle=":", linewidth=1)
     ax.set_ylabel(literal(response_name(findings)))
     return ax
+
+
+def _is_aliased(model: Model, one: int, other: int) -> bool:
+    pair = (min(one, other), max(one, other))
+    doubtful = {*aliased_terms(model), *set(model.confounded) - set(model.kept_owners)}
+    return pair in model.terms and model.terms.index(pair) in doubtful
 
 
 def plot_interaction(findings: Evidence, factor: str, by: str, ax: Axes | None = None) -> Axes:
@@ -72,16 +80,11 @@ def plot_interaction(findings: Evidence, factor: str, by: str, ax: Axes | None =
     ax = axes_or_new(ax)
     (place, found) = _factor(findings, factor)
     (other_place, other) = _factor(findings, by)
-    model = findings.effects.model
-    pair = (min(place, other_place), max(place, other_place))
-    if pair in model.terms and model.terms.index(pair) in {
-        *aliased_terms(model),
-        *set(model.confounded) - set(model.kept_owners),
-    }:
+    if not findings.searched and _is_aliased(findings.effects.model, place, other_place):
         ax.set_title("aliased: this may be another interaction", fontsize="small", color=MARK)
     positions, x = _factor_axis(ax, found)
     for level in (-1, 0, 1) if isinstance(other, Continuous) else other.choices()[:10]:
-        means, _ = findings.effects.means_at(
+        means, _ = findings.surface.means_at(
             {place: positions, other_place: np.full(len(x), level)}
         )
         ax.plot(
@@ -97,7 +100,7 @@ def plot_interaction(findings: Evidence, factor: str, by: str, ax: Axes | None =
 
 def _recommended_position(findings: Evidence) -> np.ndarray:
     setting = findings.recommendation.setting
-    factors = findings.effects.space.factors
+    factors = findings.surface.space.factors
     return np.array(
         [
             factor.position_of(setting[factor.name]) if factor.name in setting else None
@@ -118,13 +121,13 @@ def plot_contours(findings: Evidence, x: str, y: str, ax: Axes | None = None) ->
     (steps, values), best = _factor_axis(ax, first), _recommended_position(findings)
     grid = np.tile(best, (len(steps) ** 2, 1))
     grid[:, across], grid[:, up] = (axis.ravel() for axis in np.meshgrid(steps, steps))
-    heights = findings.effects.predict(grid).reshape(len(steps), -1)
+    heights = findings.surface.predict(grid).reshape(len(steps), -1)
     if np.ptp(heights):
         ax.clabel(
             ax.contour(values, second.values(steps), heights, 9, cmap="viridis", linewidths=1),
             fontsize=7,
         )
-    run = findings.effects.model.space.positions[:500]
+    run = findings.surface.space.positions[:500]
     ax.plot(
         first.values(run[:, across]), second.values(run[:, up]), ".", color=FAINT, clip_on=False
     )
@@ -140,70 +143,27 @@ def plot_contours(findings: Evidence, x: str, y: str, ax: Axes | None = None) ->
     return ax
 
 
-def plot_effect_sizes(findings: Evidence, ax: Axes | None = None, n: int = 15) -> Axes:
-    """The ``n`` largest shares of the variance. Significant terms are dark."""
-    ax = axes_or_new(ax)
-    largest = findings.effects.tests.dropna(subset="share").nlargest(n, "share")[::-1]
-    ax.barh(
-        range(len(largest)),
-        largest["share"],
-        color=[STRONG if p < ALPHA else FAINT for p in largest["p_holm"]],
-    )
-    ax.set_yticks(range(len(largest)), [literal(term) for term in largest.index])
+def _shares(ax: Axes, shares: pd.Series, is_dark: pd.Series, n: int) -> Axes:
+    largest = shares.dropna().nlargest(n)[::-1]
+    ax.barh(range(len(largest)), largest, color=np.where(is_dark[largest.index], STRONG, FAINT))
+    ax.set_yticks(range(len(largest)), [literal(term, 34) for term in largest.index])
     ax.xaxis.set_major_formatter(PercentFormatter(1))
+    ax.xaxis.set_major_locator(MaxNLocator(5))
     ax.set_xlabel("share of the variance")
     return ax
 
 
-def _label_settings(findings: Evidence, ax: Axes, rows: np.ndarray) -> None:
-    levels = [
-        " · ".join(map(str, setting_at(findings.runs.settings, row).values())) for row in rows
-    ]
-    ax.set_yticks(
-        range(len(rows)), [f"{literal(text, 48)}  (#{rank})" for rank, text in enumerate(levels, 1)]
-    )
-    ax.set_ylim(len(rows) - 0.5, -0.5)
+def plot_effect_sizes(findings: Evidence, ax: Axes | None = None, n: int = 15) -> Axes:
+    """The ``n`` largest shares of the variance. Significant terms are dark."""
+    if findings.searched:
+        return plot_importance(findings, ax, n)
+    tests = findings.effects.tests
+    return _shares(axes_or_new(ax), tests["share"], tests["p_holm"] < ALPHA, n)
 
 
-def _leaders(findings: Evidence, ax: Axes, n: int) -> np.ndarray:
-    """Label the y axis with the first ``n`` settings (of a race's finalists), and return them."""
-    rounds = last_rounds(findings.runs)
-    rows = findings.standings.order[: min(n, np.sum(rounds == rounds.max()))]
-    _label_settings(findings, ax, rows)
-    return rows
-
-
-def plot_ranking(findings: Evidence, ax: Axes | None = None, n: int = 20) -> Axes:
-    """The ANAC of the first ``n`` settings, with 95% intervals.
-
-    Those that may be the best are dark.
-    """
-    ax, columns = axes_or_new(ax), findings.standings.uncertainty
-    rows = _leaders(findings, ax, n)
-    colours = np.where(columns["could_be_best"][rows], STRONG, FAINT) if columns else STRONG
-    if columns:
-        ax.hlines(range(len(rows)), columns["anac_low"][rows], columns["anac_high"][rows], colours)  # type: ignore[arg-type]
-    ax.scatter(findings.standings.cells.anac[rows], range(len(rows)), color=colours, zorder=3)
-    ax.set_xlabel("ANAC (lower is better)")
-    return ax
-
-
-def plot_nac(findings: Evidence, ax: Axes | None = None, n: int = 20) -> Axes:
-    """The NAC of the first ``n`` settings on each problem."""
-    ax, problems = axes_or_new(ax), findings.runs.problems
-    scores = findings.standings.cells.nac[_leaders(findings, ax, n)]
-    limit, step = max(np.nanmax(np.abs(scores)), 0.1), 1 + len(problems) // 60
-    edges = np.arange(len(problems) + 1) - 0.5, np.arange(len(scores) + 1) - 0.5
-    mesh = ax.pcolormesh(*edges, scores, cmap="RdBu_r", vmin=-limit, vmax=limit)
-    labels = [literal(problem, 22) for problem in problems[::step]]
-    ax.set_xticks(
-        range(0, len(problems), step),
-        labels,
-        rotation=90 if sum(map(len, labels)) > 60 else 0,
-        fontsize=7 if len(labels) > 25 else None,
-    )
-    ax.figure.colorbar(mesh, ax=ax, label="NAC (lower is better)")
-    return ax
+def plot_importance(findings: Evidence, ax: Axes | None = None, n: int = 15) -> Axes:
+    judged = findings.judged.set_index("factor")
+    return _shares(axes_or_new(ax), judged["share"], judged["matters"], n)
 
 
 def plot_residuals(findings: Evidence, ax: Axes | None = None) -> Axes:
@@ -245,19 +205,4 @@ def plot_half_normal(findings: Evidence, ax: Axes | None = None) -> Axes:
             )
     ax.set(xlabel="half-normal quantile", ylabel="size of effect")
     ax.legend(frameon=False)
-    return ax
-
-
-def plot_race(findings: Evidence, ax: Axes | None = None, n: int = 30) -> Axes:
-    """From which round to which each of the first ``n`` settings raced."""
-    runs = findings.runs
-    if runs.race_round is None:
-        raise InputError("these runs are not from a race")
-    ax, rows, last = axes_or_new(ax), findings.standings.order[:n], last_rounds(runs)
-    first = np.array([runs.race_round[runs.setting == row].min() for row in rows])
-    colours = np.where(last[rows] == last.max(), STRONG, FAINT)
-    ax.barh(range(len(rows)), last[rows] - first + 1, 0.7, first - 0.5, color=colours)
-    _label_settings(findings, ax, rows)
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    ax.set_xlabel("round")
     return ax

@@ -1,0 +1,119 @@
+"""Figures of the ranking, a race, a search and a confirmation."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from agavrp.errors import InputError
+from agavrp.figures import axes_or_new, literal
+from analysis.advice.evidence import Evidence
+from analysis.data.columns import BASELINE, STUDY
+from analysis.data.levels import row_of
+from analysis.ranking.nac import last_rounds
+from analysis.report.names import LONGEST_NAME, short_names
+from analysis.report.plots.colours import FAINT, MARK, STRONG
+
+
+def _label_settings(findings: Evidence, ax: Axes, count: int) -> None:
+    """The first of the ranking, from the top."""
+    ax.set_yticks(
+        range(count), [literal(name, LONGEST_NAME) for name in short_names(findings, count)]
+    )
+    ax.set_ylim(count - 0.5, -0.5)
+
+
+def _leaders(findings: Evidence, ax: Axes, n: int) -> np.ndarray:
+    """Label the y axis with the first ``n`` settings (of a race's finalists), and return them."""
+    rounds = last_rounds(findings.runs)
+    rows = findings.standings.order[: min(n, np.sum(rounds == rounds.max()))]
+    _label_settings(findings, ax, len(rows))
+    return rows
+
+
+def plot_ranking(findings: Evidence, ax: Axes | None = None, n: int = 20) -> Axes:
+    """The ANAC of the first ``n`` settings, with 95% intervals.
+
+    Those that may be the best are dark.
+    """
+    ax, columns = axes_or_new(ax), findings.standings.uncertainty
+    rows = _leaders(findings, ax, n)
+    colours = np.where(columns["could_be_best"][rows], STRONG, FAINT) if columns else STRONG
+    if columns:
+        ax.hlines(range(len(rows)), columns["anac_low"][rows], columns["anac_high"][rows], colours)  # type: ignore[arg-type]
+    ax.scatter(findings.standings.cells.anac[rows], range(len(rows)), color=colours, zorder=3)
+    ax.set_xlabel("ANAC (lower is better)")
+    return ax
+
+
+def plot_nac(findings: Evidence, ax: Axes | None = None, n: int = 20) -> Axes:
+    """The NAC of the first ``n`` settings on each problem."""
+    ax, problems = axes_or_new(ax), findings.runs.problems
+    scores = findings.standings.cells.nac[_leaders(findings, ax, n)]
+    limit, step = max(np.nanmax(np.abs(scores)), 0.1), 1 + len(problems) // 25
+    edges = np.arange(len(problems) + 1) - 0.5, np.arange(len(scores) + 1) - 0.5
+    mesh = ax.pcolormesh(*edges, scores, cmap="RdBu_r", vmin=-limit, vmax=limit)
+    labels = [literal(problem, 22) for problem in problems[::step]]
+    ax.set_xticks(
+        range(0, len(problems), step),
+        labels,
+        rotation=90 if sum(map(len, labels)) > 25 else 0,
+        fontsize=7 if len(labels) > 15 else None,
+    )
+    ax.figure.colorbar(mesh, ax=ax, label="NAC (lower is better)")
+    return ax
+
+
+def plot_race(findings: Evidence, ax: Axes | None = None, n: int = 30) -> Axes:
+    """From which round to which each of the first ``n`` settings raced."""
+    runs = findings.runs
+    if runs.race_round is None:
+        raise InputError("these runs are not from a race")
+    ax, rows, last = axes_or_new(ax), findings.standings.order[:n], last_rounds(runs)
+    first = np.array([runs.race_round[runs.setting == row].min() for row in rows])
+    colours = np.where(last[rows] == last.max(), STRONG, FAINT)
+    ax.barh(range(len(rows)), last[rows] - first + 1, 0.7, first - 0.5, color=colours)
+    _label_settings(findings, ax, len(rows))
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    ax.set_xlabel("round")
+    return ax
+
+
+def plot_best_so_far(findings: Evidence, ax: Axes | None = None) -> Axes:
+    """A search's leader against its runs, beside the settings as they were first run."""
+    searched, course, runs = findings.searched, findings.experiment.course, findings.runs
+    assert searched and course and runs.race_round is not None
+    ax, expected = axes_or_new(ax), searched.expected
+    began = np.full(len(expected), runs.race_round.max())
+    np.minimum.at(began, runs.setting, runs.race_round)
+    spent = np.searchsorted(np.sort(runs.race_round), began, side="right")
+    ax.plot(spent, expected, ".", color=FAINT, markersize=3, label="settings tried")
+    leaders = [(count, row_of(runs.settings, setting)) for count, setting in course["leaders"]]
+    known = [(count, expected[row]) for count, row in leaders if row is not None]
+    ax.step(*np.reshape(known, (-1, 2)).T, where="post", color=STRONG, label="the leader")
+    if (baseline := findings.experiment.baseline) and (
+        row := row_of(runs.settings, baseline)
+    ) is not None:
+        ax.axhline(expected[row], color=MARK, linestyle=":", label="the baseline")
+    ax.set(xlabel="runs", ylabel="score (lower is better)", xlim=(0, None))
+    ax.legend(fontsize="small", framealpha=0.8)
+    return ax
+
+
+def plot_gains(findings: Evidence, ax: Axes | None = None) -> Axes:
+    """The candidates' gains on fresh seeds."""
+    assert findings.confirmed
+    ax, figures = axes_or_new(ax), findings.confirmed.figures
+    figures = figures[figures["unit"] == figures["unit"][0]]  # a holdout may have another
+    places, colours = range(len(figures)), np.where(figures["confirmed"], STRONG, FAINT)
+    ax.hlines(places, figures["low"], figures["high"], colours)  # type: ignore[arg-type]
+    ax.scatter(figures["gain"], places, color=colours, zorder=3)
+    ax.axvline(0, color=MARK, linestyle=":", linewidth=1)
+    labels = [
+        name if scope == STUDY else f"{name}, {scope}"
+        for name, scope in zip(figures["candidate"], figures["problems"], strict=True)
+    ]
+    ax.set_yticks(places, [literal(text) for text in labels])
+    ax.set_ylim(len(figures) - 0.5, -0.5)
+    rival = "the baseline" if findings.confirmed.reference == BASELINE else "the first leader"
+    ax.set_xlabel(literal(f"gain over {rival} ({figures['unit'][0]})", 60))
+    return ax

@@ -1,0 +1,1 @@
+"""The tables of a report, each with its title and how to read it."""

@@ -1,0 +1,160 @@
+"""What to set, and how sure that is."""
+
+import math
+
+from agavrp.text import listed, plural
+from analysis.advice.claims import Kind
+from analysis.advice.recommendation import Basis
+from analysis.data.columns import BASELINE, STUDY
+from analysis.report.words.phrases import Figures, Words, amount, gain_text, named
+
+_BASES = {
+    Basis.EFFECTS: "The fitted effects recommend {}.",
+    Basis.SURROGATE: "A smooth model of the runs recommends {}.",
+    Basis.NO_EVIDENCE: "Use {}, but no effect supports it.",
+    Basis.POOR_FIT: (
+        "Use {}, the best that was run: the fitted effects miss what sets the best settings apart."
+    ),
+    Basis.FEWER_FAILURES: "Use {}: the setting that the fitted effects point to fails more often.",
+    Basis.RACE: "The race was won by {}.",
+    Basis.SEARCH: "The search ended with {}.",
+    Basis.CONFIRMATION: "Use {}, which did best on fresh seeds.",
+    Basis.BASELINE: "Keep the baseline ({}): nothing was shown to beat it.",
+}
+
+
+def _recommended(setting: Figures, figures: Figures) -> str:
+    advice = _BASES[figures["basis"]].format(named(setting, "the setting in the answer"))
+    if figures["rank"] is None or figures["basis"] in (Basis.RACE, Basis.SEARCH):
+        return advice
+    if figures["rank"] == 1:
+        return f"{advice} It also ranks first."
+    return f"{advice} By its own runs it ranks {figures['rank']:,} of {figures['settings']:,}."
+
+
+def _ranks_disagree(by_mean: Figures, figures: Figures) -> str:
+    return (
+        f"The mean and the ranks disagree: {named(by_mean, 'the first setting')} has the best"
+        " mean, but "
+        f"{named(figures['by_rank'], 'another')} usually does better. That points to rare, very"
+        " bad runs, or to "
+        "problems that want different settings: look at the runs before you choose."
+    )
+
+
+def _tests_across_problems(_: None, figures: Figures) -> str:
+    beaten, others = figures["beaten"], figures["others"]
+    whom = (
+        "the other"
+        if others == 1
+        else f"{beaten} of the other {others}"
+        if beaten < others
+        else "all the others"
+    )
+    outcome = f"the first ahead of {whom}" if beaten else "the first ahead of no other"
+    return (
+        f"Across the {figures['problems']} problems, Wilcoxon's test shows {outcome} (Friedman's p"
+        f" = {figures['p']:.2g})."
+    )
+
+
+def _surface_misses(_: None, figures: Figures) -> str:
+    outcome = "a smooth model took its place" if figures["replaced"] else "its best point is rough"
+    return (
+        f"A quadratic surface misses {figures['share']:.0%} of how settings differ, so {outcome}."
+    )
+
+
+def _rivals(_: None, figures: Figures) -> str:
+    rivals = figures["rivals"]
+    others = figures["others"]
+    if not rivals:
+        return "The first is better than every other setting, allowing for their number."
+    if rivals == others:
+        return "No other setting can be told from the first."
+    return f"Of the other {others:,} settings, {rivals:,} cannot be told from the first."
+
+
+def _near_the_winner(_: None, figures: Figures) -> str:
+    told = f"{figures['rivals']} cannot" if figures["rivals"] else "all can"
+    return (
+        f"Of the {plural(figures['others'], 'other setting')} in its last round, {told} be told"
+        " from it. A search does not show that nothing better exists."
+    )
+
+
+def _chance_of_top(_: None, figures: Figures) -> str:
+    chance = "over 99%" if figures["chance"] > 0.99 else f"about {figures['chance']:.0%}"
+    return f"The first's chance of truly being in the top five is {chance}."
+
+
+def _repeatability(_: None, figures: Figures) -> str:
+    text = f"Rankings from two halves of the replications correlate at {figures['correlation']:.2f}"
+    if figures["common"] is None:
+        return f"{text}."
+    return f"{text} and on average share {figures['common']:.1f} of their top five."
+
+
+def _across_problems(row: Figures) -> str:
+    if math.isnan(row["low_across_problems"]):
+        return (
+            " That is one problem, which says nothing of others."
+            if row["problems"] != STUDY and row["confirmed"]
+            else ""
+        )
+    return (
+        f" It wins on {plural(row['wins'], 'problem')} and loses on {row['losses']}; on others like"
+        f" them, expect {row['low_across_problems']:.3g} to {row['high_across_problems']:.3g} on"
+        " average."
+    )
+
+
+def _gain(setting: Figures, row: Figures) -> str:
+    where = "On fresh seeds" if row["problems"] == STUDY else "On the holdout problems"
+    rival = "the baseline" if row["reference"] == BASELINE else "the first"
+    if row["confirmed"]:
+        failures = f" It failed in {row['failed']:,} of those runs." if row["failed"] else ""
+        who = named(setting, "the answer" if row["is_answer"] else "the best candidate")
+        return (
+            f"{where}, {who} ({row['candidate']}) beats {rival} by"
+            f" {gain_text(row)}.{_across_problems(row)}{failures}"
+        )
+    more = _across_problems(row) if row["low"] > 0 else ""
+    if row["problems"] == STUDY:
+        return (
+            f"{where} there is no evidence that any setting beats {rival}: the best gain is"
+            f" {gain_text(row)}.{more}"
+        )
+    return f"{where} its gain of {gain_text(row)} is not confirmed.{more}"
+
+
+def _carries_gain(changes: list[str], figures: Figures) -> str:
+    steps = plural(figures["steps"], "step")
+    if not changes:
+        return f"None of the {steps} from the baseline shows a gain by itself."
+    parts = [
+        f"{change} ({amount(gain, figures['unit'])})"
+        for change, gain in zip(changes, figures["gains"], strict=True)
+    ]
+    return f"Of {steps} from the baseline, a gain is shown for {listed(parts)}."
+
+
+WORDS: Words = {
+    Kind.RECOMMENDED: _recommended,
+    Kind.STAYS_AT_BASELINE: "For lack of evidence, the baseline's {names} is kept.",
+    Kind.FREE: "As far as these runs show, the choice of {names} is free.",
+    Kind.WINNER_FAILS: "That setting failed in {failed:,} of its {runs:,} runs.",
+    Kind.RANKS_DISAGREE: _ranks_disagree,
+    Kind.SURFACE_MISSES: _surface_misses,
+    Kind.SURENESS_UNKNOWN: (
+        "How sure the ranking is cannot be measured without replications and two or more settings."
+    ),
+    Kind.RIVALS: _rivals,
+    Kind.NEAR_THE_WINNER: _near_the_winner,
+    Kind.CHANCE_OF_TOP: _chance_of_top,
+    Kind.REPEATABILITY: _repeatability,
+    Kind.GAIN_CONFIRMED: _gain,
+    Kind.NO_GAIN_SHOWN: _gain,
+    Kind.CARRIES_GAIN: _carries_gain,
+    Kind.ACROSS_PROBLEMS: _tests_across_problems,
+}
