@@ -20,6 +20,7 @@ from doe import progress, stages
 from doe.executor import Executor, Options, failure_text, settle_target
 from doe.preview import outline
 from doe.search.earlier import journal_of
+from doe.search.following import write_next
 from doe.store.folder import claimed, folder_for, store_of
 from doe.store.held import PatientTable, catch_up, findings_of, out_of_date, write_unless_held
 from doe.store.keys import Run
@@ -129,6 +130,7 @@ def conduct(study: Study, folder: Path, options: Options, report: bool) -> Compl
         findings = findings_of(folder, tables) if report and has_results else None
         if findings:
             held += write_unless_held(partial(write_report, findings), folder)
+            write_next(study, findings, folder)
         if held:
             progress.say(out_of_date(held, options.again))
 

@@ -1,5 +1,6 @@
 """The result folder: where it is, and who may write to it."""
 
+import os
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from itertools import count
@@ -24,6 +25,8 @@ def _holds_own_problems(folder: Path) -> bool:
 def folder_for(study: Study, out: Path | None) -> Path:
     """Runs on fallback problems never go where the study's own are, or would be by default."""
     folder = out or Path("results", study.document.name)
+    if out is None and study.earlier and study.document.name == "next":  # every study has one
+        return Path(os.path.relpath(study.earlier.with_name(f"{study.earlier.name}-next")))
     if study.fallback_notice and (out is None or _holds_own_problems(folder)):
         return (
             folder.resolve().with_name(f"{folder.resolve().name}-fallback")
