@@ -1,0 +1,1 @@
+"""The search beside other tuners, on small solvers of our own."""
