@@ -8,12 +8,12 @@ import agavrp
 from agavrp.errors import run_command
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(prog="python -m doe.examples", description=__doc__)
+def main(words: list[str] | None = None, name: str = "python -m doe.examples") -> int:
+    parser = argparse.ArgumentParser(prog=name, description=__doc__)
     parser.add_argument(
         "folder", type=Path, nargs="?", default=Path("configs"), help="default: configs"
     )
-    folder = parser.parse_args().folder
+    folder = parser.parse_args(words).folder
     package = Path(agavrp.__file__).parent
     # Wheel or checkout.
     source = package / "configs" if (package / "configs").is_dir() else package.parent / "configs"

@@ -6,8 +6,8 @@ from pathlib import Path
 from agavrp.errors import run_command
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="python -m solver", description=__doc__)
+def _parser(name: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog=name, description=__doc__)
     add = parser.add_argument
     add(
         "problem",
@@ -72,8 +72,8 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def main() -> int:
-    options = _parser().parse_args()
+def main(words: list[str] | None = None, name: str = "python -m solver") -> int:
+    options = _parser(name).parse_args(words)
     from solver.command import run
 
     return run(options)

@@ -114,7 +114,7 @@ def test_the_examples_in_a_page_run(page, examples, command):
         (examples / "page.yaml").write_text(text, encoding="utf-8")
         assert read_study(examples / "page.yaml").most_runs
     for line in "".join(blocks(page, "bash")).splitlines():
-        done = command(*shlex.split(line, comments=True)[2:])
+        done = command(*shlex.split(line.removeprefix("python -m "), comments=True))
         assert done.returncode == 0, done.stderr
     exec("".join(blocks(page, "python")), {"__name__": "page"})
     for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8")):

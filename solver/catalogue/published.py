@@ -10,7 +10,9 @@ from agavrp.errors import InputError
 from agavrp.text import read_text
 
 SOURCES = (
-    "https://raw.githubusercontent.com/pdrozdowski/TSPLib.Net/5cb1449963fa56176c062ff806eb831dcbc07c54/TSPLIB95/vrp/",
+    (
+        "https://raw.githubusercontent.com/pdrozdowski/TSPLib.Net/5cb1449963fa56176c062ff806eb831dcbc07c54/TSPLIB95/vrp/"
+    ),
     "https://raw.githubusercontent.com/coin-or/jorlib/b3a41ce773e9b3b5b73c149d4c06097ea1511680/"
     "jorlib-core/src/test/resources/tspLib/vrp/",
 )
