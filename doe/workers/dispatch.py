@@ -1,7 +1,7 @@
 """Handing out runs to a cluster's workers, which come and go.
 
-The study chooses the worker for each run, and gives it no more runs than it has threads. So it
-knows which runs a lost worker had, and can tell one that kills workers from those beside it.
+The study chooses the worker for each run. So it knows which runs a lost worker had, and can tell
+one that kills workers from those beside it.
 """
 
 import queue
@@ -22,6 +22,7 @@ from doe.workers.pool import ASKING_TO_STOP, Job, StoppedError, Task
 
 MOST_LOSSES = 4  # of a run's worker, before the run counts as failed
 ALONE_AFTER = 2  # losses, a run has a worker to itself
+SHORT_SECONDS = 10.0  # after a shorter run, a worker may be sent runs before it has a free thread
 LOOK_SECONDS = 0.25  # between looks at who the workers are
 SETTLE_SECONDS = 1.0  # before a lost run starts again, as jobs tend to end together
 SILENT_SECONDS, REMINDER_SECONDS = 2.0, 600.0  # without workers, before that is said, and again
@@ -42,6 +43,7 @@ class _Member:
     address: str
     threads: int
     is_ready: bool = False
+    is_quick: bool = False  # whether its last run was short
     runs: dict[str, _Run] = field(default_factory=dict)  # by the call's key
     joining: str | None = None  # the key of that call
     kept_for: _Run | None = None  # the run that is to have it alone, or has
@@ -160,15 +162,27 @@ class Dispatcher:
             self._send(member, runs)
 
     def _shares(self, members: list[_Member]) -> list[tuple[_Member, list[_Run]]]:
-        """Waiting runs, dealt in turn to those with a free thread."""
+        """Waiting runs, dealt in turn to those with a free thread.
+
+        While plenty are left, threads with short runs get their next one too, so that they need not
+        wait for the messages to and fro.
+        """
         shares = [(member, list[_Run]()) for member in members]
+        self._deal(shares, 1, lambda: bool(self.waiting))
+        plenty = sum(member.threads for member in members)
+        quick = [(member, runs) for member, runs in shares if member.is_quick]
+        self._deal(quick, 2, lambda: len(self.waiting) > plenty and not self.waiting[0].losses)
+        return [(member, runs) for member, runs in shares if runs]
+
+    def _deal(
+        self, shares: list[tuple[_Member, list[_Run]]], a_thread: int, goes_on: Callable[[], bool]
+    ) -> None:
         takers = deque(shares)
-        while takers and self.waiting:
+        while takers and goes_on():
             member, runs = taker = takers.popleft()
-            if len(member.runs) + len(runs) < member.threads:
+            if len(member.runs) + len(runs) < a_thread * member.threads:
                 runs.append(self.waiting.popleft())
                 takers.append(taker)
-        return [(member, runs) for member, runs in shares if runs]
 
     def _send(self, member: _Member, runs: list[_Run]) -> None:
         calls = []
@@ -215,6 +229,7 @@ class Dispatcher:
             run.stops, run.since = run.stops + 1, time.monotonic()
             self.lost.append(run)
         else:
+            member.is_quick = reply.seconds < SHORT_SECONDS
             self.ended.append((run.task.number, reply))
 
     @staticmethod

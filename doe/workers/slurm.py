@@ -165,7 +165,8 @@ def _security(say: Callable[[str], None]) -> Any:
 
 def _prologue(spec: SlurmSpec, security: Any) -> list[str]:
     """The keys travel in the script, which Slurm shows only to its owner."""
-    lines = list(spec.setup)
+    # Dask's profiler would take half of a worker's processor time, to watch threads that wait.
+    lines = [*spec.setup, "export DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED=False"]
     home = Path(agavrp.__file__).resolve().parents[1]
     if home.name not in ("site-packages", "dist-packages"):
         lines.append(f"export PYTHONPATH={shlex.quote(str(home))}${{PYTHONPATH:+:$PYTHONPATH}}")
