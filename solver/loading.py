@@ -67,7 +67,7 @@ def open_problem(
     if isinstance(source, str) and named.has(source):
         if depot is not None:
             raise InputError(f"{source}: {_OWN_DEPOT}")
-        found, split = named.read(source, rounding), False
+        found, split = named.read(source, rounding), named.is_for_splits(source)
     elif Path(source).exists():
         found, split = _read(Path(source), rounding, decimal, depot)
     else:
@@ -100,8 +100,8 @@ def load(
     fixed_cost: ArrayLike | None = None,
     unit_cost: ArrayLike | None = None,
 ) -> Problem:
-    """Read ``eilon-N``, ``demo-N``, a VRPLIB/TSPLIB file, a DIMACS split-delivery file or a sheet
-    of customers.
+    """Read ``eilon-N``, ``demo-N``, ``split-CUSTOMERS-LOW-HIGH-NUMBER``, a VRPLIB/TSPLIB file, a
+    DIMACS split-delivery file or a sheet of customers.
 
     Distances are rounded as the format defines unless ``rounding`` says otherwise. ``decimal`` is a
     sheet's decimal mark and ``depot`` the name of its depot, where those are in doubt. The other

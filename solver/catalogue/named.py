@@ -1,17 +1,20 @@
-"""The named problems: the paper's ten (``eilon-N``) and ten built-in stand-ins (``demo-N``)."""
+"""The named problems: the paper's ten (``eilon-N``), ten built-in stand-ins (``demo-N``), and any
+number of generated ones for split deliveries.
+"""
 
 import re
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from solver.catalogue import splits
 from solver.catalogue.demos import generate
 from solver.catalogue.published import published_text
 from solver.distances import euclidean
 from solver.readers.rounding import from_matrix
 from solver.readers.vrplib import read_vrplib
 
-NAMES = "eilon-1 to eilon-10 and demo-1 to demo-10"
+NAMES = "eilon-1 to eilon-10, demo-1 to demo-10 and split-CUSTOMERS-LOW-HIGH-NUMBER"
 
 
 class Entry(NamedTuple):
@@ -43,7 +46,11 @@ STOP_COST = 10  # wherever there is a route limit
 
 
 def has(name: str) -> bool:
-    return bool(re.fullmatch(r"(eilon|demo)-([1-9]|10)", name.lower()))
+    return bool(re.fullmatch(r"(eilon|demo)-([1-9]|10)", name.lower())) or is_for_splits(name)
+
+
+def is_for_splits(name: str) -> bool:
+    return bool(splits.NAME.fullmatch(name.lower()))
 
 
 def _published(number: int) -> dict[str, Any]:
@@ -59,6 +66,8 @@ def _published(number: int) -> dict[str, Any]:
 
 
 def read(name: str, rounding: str | None) -> dict[str, Any]:
+    if is_for_splits(name):
+        return splits.generate(name.lower(), rounding)
     family, number = name.lower().split("-")
     entry = ENTRIES[int(number)]
     if family == "eilon":
