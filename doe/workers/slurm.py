@@ -7,6 +7,7 @@ has joined, nor report that ``sbatch`` refused one, so the jobs are kept up from
 import math
 import shlex
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -150,6 +151,21 @@ class Jobs(Supply):
                 say(f"Warning: 'scancel --name={self.name}' failed, so jobs may be left: {error}")
 
 
+def _import_jobqueue() -> None:
+    """As it is imported, it makes Ctrl-C end the process in silence, and with success."""
+    handler = signal.getsignal(signal.SIGINT)
+    try:
+        import dask_jobqueue  # noqa: F401
+    except ImportError:
+        raise InputError(NEEDS_EXTRA.format("dask-jobqueue")) from None
+    except ValueError:  # only the main thread may set a handler
+        raise InputError(
+            "to use Slurm from a thread, first import dask_jobqueue in the main one"
+        ) from None
+    if signal.getsignal(signal.SIGINT) is not handler:
+        signal.signal(signal.SIGINT, handler)
+
+
 def _security(say: Callable[[str], None]) -> Any:
     """Keys for this study alone: whoever can reach a Dask scheduler can run code as its owner."""
     from distributed import Security
@@ -238,10 +254,7 @@ def started(spec: SlurmSpec, logs: Path, say: Callable[[str], None]) -> Iterator
             "the study is to run on Slurm, but there is no 'sbatch' here: start it on a login node,"
             " or take 'slurm' out of it"
         )
-    try:
-        import dask_jobqueue  # noqa: F401
-    except ImportError:
-        raise InputError(NEEDS_EXTRA.format("dask-jobqueue")) from None
+    _import_jobqueue()
     logs.mkdir(exist_ok=True)
     security = _security(say)
     with ExitStack() as stack:

@@ -4,6 +4,7 @@
 """
 
 import os
+import signal
 import sys
 from pathlib import Path
 
@@ -75,15 +76,18 @@ def test_a_refusal_stops_the_study_before_the_folder_changes(lab):
     assert not Path("out/study.json").exists()
 
 
-def test_jobs_that_never_start_a_worker_stop_the_study_with_their_log(lab, capsys):
+def test_jobs_that_never_start_a_worker_stop_the_study_with_their_log(lab):
     with pytest.raises(InputError, match=r"3 Slurm jobs in a row(.|\n)*3\.log ends:\nno module"):
         lab.run(slurm=SMALL | {"setup": "echo no module; exit 1"})
 
 
-def test_a_waiting_user_is_told_why_jobs_are_pending(lab, monkeypatch):
+def test_a_waiting_user_is_told_why_jobs_are_pending_and_can_stop(lab, monkeypatch):
     def say(message):
         if "1 job pending (PartitionTimeLimit)" in message:
-            raise KeyboardInterrupt
+            signal.raise_signal(signal.SIGINT)
+
+    for name in [name for name in sys.modules if name.startswith("dask_jobqueue")]:
+        monkeypatch.delitem(sys.modules, name)  # importing it takes over Ctrl-C
 
     lab.write("job-1.state", "PENDING|PartitionTimeLimit")
     lab.write("bin/scancel", "#!/bin/sh\necho $1 > cancelled")
