@@ -29,7 +29,7 @@ def main() -> None:
         "factors": FACTORS,
     }
     for budget in map(int, sys.argv[1:] or (1000, 10_000)):
-        plans = {
+        plans: dict[str, dict[str, Any]] = {
             "search": {"search": {"budget": budget}},
             "design": {"design": {"type": "latin-hypercube", "points": budget // 40}},
         }

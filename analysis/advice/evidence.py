@@ -49,9 +49,11 @@ class Evidence:
         )
         self.runs = with_shared_seed(runs)
         self._scale, self._order, self._ss_type = scale, order, ss_type
-        self.searched = (
-            Searched(self.runs, given.continuous, given.conditional) if given.is_search else None
-        )
+        self.searched: Searched | None = None
+        if given.is_search and given.course:
+            # Forbidden settings tie factors to each other, so that their start is not at random.
+            rounds = 0 if given.constrained else given.course["start_rounds"]
+            self.searched = Searched(self.runs, given.continuous, given.conditional, rounds)
         leaders = given.course["leaders"] if given.course and runs.race_round is not None else []
         winner = row_of(self.runs.settings, leaders[-1][1]) if leaders else None
         expected = partial(getattr, self.searched, "expected") if self.searched else None

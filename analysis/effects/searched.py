@@ -2,7 +2,9 @@
 
 A search chooses its settings by their results, so a factor that is never read can ride along with
 good settings and look helpful. No test of the design applies. Instead a factor must raise the
-model's likelihood, which does not depend on how settings were chosen, by far more than chance does.
+model's likelihood, which does not depend on how settings were chosen, by more than chance does: a
+likelihood-ratio test at the boundary (Self and Liang, 1987). Or it must show an effect among the
+random settings of the start. Each of the two tests has half of the risk.
 """
 
 from collections.abc import Collection
@@ -17,6 +19,7 @@ from analysis.data.levels import combined
 from analysis.data.risk import ALPHA, holm
 from analysis.data.runs import Runs
 from analysis.effects.gaussian_process import Observations, Process, fitted
+from analysis.effects.randomised import p_at_random
 from analysis.effects.structure import looks_continuous
 from analysis.effects.surrogate import BACKGROUND, Surrogate, as_values, layout_of, spread_rows
 from analysis.effects.terms import Space
@@ -25,7 +28,7 @@ from analysis.effects.warping import Results, group_means
 FEWEST_OBSERVATIONS = 8
 REFIT_STEPS = 8  # without a factor, the others may take over what it explained
 WORTH_A_REFIT = 3  # in log likelihood
-SLACK = 1.5  # the model is not the truth, so chance gains are this much wider than chi-squared
+STEPS = 120  # of fitting the model's sizes
 
 
 def results_of(runs: Runs) -> Results:
@@ -40,7 +43,10 @@ class Searched:
 
     sign = 1
 
-    def __init__(self, runs: Runs, continuous: Ranges, conditional: Collection[str]) -> None:
+    def __init__(
+        self, runs: Runs, continuous: Ranges, conditional: Collection[str], random_rounds: int
+    ) -> None:
+        self.random_rounds = random_rounds
         guessed: Ranges = {
             name: {} for name in runs.settings if looks_continuous(runs.settings, name)
         }
@@ -58,7 +64,7 @@ class Searched:
             means["group"].to_numpy(),
             runs / np.median(runs),
         )
-        process = fitted(layout, seen)
+        process = fitted(layout, seen, steps=STEPS)
         return Surrogate(
             space, process, 0, 1, space.positions[spread_rows(process.mean(points), BACKGROUND)]
         )
@@ -85,6 +91,11 @@ class Searched:
             without = fitted(whole.layout, whole.seen, without.logs, REFIT_STEPS, off=place)
         return max(whole.log_evidence() - without.log_evidence(), 0)
 
+    def _p_at_the_start(self) -> np.ndarray:
+        rounds = np.asarray(self.runs.race_round)
+        start = results_of(self.runs).only(rounds < rounds.min() + self.random_rounds)
+        return p_at_random(self.space, start)
+
     def judged_factors(self) -> pd.DataFrame:
         """As ``importance.judged_factors``. A search has one seed for a problem at a time, so it
         cannot tell whether problems differ."""
@@ -93,7 +104,8 @@ class Searched:
         if self.surrogate:
             gains = np.array([self._gain(self.surrogate.process, place) for place in places])
             is_varied = np.array([factor.width > 0 for factor in self.space.factors])
-            alone = np.where(is_varied, stats.chi2.sf(2 * gains / SLACK, 1), np.nan)
+            either = 2 * np.fmin(stats.chi2.sf(2 * gains, 1) / 2, self._p_at_the_start())
+            alone = np.where(is_varied, np.minimum(either, 1), np.nan)
             parts = np.array([self.surrogate.main_variance(place) for place in places])
             shares = parts / (max(self.expected.var(), parts.sum()) or 1)
         p = holm(alone)
