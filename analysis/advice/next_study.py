@@ -10,7 +10,13 @@ import pandas as pd
 from analysis.advice.claims import Claim, Kind
 from analysis.advice.edges import beyond
 from analysis.advice.evidence import Evidence
-from analysis.advice.power import POWER, Need, runs_for_a_gain, seeds_for_a_tie
+from analysis.advice.power import (
+    POWER,
+    Need,
+    problems_for_a_gain,
+    seeds_for_a_gain,
+    seeds_for_a_tie,
+)
 from analysis.data.risk import ALPHA
 from analysis.data.scales import is_flat
 
@@ -63,7 +69,7 @@ def plan(found: Evidence) -> Plan:
     kept = judged["matters"] | judged["varies_by_problem"] | (judged["p_alone"] < ALPHA)
     if directions or (judged["matters"].any() and not kept.all() and _was_a_screen(found, kept)):
         return Plan(Step.REFINE, tuple(judged.loc[~kept, "factor"]), directions)
-    if for_the_gain := runs_for_a_gain(found)[0]:
+    if for_the_gain := seeds_for_a_gain(found):
         return Plan(Step.CONFIRM, seeds=for_the_gain.needed)
     if (tie := seeds_for_a_tie(found)) and tie.is_observed:
         settings = (found.experiment.as_written(found.setting(row)) for row in tie.contenders)
@@ -94,7 +100,7 @@ def what_next(found: Evidence) -> Iterator[Claim]:
         if not found.recommendation.was_run:
             yield Claim(Kind.NEVER_RUN)
         yield Claim(Kind.CONFIRM_NEXT)
-    seeds, problems = runs_for_a_gain(found)
+    seeds, problems = seeds_for_a_gain(found), problems_for_a_gain(found)
     tie = None if seeds or following.step == Step.REFINE else seeds_for_a_tie(found)
     for kind, need in (
         (Kind.SEEDS_FOR_GAIN, seeds),

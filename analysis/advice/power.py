@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import stats
@@ -16,7 +16,7 @@ from analysis.ranking.uncertainty import dunnett
 POWER = 0.8
 MOST_CONTENDERS = 5
 MOST_TIMES = 10  # as many seeds as so far; a difference that needs more is not worth chasing
-MOST_PROBLEMS = 1000
+FEWEST_PROBLEMS, MOST_PROBLEMS = 5, 1000  # fewer say too little of how problems differ
 
 
 class Need(NamedTuple):
@@ -96,45 +96,66 @@ def _size_of_a_unit(found: Evidence, spread: np.ndarray) -> tuple[float, str]:
     return 1.0, "SD"
 
 
-def runs_for_a_gain(found: Evidence) -> tuple[Need | None, Need | None]:
-    """Seeds to confirm a gain that is positive but not shown; and problems to show that a confirmed
-    one holds on others.
-    """
-    rows, table = (
-        [row for row in found.answer.gains if row["problems"] == STUDY],
-        found.experiment.confirmation,
-    )
+class _Trial(NamedTuple):
+    """The confirmation so far."""
+
+    row: dict[str, Any]  # of the answer, or of the baseline's best rival, on the study's problems
+    problems: int
+    seeds: int
+    candidates: int
+
+    def critical(self, free: float) -> float:
+        return float(stats.t.isf(ALPHA / 2 / self.candidates, free))
+
+    def shows(self, free: float, variance: float) -> bool:
+        return _detectable(self.critical(free), free, variance) <= self.row["gain"]
+
+    def need(self, count: int | None, new_blocks: Callable[[int], int]) -> Need | None:
+        if count is None:
+            return None
+        new_runs = new_blocks(count) * (self.candidates + 1)
+        return Need(count, self.row["gain"], self.row["unit"], new_runs)
+
+
+def _trial(found: Evidence) -> _Trial | None:
+    """None without a confirmation that shows a positive gain."""
+    rows = [row for row in found.answer.gains if row["problems"] == STUDY]
+    table = found.experiment.confirmation
     if not rows or table is None or not found.confirmed or not rows[0]["gain"] > 0:
-        return None, None
-    row, problems = rows[0], len(found.runs.problems)
-    candidates = found.confirmed.figures["candidate"].nunique()
+        return None
     seeds = int(table.groupby("problem")["seed"].nunique().max())
+    candidates = found.confirmed.figures["candidate"].nunique()
+    return _Trial(rows[0], len(found.runs.problems), seeds, candidates)
 
-    def critical(free: float) -> float:
-        return float(stats.t.isf(ALPHA / 2 / candidates, free))
 
-    if not row["confirmed"] and seeds > 1:
-        variance = ((row["high"] - row["gain"]) / critical(problems * (seeds - 1))) ** 2 * seeds
+def seeds_for_a_gain(found: Evidence) -> Need | None:
+    """To confirm a gain that is positive but not shown."""
+    trial = _trial(found)
+    if not trial or trial.row["confirmed"] or trial.seeds < 2:
+        return None
+    row, problems, seeds, _ = trial
+    variance = ((row["high"] - row["gain"]) / trial.critical(problems * (seeds - 1))) ** 2 * seeds
+    count = _least(
+        seeds + 1,
+        MOST_TIMES * seeds,
+        lambda count: trial.shows(problems * (count - 1), variance / count),
+    )
+    return trial.need(count, lambda count: (count - seeds) * problems)
 
-        def with_seeds(count: int) -> bool:
-            free = problems * (count - 1)
-            return _detectable(critical(free), free, variance / count) <= row["gain"]
 
-        count = _least(seeds + 1, MOST_TIMES * seeds, with_seeds)
-        new_runs = ((count or 0) - seeds) * problems * (candidates + 1)
-        return (Need(count, row["gain"], row["unit"], new_runs) if count else None), None
-    if not (
-        row["low_across_problems"] <= 0
-        and all(not each["confirmed"] for each in found.answer.gains[1:])
+def problems_for_a_gain(found: Evidence) -> Need | None:
+    """For a holdout, to show that a gain on the study's problems holds on others."""
+    trial = _trial(found)
+    if not trial or trial.problems < FEWEST_PROBLEMS or trial.row["low_across_problems"] > 0:
+        return None
+    row, problems, seeds, _ = trial
+    if (seeds > 1 and not row["confirmed"]) or any(
+        each["confirmed"] for each in found.answer.gains[1:]
     ):
-        return None, None
-    variance = (
-        (row["high_across_problems"] - row["gain"]) / critical(problems - 1)
-    ) ** 2 * problems
-
-    def with_problems(count: int) -> bool:
-        return _detectable(critical(count - 1), count - 1, variance / count) <= row["gain"]
-
-    count = _least(problems + 1, MOST_PROBLEMS, with_problems)
-    new_runs = ((count or 0) - problems) * seeds * (candidates + 1)
-    return None, (Need(count, row["gain"], row["unit"], new_runs) if count else None)
+        return None
+    margin = row["high_across_problems"] - row["gain"]
+    variance = (margin / trial.critical(problems - 1)) ** 2 * problems
+    count = _least(
+        problems + 1, MOST_PROBLEMS, lambda count: trial.shows(count - 1, variance / count)
+    )
+    return trial.need(count, lambda count: count * seeds)

@@ -6,7 +6,7 @@ Each gives the advice's own difference to a fresh study of the size that it name
 import numpy as np
 import pandas as pd
 
-from analysis.advice.power import runs_for_a_gain, seeds_for_a_tie
+from analysis.advice.power import problems_for_a_gain, seeds_for_a_gain, seeds_for_a_tie
 from analysis.data.columns import BASELINE, HOLDOUT, ROLE, SCOPE, STUDY
 from analysis.data.experiment import Experiment
 from analysis.findings import Findings, analyse
@@ -49,7 +49,7 @@ def _pilot(gain: float, liking: float, problems: int, rng: Rng) -> Findings:
 
 
 def gain(rng: Rng) -> Marks:
-    need = runs_for_a_gain(_pilot(0.3, 0, PROBLEMS, rng))[0]
+    need = seeds_for_a_gain(_pilot(0.3, 0, PROBLEMS, rng))
     if not need:
         return {}
     found = gains(_confirmation(need.difference, 0, (PROBLEMS, need.needed), rng), ["a"], "cost")
@@ -57,7 +57,7 @@ def gain(rng: Rng) -> Marks:
 
 
 def gain_elsewhere(rng: Rng) -> Marks:
-    need = runs_for_a_gain(_pilot(0.7, 1, 8, rng))[1]
+    need = problems_for_a_gain(_pilot(0.7, 1, 8, rng))
     if not need:
         return {}
     table = _confirmation(need.difference, 1, (need.needed, 10), rng)
