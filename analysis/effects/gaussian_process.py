@@ -25,8 +25,8 @@ from scipy.linalg import cho_factor, lapack, solve_triangular
 
 WAVES = np.arange(1, 6)  # the cosines that a number's own effect is made of
 INTERCEPT = 4.0  # the variance of a group's
-RELEVANCE, ALONE, CHAOS, DOUBT = 2.0, 0.15, 10.0, 2.0
-CATEGORY = 0.5
+RELEVANCE, ALONE, CHAOS = 2.0, 0.15, 40.0  # what all factors together are expected to have
+LEVEL_STEP = 0.5  # the length of a one-hot coordinate, where a range has 1
 JITTER = 1e-6
 
 
@@ -59,7 +59,7 @@ class Layout:
             active = ~np.isnan(column)[:, None]
             if count:
                 centred = np.where(active, (column[:, None] == np.arange(count)) - 1 / count, 0)
-                coordinates.append(centred * CATEGORY)
+                coordinates.append(centred * LEVEL_STEP)
                 basis.append(centred)
             else:
                 centred = np.where(active, column[:, None] - 0.5, 0)
@@ -116,7 +116,7 @@ def prior(factors: int) -> tuple[np.ndarray, np.ndarray]:
     The more factors, the less each is expected to matter.
     """
     means = [*np.repeat([RELEVANCE, ALONE, CHAOS], factors) / factors, 0.7, 0.1, 0.3]
-    return np.log(means), np.array([*np.repeat([DOUBT, 2.0, 2.0], factors), 1.0, 1.0, 2.5])
+    return np.log(means), np.array([*np.full(3 * factors, 2.0), 1.0, 1.0, 2.5])
 
 
 def _distances(one: np.ndarray, other: np.ndarray) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 Problems differ in size, and terrible settings differ from each other far more than good ones do. So
 within a block, costs are measured from a good one, in units of how much the better settings differ,
-and compressed by asinh.
+and the worse ones are compressed by asinh. Gains are not: they are what is sought.
 """
 
 from typing import NamedTuple
@@ -11,12 +11,9 @@ import numpy as np
 import pandas as pd
 
 CENTRE = 0.3  # the quantile of a block's costs that scores 0
-WIDTH = 1.0
-REACH = 1.0
-GOOD = 3.0  # gains are compressed only from this many times as far as losses are
-RECENT = 1.0
 NEIGHBOURS = 13  # blocks over which the trend of the spread is taken
-DEAD = 1.1
+OWN_WEIGHT = 3  # a problem counts for up to this many times as much, or as little, as the usual one
+FURTHEST = 6  # of a score
 MOST_OBSERVATIONS = 700
 
 
@@ -48,7 +45,7 @@ def _problem_sizes(apart: pd.Series, level: np.ndarray, problem: np.ndarray) -> 
     """The log of each block's problem's size.
 
     It is as much of how the block's spread stands ``apart`` from the trend as the level of its
-    costs explains, and whatever else is beyond a factor of three. Otherwise a problem where
+    costs explains, and whatever else is beyond ``OWN_WEIGHT``. Otherwise a problem where
     settings differ more counts for more.
     """
     explained = pd.Series(0.0, apart.index)
@@ -60,33 +57,37 @@ def _problem_sizes(apart: pd.Series, level: np.ndarray, problem: np.ndarray) -> 
                 np.nan_to_num(apart.cov(logs, min_periods=3) / logs.var()), 0, 1
             )
     rest = (apart - explained).groupby(problem).transform("mean").fillna(0)
-    return explained + rest - rest.clip(-DEAD, DEAD)
+    return explained + rest - rest.clip(-np.log(OWN_WEIGHT), np.log(OWN_WEIGHT))
 
 
 def yardstick(results: Results) -> Yardstick:
+    """The unit is that of the latest blocks. Earlier ones held worse settings, so their centre is
+    nearer their best.
+    """
     _, first, block, size = np.unique(
         results.block, return_index=True, return_inverse=True, return_counts=True
     )
     ordered, start = results.cost[np.lexsort((results.cost, block))], np.cumsum(size) - size
 
-    def quantile(share: float) -> np.ndarray:
+    def quantile(share: float | np.ndarray) -> np.ndarray:
         return np.interp(start + share * (size - 1), np.arange(len(ordered)), ordered)
 
     above = ordered - np.repeat(ordered[start], size)
     smallest_gap = np.minimum.reduceat(np.where(above > 0, above, np.inf), start)
     spread = quantile(0.6) - quantile(0.1)
     logs = pd.Series(np.log(np.where(spread > 0, spread, smallest_gap))).replace(np.inf, np.nan)
-    trend, centre = _trend(logs), quantile(CENTRE)
-    sizes = _problem_sizes(logs - trend, centre, results.problem[first])
-    trend = (1 - RECENT) * trend + RECENT * trend.iloc[-NEIGHBOURS:].mean()
-    unit = np.exp(trend + sizes).fillna(1).to_numpy()
-    return Yardstick(np.minimum(centre, ordered[start] + REACH * unit)[block], unit[block])
+    trend = _trend(logs)
+    latest = trend.iloc[-NEIGHBOURS:].mean()
+    sizes = _problem_sizes(logs - trend, quantile(CENTRE), results.problem[first])
+    unit = np.exp(latest + sizes).fillna(1).to_numpy()
+    narrowing = np.exp(np.minimum(latest - trend, 0)).fillna(1).to_numpy()
+    return Yardstick(quantile(CENTRE * narrowing)[block], unit[block])
 
 
 def scores(results: Results) -> np.ndarray:
     centre, spread = yardstick(results)
-    apart = (results.cost - centre) / (WIDTH * spread)
-    return np.where(apart > 0, np.arcsinh(apart), GOOD * np.arcsinh(apart / GOOD)).clip(-6, 6)
+    apart = (results.cost - centre) / spread
+    return np.where(apart > 0, np.arcsinh(apart), apart).clip(-FURTHEST, FURTHEST)
 
 
 def group_means(results: Results) -> pd.DataFrame:

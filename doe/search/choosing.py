@@ -9,7 +9,8 @@ from doe.search import candidates
 from doe.search.encoding import Encoding
 from doe.space.factors import Setting
 
-LEADERS = 15
+LEADERS = 7
+BRED_FROM = 60  # candidates of the generation before
 CANDIDATES, SHORTLIST = 700, 250
 GENERATIONS = 2
 EDGE = 0.04  # in standard deviations of the scores
@@ -20,6 +21,14 @@ def edge_penalty(encoding: Encoding, rows: np.ndarray) -> np.ndarray:
     place.
     """
     return EDGE * np.nansum((2 * rows[:, encoding.levels == 0] - 1) ** 4, axis=1)
+
+
+def _parents(encoding: Encoding, ranked: np.ndarray) -> np.ndarray:
+    """The leaders are soon alike, so some further down join them, and the best with each level."""
+    places = {*range(LEADERS), *range(LEADERS, 5 * LEADERS, 4)}
+    for column in ranked[:, encoding.levels > 0].T:
+        places.update(np.unique(np.nan_to_num(column, nan=-1), return_index=True)[1].tolist())
+    return ranked[sorted(place for place in places if place < len(ranked))]
 
 
 def _shortlist(
@@ -35,7 +44,7 @@ def _shortlist(
     rows, hope = np.zeros((0, ranked.shape[1])), np.zeros(0)
     new = np.vstack(
         [
-            candidates.changed(encoding, ranked[:LEADERS], ranked, count, rng),
+            candidates.changed(encoding, _parents(encoding, ranked), ranked, count, rng),
             candidates.from_anywhere(encoding, int(count * candidates.FROM_ANYWHERE), rng),
         ]
     )
@@ -45,7 +54,7 @@ def _shortlist(
         hope = np.append(hope, mean + edge_penalty(encoding, new) - boldness * spread)
         if generation < GENERATIONS and len(rows):
             new = candidates.changed(
-                encoding, rows[np.argsort(hope)[: 4 * LEADERS]], ranked, count // 2, rng
+                encoding, rows[np.argsort(hope)[:BRED_FROM]], ranked, count // 2, rng
             )
     order = np.argsort(hope, kind="stable")
     rest = order[size // 2 :]  # half are the most hopeful; the others keep the list varied
@@ -66,7 +75,8 @@ def chosen(
     is_known: Callable[[Setting], bool],
     rng: np.random.Generator,
 ) -> list[Setting]:
-    """One by one, by mean less ``boldness`` deviations of the difference from the leader.
+    """One by one, by mean less some deviations of the difference from the leader: from none for
+    the first to twice ``boldness`` for the last.
 
     After each, the covariance shrinks as if it had been run (Desautels and others, 2014), so they
     spread out.
@@ -81,7 +91,8 @@ def chosen(
     settings: list[Setting] = []
     mean[0] = np.inf
     while len(settings) < count and np.isfinite(mean).any():
-        pick = int(np.argmin(mean - boldness * np.sqrt(np.maximum(variance, 0))))
+        own = 2 * boldness * (len(settings) + 0.5) / count
+        pick = int(np.argmin(mean - own * np.sqrt(np.maximum(variance, 0))))
         setting, mean[pick] = encoding.setting(rows[pick]), np.inf
         if not is_known(setting) and setting not in settings and encoding.space.allows(setting):
             settings.append(setting)

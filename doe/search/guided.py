@@ -18,7 +18,7 @@ from doe.search.pacing import FINALISTS, pace_of
 from doe.space.factors import Setting
 from doe.store.proposals import Proposal, Stage
 
-BOLDEST, MEEKEST = 2.5, 1.0  # at the start of the model's rounds, and at their end
+BOLDEST, MEEKEST = 2.5, 1.2  # at the start of the model's rounds, and at their end
 CAUTIOUS = -0.5  # for finalists that the model suggests
 RETURNING = 2  # leaders in each round
 FINAL_ROUNDS = 2

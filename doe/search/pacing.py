@@ -8,7 +8,6 @@ from doe.study.study import Study
 START, FINAL = 0.2, 0.1  # shares of the budget
 MOST_AT_THE_START = 160  # settings
 FINALISTS = 6
-BLOCKS = 1.0
 ROUNDS = 30
 
 
@@ -29,7 +28,7 @@ def pace_of(study: Study) -> Pace:
     """
     assert study.search
     budget = study.search.budget
-    blocks = max(1, round(BLOCKS * (budget / 300) ** 0.7))
+    blocks = max(1, round((budget / 300) ** 0.7))
     size = min(study.search.round or max(round(budget / ROUNDS), min(8, budget // 2)), budget // 2)
     blocks = max(1, min(blocks, size // 8), math.ceil(size / 200))
     if "replications" in study.spec.model_fields_set:
