@@ -27,6 +27,7 @@ RESIDUAL, BY_SETTING = "residual", "residual of each setting"
 SEEDS = "interaction with (problem, seed)"
 STRAYING = "lack of fit"
 WITHIN = "spread within problems"
+MAY_STRAY = 0.25  # the p of a lack of fit: what is too weak to show can still pass for an effect
 ROUNDING = 1e-22  # of the total sum of squares
 
 
@@ -166,7 +167,7 @@ def _can_leak(model: Model) -> bool:
 def strays(model: Model) -> Pooled | None:
     """The lack of fit as an error term, where the design needs it."""
     fit = lack_of_fit(model)
-    if fit and (is_sampled(model) or (fit.p < ALPHA and _can_leak(model))):
+    if fit and (is_sampled(model) or (fit.p < MAY_STRAY and _can_leak(model))):
         return Pooled(STRAYING, fit.mean_square, fit.free, model.fit.covariance)
     return None
 
