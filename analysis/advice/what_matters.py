@@ -13,6 +13,7 @@ from analysis.effects.anova import aliased_terms
 from analysis.effects.errors import SEEDS, STRAYING
 from analysis.effects.importance import interactions
 
+WEAK = 0.3  # among many factors, some have a small p of their own by chance
 FEW_BLOCKS = 4  # degrees of freedom
 
 
@@ -27,9 +28,10 @@ def _main_claims(judged: pd.DataFrame) -> Iterator[Claim]:
         shares = dict(zip(judged["factor"], judged["share"], strict=True))
         yield Claim(Kind.MATTERS, matter, {"shares": shares, "only_jointly": joint})
     rest = judged[~judged["matters"] & ~judged["varies_by_problem"]]
-    if weak := names_of(rest[rest["p_alone"] < ALPHA]):
+    is_weak = (rest["p_alone"] < ALPHA) & (rest["p"] < WEAK)
+    if weak := names_of(rest[is_weak]):
         yield Claim(Kind.WEAK_EVIDENCE, weak)
-    if none := rest.loc[rest["p_alone"] >= ALPHA, "factor"].tolist():
+    if none := rest.loc[rest["p_alone"].notna() & ~is_weak, "factor"].tolist():
         yield Claim(Kind.NO_EVIDENCE, none)
     if untested := rest.loc[rest["p_alone"].isna(), "factor"].tolist():
         yield Claim(Kind.NOT_TESTED, untested)
@@ -47,7 +49,9 @@ def _interactions(found: Evidence) -> Iterator[Claim]:
         for place in found.judged.query("matters_alone").index
         for term in effects.model.own_terms(place)[:1]
     ]
-    is_allowed_for = any(error.name == STRAYING for error in effects.errors)
+    is_allowed_for = any(
+        error.name == STRAYING and np.sum(error.free) >= FEW_BLOCKS for error in effects.errors
+    )
     if doubtful := [
         labels[place] for place in [*([] if is_allowed_for else own), *joint] if place in aliased
     ]:
