@@ -19,8 +19,7 @@ from analysis.effects.diagnostics import diagnose
 from analysis.effects.fitted import Effects
 from analysis.effects.importance import judged_factors
 from analysis.effects.searched import Searched
-from analysis.ranking import confirmation, nac
-from analysis.ranking.ablation import ablation
+from analysis.ranking import ablation, confirmation, nac
 from analysis.ranking.comparison import Comparison
 from analysis.ranking.own_gain import own_gain
 from analysis.ranking.repeatability import Repeatability, repeatability
@@ -92,7 +91,12 @@ class Evidence:
     @cached_property
     def judged(self) -> pd.DataFrame:
         """``importance``, with the figures behind it."""
-        return self.searched.judged_factors() if self.searched else judged_factors(self.effects)
+        if not self.searched:
+            return judged_factors(self.effects)
+        steps = self.steps
+        return self.searched.judged_factors(
+            {} if steps is None else dict(steps.groupby("factor")["p"].min())
+        )
 
     @cached_property
     def importance(self) -> pd.DataFrame:
@@ -159,17 +163,21 @@ class Evidence:
         return self.recommendation.basis == Basis.BASELINE
 
     @cached_property
-    def ablation(self) -> pd.DataFrame | None:
+    def steps(self) -> pd.DataFrame | None:
         given = self.experiment
         if given.confirmation is None or given.response not in given.confirmation:
             return None
-        return ablation(
+        return ablation.ablation(
             given.confirmation,
             given.factors,
             given.response,
             goal=given.goal,
             failures=given.failures,
         )
+
+    @property
+    def ablation(self) -> pd.DataFrame | None:
+        return None if self.steps is None else self.steps[ablation.COLUMNS]
 
     @property
     def recommended(self) -> dict[str, Any]:

@@ -26,6 +26,7 @@ from scipy.linalg import cho_factor, lapack, solve_triangular
 WAVES = np.arange(1, 6)  # the cosines that a number's own effect is made of
 INTERCEPT = 4.0  # the variance of a group's
 RELEVANCE, ALONE, CHAOS = 2.0, 0.15, 40.0  # what all factors together are expected to have
+DOUBT = 2.0  # the deviation of the logarithm of each factor's part in those
 LEVEL_STEP = 0.5  # the length of a one-hot coordinate, where a range has 1
 JITTER = 1e-6
 
@@ -116,7 +117,7 @@ def prior(factors: int) -> tuple[np.ndarray, np.ndarray]:
     The more factors, the less each is expected to matter.
     """
     means = [*np.repeat([RELEVANCE, ALONE, CHAOS], factors) / factors, 0.7, 0.1, 0.3]
-    return np.log(means), np.array([*np.full(3 * factors, 2.0), 1.0, 1.0, 2.5])
+    return np.log(means), np.array([*np.full(3 * factors, DOUBT), 1.0, 1.0, 2.5])
 
 
 def _distances(one: np.ndarray, other: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ likelihood-ratio test at the boundary (Self and Liang, 1987). Or it must show an
 random settings of the start. Each of the two tests has half of the risk.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -28,6 +28,7 @@ from analysis.effects.warping import Results, group_means
 FEWEST_OBSERVATIONS = 8
 REFIT_STEPS = 8  # without a factor, the others may take over what it explained
 WORTH_A_REFIT = 3  # in log likelihood
+FOR_ABLATION = 0.2  # of the risk
 STEPS = 120  # of fitting the model's sizes
 
 
@@ -96,9 +97,12 @@ class Searched:
         start = results_of(self.runs).only(rounds < rounds.min() + self.random_rounds)
         return p_at_random(self.space, start)
 
-    def judged_factors(self) -> pd.DataFrame:
+    def judged_factors(self, changed_alone: Mapping[str, float]) -> pd.DataFrame:
         """As ``importance.judged_factors``. A search has one seed for a problem at a time, so it
-        cannot tell whether problems differ."""
+        cannot tell whether problems differ.
+
+        ``changed_alone`` has the p of each step of an ablation that changed one factor.
+        """
         places = range(len(self.space.factors))
         alone, shares = np.full((2, len(places)), np.nan)
         if self.surrogate:
@@ -110,6 +114,9 @@ class Searched:
             shares = parts / (max(self.expected.var(), parts.sum()) or 1)
         p = holm(alone)
         names = [factor.name for factor in self.space.factors]
+        if changed_alone:
+            by_step = np.array([changed_alone.get(name, np.nan) for name in names])
+            p = np.minimum(np.fmin(p / (1 - FOR_ABLATION), by_step / FOR_ABLATION), 1)
         judged = pd.DataFrame(
             {
                 "factor": names,

@@ -11,6 +11,8 @@ from analysis.data.levels import setting_at, setting_text
 from analysis.data.runs import checked
 from analysis.ranking.confirmation import costs_by_role, gain_figures, paired_gains, units
 
+COLUMNS = ["step", "change", "gain", "low", "high", "unit", "confirmed"]  # that users get
+
 
 def ablation(
     table: pd.DataFrame, factors: Sequence[str], response: str, **options: Any
@@ -41,9 +43,7 @@ def ablation(
         if len(saved):
             figures = gain_figures(saved, STUDY, len(steps) - 1)
             row = {"step": number, "change": setting_text(changes) or "the fixed values"}
-            rows.append(
-                row
-                | {key: figures[key] for key in ("gain", "low", "high")}
-                | {"unit": unit, "confirmed": figures["confirmed"]}
-            )
+            is_alone = len(changes) == 1 and number < len(steps) - 1  # the last may do more
+            factor = next(iter(changes)) if is_alone else None
+            rows.append(row | figures | {"unit": unit, "factor": factor})
     return pd.DataFrame(rows) if rows else None

@@ -59,16 +59,22 @@ def units(runs: Runs, costs: pd.DataFrame, reference: str) -> tuple[pd.Series, s
     return spread.where(spread > 0, np.inf), "SD"
 
 
-def _on_these_problems(gains: pd.Series, risk: float) -> float:
-    """The margin of the mean over problems of paired gains, with Satterthwaite's degrees of
-    freedom.
-    """
+class _Error(NamedTuple):
+    size: float  # the standard error
+    free: float
+
+    def margin(self, risk: float) -> float:
+        return float(stats.t.isf(risk / 2, self.free) * self.size)
+
+
+def _on_these_problems(gains: pd.Series) -> _Error | None:
+    """Of the mean over problems of paired gains, with Satterthwaite's degrees of freedom."""
     groups = gains.groupby("problem")
     if groups.size().min() < 2:
-        return np.nan
+        return None
     parts = groups.var() / groups.size() / groups.ngroups**2
     free = parts.sum() ** 2 / (parts**2 / (groups.size() - 1)).sum() if parts.sum() > 0 else 1
-    return float(stats.t.isf(risk / 2, free) * np.sqrt(parts.sum()))
+    return _Error(np.sqrt(parts.sum()), free)
 
 
 def gain_figures(gains: pd.Series, scope: str, candidates: int) -> dict[str, Any]:
@@ -78,15 +84,19 @@ def gain_figures(gains: pd.Series, scope: str, candidates: int) -> dict[str, Any
     between problems. With one seed for each problem, that is the only measure of noise.
     """
     risk, by_problem = ALPHA / candidates, gains.groupby("problem").mean()
-    gain, across = by_problem.mean(), stats.t.isf(risk / 2, len(by_problem) - 1) * by_problem.sem()
-    margin = _on_these_problems(gains, risk)
-    margin = across if np.isnan(margin) else margin
+    gain, between = by_problem.mean(), _Error(by_problem.sem(), len(by_problem) - 1)
+    error = _on_these_problems(gains) or between
+    margin = error.margin(risk)
+    across = np.maximum(between.margin(risk), margin)  # other problems are no better known
     needed = np.fmax(margin, across) if scope == HOLDOUT else margin
+    with np.errstate(divide="ignore", invalid="ignore"):
+        p = 2 * candidates * stats.t.sf(np.abs(gain) / np.float64(error.size), error.free)
     return {
         "gain": gain,
         "low": gain - margin,
         "high": gain + margin,
         "confirmed": bool(gain > needed),
+        "p": np.fmin(p, 1),
         "wins": int((by_problem > 0).sum()),
         "losses": int((by_problem < 0).sum()),
         "low_across_problems": gain - across,
