@@ -23,6 +23,7 @@ _RANGES = {
     "generations": (0, 10_000_000, True, False),
     "decodes": (1, 10**11, True, True),
     "patience": (1, 10_000_000, True, True),
+    "convergence": (0.5, 1, False, True),
     "split_penalty": (0, 10**15, False, True),
     "length_penalty": (0, 10**15, False, False),
     "polish": (0, 10**12, True, False),
@@ -76,6 +77,8 @@ class Params:
         decodes: In place of ``generations``, as many as make population × generations this many, so
             that populations of any size get equal work.
         patience: Stop after this many generations without improvement.
+        convergence: Stop once the members have, on average, this share of their genes in common
+            with the best solution. Random genomes have half.
         split: Whether several vehicles may share a customer (the multiple-visit model).
         split_penalty: β, for each visit beyond the fewest possible. By default 0 with ``split``,
             and the mean cost of driving from the depot to a customer without.
@@ -94,6 +97,7 @@ class Params:
     generations: int = 1000
     decodes: int | None = None
     patience: int | None = None
+    convergence: float | None = None
     split: bool = False
     split_penalty: float | None = None
     length_penalty: float = 10

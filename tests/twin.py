@@ -151,3 +151,7 @@ def relative_fitness(costs, lowest, highest):
     ]
     shared = np.array(ranked) / [ordered.count(cost) for cost in costs]
     return shared / shared.sum()
+
+
+def agreement(genomes, best):
+    return np.mean([genes == best for genes in genomes])

@@ -117,6 +117,7 @@ class Rates(NamedTuple):
     population: int  # L
     generations: int  # T
     patience: int
+    convergence: float  # infinite without that rule
     heuristic_solutions: int  # L_h
     lowest_fitness: float  # F_min
     highest_fitness: float  # F_max

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solver.kernels.bits import count
 from solver.kernels.chance import below, uniform
 from solver.kernels.cost import total_cost
 from solver.kernels.data import (
@@ -11,6 +12,7 @@ from solver.kernels.data import (
     LAST_GAIN,
     TIE,
     Decoder,
+    Fleet,
     Population,
     Rates,
 )
@@ -48,6 +50,13 @@ def evolve(
         if (
             clock[GENERATION] == rates.generations
             or clock[GENERATION] - clock[LAST_GAIN] >= rates.patience
+            or (
+                rates.convergence <= 1
+                and agreement(
+                    decoder.fleet, genes[: rates.population], population.kept_genes[ELITE]
+                )
+                >= rates.convergence
+            )
         ):
             return True
         # 1.3 and 1.4.
@@ -74,6 +83,17 @@ def keep_elite(rates: Rates, population: Population, genes: np.ndarray, cost: np
     elif least > population.kept_cost[ELITE] * (1 + TIE):
         cost[worst] = population.kept_cost[ELITE]
         copy_genome(population.kept_genes[ELITE], genes[worst])
+
+
+@inline
+def agreement(fleet: Fleet, genes: np.ndarray, best: np.ndarray) -> float:
+    """The share of all the members' genes that equal those of ``best``."""
+    differing = 0
+    for member in range(len(genes)):
+        for word in range(len(best)):
+            for vehicle in range(fleet.vehicles):
+                differing += count(genes[member, word, vehicle] ^ best[word, vehicle])
+    return 1 - differing / (len(genes) * fleet.customers * fleet.vehicles)
 
 
 @subroutine

@@ -26,6 +26,7 @@ def rates_of(params: Params) -> Rates:
         population=params.population,
         generations=params.most_generations,
         patience=params.patience or NEVER,
+        convergence=params.convergence or np.inf,
         heuristic_solutions=int(params.heuristic_rate * params.population + 0.5),
         lowest_fitness=params.scaling[0],
         highest_fitness=params.scaling[1],

@@ -78,6 +78,15 @@ def test_both_stopping_rules_and_the_history():
     assert stalled.history == full.history[: stalled.generations + 1]
 
 
+def test_a_population_that_has_converged_stops_and_one_kept_diverse_does_not():
+    problem, given = load("demo-3"), {"generations": 400, "polish": 0}
+    full = solve(problem, Params(**given))
+    early, late = (solve(problem, Params(**given, convergence=share)) for share in (0.6, 0.75))
+    assert 0 < early.generations < late.generations < 400
+    assert late.history == full.history[: late.generations + 1]
+    assert solve(problem, Params(**given, convergence=0.75, mutation_rate=0.3)).generations == 400
+
+
 def test_a_time_limit_ends_an_endless_budget():
     result = solve(load("demo-8"), Params(generations=10**7, polish=10**12, time_limit=0.3))
     assert result.feasible

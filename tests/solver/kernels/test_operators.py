@@ -117,3 +117,13 @@ def test_an_edit_to_any_kernel_file_renames_the_cache(tmp_path):
         _source_digest(Path(evolution.__file__).parent)
         in evolution.evolve._cache._impl.filename_base
     )
+
+
+@pytest.mark.parametrize("name", ["demo-3", "demo-9"])
+def test_agreement_is_the_share_of_genes_that_equal_the_best(name):
+    fleet = decoder_of(load(name), Params()).fleet
+    genomes = np.random.default_rng(1).random((5, fleet.vehicles, fleet.customers)) < 0.3
+    found = compiled(evolution.agreement)(
+        fleet, np.array([packed(genes) for genes in genomes]), packed(genomes[0])
+    )
+    assert found == pytest.approx(twin.agreement(genomes, genomes[0]))
