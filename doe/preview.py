@@ -57,6 +57,8 @@ def _why_unused(origin: Origin, now: dict[str, Any], digests: dict[str, str]) ->
             + listed([f"{name} was {then['fixed'].get(name, 'not fixed')}" for name in changed])
             + ")"
         )
+    if then.get("revision") != now.get("revision"):
+        return "the target has changed"
     if digests.get(origin.problem, origin.problem_digest) != origin.problem_digest:
         return f"the problem {origin.problem} has changed"
     if (then["seed"], then["seeds"]) != (now["seed"], now["seeds"]):

@@ -9,9 +9,11 @@ from typing import Any
 
 from agavrp.errors import InputError, suggestion
 
-# Stored runs are reused only under the same revision. Raise it with any change to what a seed
-# gives; tests/solver/test_solving.py notices such a change.
+# Stored runs are reused only under the same revisions. Raise one with any change to what a seed
+# gives; tests/solver/test_solving.py notices such a change. The second is for changes that leave
+# runs without the second stage as they are.
 REVISION = 1
+POLISH_REVISION = 2
 
 # name: (least, greatest, whole number, may be None)
 _RANGES = {

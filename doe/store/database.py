@@ -45,7 +45,9 @@ class Origin(NamedTuple):
 
 def context_of(study: Study) -> dict[str, Any]:
     seeds = {"seed": study.spec.seed, "seeds": "common" if study.common_seeds else "independent"}
-    return {"target": study.target.identity(), "fixed": study.spec.fixed, **seeds}
+    context = {"target": study.target.identity(), "fixed": study.spec.fixed, **seeds}
+    revision = study.target.revision_for(study.spec.fixed)
+    return context | {"revision": revision} if revision else context
 
 
 class Store:

@@ -57,9 +57,10 @@ def planned(
     ]
     for setting in settings:
         values = canonical(study.spec.fixed | setting)
+        revision = study.target.revision_for(study.spec.fixed | setting)
         own = "" if fresh or study.common_seeds else values
         for (problem, replication), name in zip(blocks, names, strict=True):
             seed = 1 + int(digest(name + own), 16) % LARGEST_SEED
-            key = digest(f"{target}{values}{name}{problem.digest}/{seed}")
+            key = digest(f"{target}{values}{name}{problem.digest}/{seed}{revision}")
             runs.append(Run(key, setting, problem, replication, seed, tags))
     return runs

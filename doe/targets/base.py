@@ -136,6 +136,10 @@ class Target:
         }
         return self.description | {"sources": named}
 
+    def revision_for(self, settings: Mapping[str, Any]) -> str:
+        """Of a part that only some settings use, so that a change to it spares the others' runs."""
+        return ""
+
     def require_unchanged(self, digests: Mapping[str, str]) -> None:
         for path, digest in digests.items():
             if self.folder and digest and file_digest(self.folder / path) != digest:

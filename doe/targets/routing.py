@@ -4,7 +4,7 @@ Problems travel with their runs, so workers need no shared disk.
 """
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +15,13 @@ from agavrp.errors import InputError
 from doe.targets.base import MissingProblemError, Problem, Runner, Target
 from solver.catalogue import named
 from solver.catalogue.published import UnavailableError
-from solver.params import REVISION, params_from
+from solver.params import POLISH_REVISION, REVISION, params_from
 
 # Keys of ``fixed`` that say how problems are read, and are not parameters.
 READING = (
     "rounding",
     "decimal",
+    "depot",
     "capacity",
     "vehicles",
     "route_limit",
@@ -44,7 +45,12 @@ class RoutingTarget(Target):
     def __init__(self, folder: Path, fixed: dict[str, Any]) -> None:
         super().__init__(None, {_REVISION_KEY: REVISION})
         self.home, self.polish = folder, bool(fixed.get("polish", True))
+        self.polish_revision = POLISH_REVISION
         self.reading = {name: value for name, value in fixed.items() if name in READING}
+
+    def revision_for(self, settings: Mapping[str, Any]) -> str:
+        polishes = settings.get("polish", True)
+        return f"second stage {self.polish_revision}" if polishes else ""
 
     def check_level(self, name: str, level: Any) -> None:
         if name in READING and name not in self.reading:
@@ -83,10 +89,14 @@ class RoutingTarget(Target):
         prepare(self.polish, say)
 
     def load(self) -> Runner:
-        if (wanted := self.description[_REVISION_KEY]) != REVISION:
-            raise InputError(
-                f"the routing solver has revision {REVISION} where it runs and {wanted} in the"
-                " study, so their costs would differ"
-            )
+        revisions = {"the routing solver": (REVISION, self.description[_REVISION_KEY])}
+        if self.polish:
+            revisions["the second stage"] = POLISH_REVISION, self.polish_revision
+        for part, (here, wanted) in revisions.items():
+            if here != wanted:
+                raise InputError(
+                    f"{part} has revision {here} where it runs and {wanted} in the study, so their"
+                    " costs would differ"
+                )
         self.prepare(print)
         return _run
