@@ -15,6 +15,27 @@ from agavrp.errors import InputError, suggestion
 REVISION = 1
 POLISH_REVISION = 2
 
+# The second stage's defaults, for single visits and for split deliveries.
+_BY_MODEL = {
+    "start_temperature": (0.7, 0.4),
+    "end_temperature": (0.01, 0.015),
+    "cooling": (100.0, 200.0),
+    "removed": (12.0, 12.0),
+    "strings": (50.0, 5.0),
+    "string_length": (10.0, 10.0),
+    "whole_route_rate": (0.02, 0.02),
+    "exchange_rate": (0.2, 0.2),
+    "far_first_rate": (0.18, 0.6),
+    "new_route_rate": (0.03, 0.1),
+    "blink_rate": (0.01, 0.05),
+    "regroup_rate": (0.0, 0.3),
+    "fill_rate": (0.0, 0.8),
+    "shift_rate": (0.0, 0.1),
+    "shortage_rate": (0.0, 0.2),
+    "offers": (1, 5),
+    "chain_length": (1, 6),
+}
+
 # name: (least, greatest, whole number, may be None)
 _RANGES = {
     "crossover_rate": (0, 1, False, False),
@@ -30,7 +51,15 @@ _RANGES = {
     "length_penalty": (0, 10**15, False, False),
     "polish": (0, 10**12, True, False),
     "time_limit": (0.001, 10**7, False, True),
-}
+    "start_temperature": (1e-6, 1000, False, True),
+    "end_temperature": (1e-6, 1000, False, True),
+    "cooling": (0, 10**9, False, True),
+    "removed": (1, 2000, False, True),
+    "strings": (1, 2000, False, True),
+    "string_length": (1, 2000, False, True),
+    "offers": (1, 60, True, True),
+    "chain_length": (1, 2500, True, True),
+} | {name: (0, 1, False, True) for name in _BY_MODEL if name.endswith("_rate")}
 
 
 def _is_flag(value: Any) -> bool:
@@ -88,6 +117,26 @@ class Params:
         polish: The second stage: a number of iterations, 0 for none, or True for all the time that
             is left of ``time_limit`` (without one, a number that suits the problem's size).
         time_limit: Seconds for both stages together. A run that the clock ends is not repeatable.
+        start_temperature: The second stage's first, as a share of the cost of a typical leg. This
+            and all below belong to that stage, and their defaults depend on ``split``.
+        end_temperature: Its last.
+        cooling: The most iterations from the one to the other, for each customer squared. A longer
+            budget starts over.
+        removed: About how many visits an iteration removes, unless ``strings`` allows fewer.
+        strings: The most routes that lose a string of visits in an iteration.
+        string_length: The most visits in a string.
+        whole_route_rate: The chance that a string is its whole route.
+        exchange_rate: The chance that two unlike vehicles exchange their routes.
+        far_first_rate: The chance that the farthest customers are put back first.
+        new_route_rate: The chance that the first of them gets a new route, whatever that costs.
+        blink_rate: The chance that a place in a route is overlooked.
+        regroup_rate: The chance that a shared customer loses all visits with the one removed.
+        fill_rate: The chance that deliveries are split by cost per unit, not for the least total.
+        shift_rate: The chance that full vehicles are considered too, for the room that they can
+            make by handing load to others.
+        shortage_rate: The share of the time that the solution in hand may leave a customer short.
+        offers: How many vehicles are considered for sharing a delivery.
+        chain_length: How many vehicles may take part in making room.
     """
 
     scaling: tuple[float, float] = (50, 150)
@@ -105,6 +154,23 @@ class Params:
     length_penalty: float = 10
     polish: int | bool = True
     time_limit: float | None = None
+    start_temperature: float | None = None
+    end_temperature: float | None = None
+    cooling: float | None = None
+    removed: float | None = None
+    strings: float | None = None
+    string_length: float | None = None
+    whole_route_rate: float | None = None
+    exchange_rate: float | None = None
+    far_first_rate: float | None = None
+    new_route_rate: float | None = None
+    blink_rate: float | None = None
+    regroup_rate: float | None = None
+    fill_rate: float | None = None
+    shift_rate: float | None = None
+    shortage_rate: float | None = None
+    offers: int | None = None
+    chain_length: int | None = None
 
     def __post_init__(self) -> None:
         if not _is_flag(self.split):
@@ -121,6 +187,11 @@ class Params:
                 checked[name] = checked_number(name, value, least, greatest, whole)
         for name, value in checked.items():
             object.__setattr__(self, name, value)
+
+    def for_model(self, name: str) -> Any:
+        """A parameter of the second stage, or where it is None its default for the model."""
+        value = getattr(self, name)
+        return _BY_MODEL[name][self.split] if value is None else value
 
     @property
     def most_generations(self) -> int:

@@ -155,3 +155,11 @@ def relative_fitness(costs, lowest, highest):
 
 def agreement(genomes, best):
     return np.mean([genes == best for genes in genomes])
+
+
+def most_delivered(tours, capacities, demands):
+    """The maximum flow from the vehicles to the customers on their tours."""
+    visits = [(vehicle, customer) for vehicle, tour in enumerate(tours) for customer in tour]
+    loads = [[vehicle == k for k, _ in visits] for vehicle in range(len(tours))]
+    deliveries = [[customer == i for _, i in visits] for customer in range(len(demands))]
+    return -linprog(-np.ones(len(visits)), loads + deliveries, [*capacities, *demands]).fun

@@ -5,20 +5,27 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.kernels.archive import Archive, remember, slot_for
 from solver.kernels.chance import uniform
-from solver.kernels.data import TIE, Fleet
+from solver.kernels.data import Fleet
 from solver.kernels.jit import entry, inline
-from solver.kernels.plan import Map, Plan, Routes, conclude, plan_cost
-from solver.kernels.recreate import Offers, recreate
+from solver.kernels.passing import Trail, lay_out
+from solver.kernels.plan import (
+    CHANGING,
+    QUEUED,
+    TOUCHED,
+    Habits,
+    Map,
+    Plan,
+    Routes,
+    close_ranks,
+    conclude,
+    cost_change,
+    route_cost,
+    visits_to,
+)
+from solver.kernels.recreate import Desk, Fines, fine_for, recreate
 from solver.kernels.ruin import ruin
-
-
-class Archive(NamedTuple):
-    """The best complete solutions seen, no two with the same cost, in no order."""
-
-    cost: np.ndarray  # [kept] infinite where empty
-    size: np.ndarray  # [kept]
-    visits: np.ndarray  # [kept, room, 3] vehicle, customer, quantity
 
 
 class Heat(NamedTuple):
@@ -26,59 +33,79 @@ class Heat(NamedTuple):
 
     iterations: int
     temperature: float
-    waiting_cost: np.ndarray  # [N] the penalty for leaving each customer out; above 0
+    fines: Fines
+    hasty: bool  # whether to give up a solution as soon as its parts cost too much to be kept
 
 
 @inline
-def _remember(archive: Archive, routes: Routes, cost: float) -> None:
-    worst = 0
-    for slot in range(len(archive.cost)):
-        if abs(archive.cost[slot] - cost) <= 100 * TIE * cost:
-            return
-        worst = slot if archive.cost[slot] > archive.cost[worst] else worst
-    if cost >= archive.cost[worst] or routes.size.sum() > archive.visits.shape[1]:
-        return
-    row = 0
-    for vehicle in range(len(routes.size)):
-        for place in range(routes.size[vehicle]):
-            archive.visits[worst, row, 0] = vehicle
-            archive.visits[worst, row, 1] = routes.customer[vehicle, place]
-            archive.visits[worst, row, 2] = routes.quantity[vehicle, place]
-            row += 1
-    archive.cost[worst], archive.size[worst] = cost, row
+def _find_excess(area: Map, routes: Routes, trail: Trail, vehicle: int) -> None:
+    _, length = lay_out(area, routes, trail, vehicle)
+    routes.excess[vehicle] = length - routes.length[vehicle]
 
 
 @inline
-def _penalty(waiting: np.ndarray, waiting_cost: np.ndarray) -> float:
-    penalty = 0.0
-    for customer in range(len(waiting)):
-        if waiting[customer]:
-            penalty += waiting_cost[customer]
-    return penalty
+def _measure(fleet: Fleet, area: Map, plan: Plan, trail: Trail) -> float:
+    """The cost from scratch, since rounding errors add up and distances change between calls."""
+    routes, cost = plan.routes, 0.0
+    for vehicle in range(fleet.vehicles):
+        close_ranks(area.distance, plan, vehicle)
+        if area.passing:
+            _find_excess(area, routes, trail, vehicle)
+        length = routes.length[vehicle] + routes.excess[vehicle]
+        cost += route_cost(fleet, vehicle, routes.size[vehicle], length)
+    return cost
+
+
+@inline
+def _mean_size(routes: Routes) -> float:
+    stops = in_use = 0
+    for size in routes.size:
+        stops, in_use = stops + size, in_use + (size > 0)
+    return stops / max(in_use, 1)
+
+
+@inline
+def _is_anyone_unvisited(plan: Plan) -> bool:
+    found = False
+    for customer in plan.queue[: plan.counts[QUEUED]]:
+        found |= visits_to(plan, customer) == 0
+    return found
 
 
 @entry
 def anneal(
     fleet: Fleet,
     area: Map,
+    habits: Habits,
     plan: Plan,
-    offers: Offers,
+    desk: Desk,
+    trail: Trail,
     archive: Archive,
     heat: Heat,
     rng: np.ndarray,
-) -> int:
-    """Run a batch, and return after how many of its iterations some customer was left out."""
-    owed = _penalty(plan.waiting, heat.waiting_cost)
-    current, incomplete = plan_cost(fleet, plan.routes) + owed, 0
+) -> tuple[int, int]:
+    """Run a batch. Returns after how many iterations a customer waited, and one was unvisited."""
+    cost, mean_size = _measure(fleet, area, plan, trail), _mean_size(plan.routes)
+    fined, waiting, unvisited = 0.0, 0, 0
+    for customer in plan.queue[: plan.counts[QUEUED]]:
+        fined += fine_for(plan, heat.fines, customer)
     for _ in range(heat.iterations):
-        ruin(fleet, area, plan, rng)
-        recreate(fleet, area, plan, offers, rng)
-        cost, penalty = plan_cost(fleet, plan.routes), _penalty(plan.waiting, heat.waiting_cost)
-        if penalty == 0:
-            _remember(archive, plan.routes, cost)
-        keep = cost + penalty <= current - heat.temperature * math.log(1.0 - uniform(rng))
+        allowed = fined - heat.temperature * math.log(1.0 - uniform(rng))
+        ruin(fleet, area, habits, plan, mean_size, rng)
+        budget = allowed - cost_change(fleet, plan) if heat.hasty else np.inf
+        fines = recreate(fleet, area, habits, plan, desk, heat.fines, budget, rng)
+        change = cost_change(fleet, plan) if fines < np.inf else np.inf
+        is_notable = fines == 0 and slot_for(archive, cost + change) >= 0
+        if area.passing and (is_notable or change + fines <= allowed):
+            for vehicle in plan.touched[: plan.counts[TOUCHED]]:
+                if plan.routes.stamp[vehicle] == CHANGING:
+                    _find_excess(area, plan.routes, trail, vehicle)
+            change = cost_change(fleet, plan)
+        if is_notable and slot_for(archive, cost + change) >= 0:
+            remember(fleet, area, plan, trail, archive)
+        keep = change + fines <= allowed
         conclude(plan, keep)
         if keep:
-            current, owed = cost + penalty, penalty
-        incomplete += owed > 0
-    return incomplete
+            cost, fined = cost + change, fines
+        waiting, unvisited = waiting + (fined > 0), unvisited + _is_anyone_unvisited(plan)
+    return waiting, unvisited

@@ -1,169 +1,188 @@
-"""Second stage: putting waiting customers back at their cheapest places, now and then overlooking
-one.
-"""
+"""Second stage: putting waiting customers back at their cheapest places."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.chance import below, gap, uniform
+from solver.kernels.bits import bit_of, take
+from solver.kernels.chains import Tree, deliver
+from solver.kernels.chance import below, uniform
 from solver.kernels.data import Fleet
-from solver.kernels.jit import inline, subroutine
-from solver.kernels.plan import Map, Plan, Routes, insert
+from solver.kernels.jit import inline
+from solver.kernels.offers import Offers, choose_offers, collect_offers, measure_room, price_visit
+from solver.kernels.plan import (
+    QUEUED,
+    TOUCHED,
+    Habits,
+    Map,
+    Plan,
+    close_ranks,
+    insert,
+    route_cost,
+    strike,
+    visits_to,
+)
 
-BLINK_RATE = 0.01
-NEW_ROUTE_RATE = 0.03  # opens a route even where its first customer alone does not pay for it
 
+class Desk(NamedTuple):
+    """The scratch of ``recreate``."""
 
-class Offers(NamedTuple):
-    """Scratch: the customers to place, and what each vehicle asks for the one in hand."""
-
-    queue: np.ndarray  # [N]
     key: np.ndarray  # [N] what the queue is sorted by
-    vehicle: np.ndarray  # [M]
-    place: np.ndarray  # [M]
-    cost: np.ndarray  # [M]
-    room: np.ndarray  # [M]
-    until_blink: np.ndarray  # [1]
+    offers: Offers
+    tree: Tree
+
+
+class Fines(NamedTuple):
+    """What a solution pays for a customer who is left waiting."""
+
+    unvisited: np.ndarray  # [N] above 0
+    unit: float  # for each unit that is owed
+
+
+class _Manner(NamedTuple):
+    """What is drawn once for all the customers of an iteration."""
+
+    fill: bool  # see ``choose_offers``
+    shift: bool  # whether full vehicles are asked too, for the room that chains can make
 
 
 @inline
-def _queue_up(fleet: Fleet, area: Map, waiting: np.ndarray, offers: Offers, rng: np.ndarray) -> int:
-    """Order the waiting customers at random, by demand, far first or near first, with odds
-    4:4:2:1.
-    """
-    rule, size = below(rng, 11), 0
-    for customer in range(fleet.customers):
-        if not waiting[customer]:
-            continue
-        key = uniform(rng)
-        if rule >= 8:
-            key = area.distance[fleet.customers, customer] * (1 if rule == 10 else -1)
+def fine_for(plan: Plan, fines: Fines, customer: int) -> float:
+    unvisited = 0.0 if visits_to(plan, customer) else fines.unvisited[customer]
+    return unvisited + fines.unit * plan.owed[customer]
+
+
+@inline
+def _sort_queue(area: Map, habits: Habits, plan: Plan, keys: np.ndarray, rng: np.ndarray) -> None:
+    """Far first, or else at random, by demand or near first with odds 4:4:1."""
+    is_far_first, rule = uniform(rng) < habits.far_first_rate, below(rng, 9)
+    queue, away = plan.queue, area.distance[len(keys)]
+    for size in range(plan.counts[QUEUED]):
+        customer, key = queue[size], uniform(rng)
+        if is_far_first or rule == 8:
+            key = (-1 if is_far_first else 1) * away[customer] * (1 + 1e-6 * key)
         elif rule >= 4:
-            key -= fleet.demand[customer]
+            key -= plan.owed[customer]
         place = size
-        while place > 0 and offers.key[place - 1] > key:
-            offers.queue[place], offers.key[place] = offers.queue[place - 1], offers.key[place - 1]
+        while place > 0 and keys[place - 1] > key:
+            queue[place], keys[place] = queue[place - 1], keys[place - 1]
             place -= 1
-        offers.queue[place], offers.key[place] = customer, key
-        size += 1
-    return size
+        queue[place], keys[place] = customer, key
 
 
 @inline
-def _best_place(
-    area: Map, routes: Routes, vehicle: int, customer: int, overlooked: int
-) -> tuple[int, float]:
-    best, least = 0, np.inf
-    there = area.arrival[customer, len(area.arrival) - 1]
-    for place in range(routes.size[vehicle] + 1):
-        following = routes.customer[vehicle, place]
-        added = there + area.distance[customer, following] - routes.leg[vehicle, place]
-        added = np.inf if place == overlooked else added
-        best, least = (place if added < least else best), min(added, least)
-        there = area.arrival[customer, following]
-    return best, least
+def _open_route(fleet: Fleet, area: Map, plan: Plan, customer: int, rng: np.ndarray) -> float:
+    """Send a vehicle from home, even if this customer alone does not pay for it."""
+    routes, start = plan.routes, below(rng, fleet.vehicles)
+    needed = 0 if fleet.split else plan.owed[customer]
+    for step in range(fleet.vehicles):
+        vehicle = (start + step) % fleet.vehicles
+        if routes.size[vehicle] == 0 and routes.room[vehicle] >= needed:
+            _, cost = price_visit(fleet, area, routes, vehicle, customer, -1)
+            if cost < np.inf:
+                insert(area.distance, plan, vehicle, 0, customer)
+                return cost
+    return 0.0
 
 
 @inline
-def _collect_offers(
-    fleet: Fleet, area: Map, routes: Routes, offers: Offers, customer: int, rng: np.ndarray
-) -> int:
-    demand, count = fleet.demand[customer], 0
-    needed = (0 if area.shortcuts else min(1, demand)) if fleet.split else demand
-    for vehicle in range(fleet.vehicles):
-        size, room = routes.size[vehicle], fleet.capacity[vehicle] - routes.load[vehicle]
-        if room < needed:
-            continue
-        place, added = _best_place(
-            area, routes, vehicle, customer, offers.until_blink[0] if size else -1
-        )
-        offers.until_blink[0] -= size + 1
-        if offers.until_blink[0] < 0:
-            offers.until_blink[0] = gap(rng, BLINK_RATE)
-        if routes.length[vehicle] + added + fleet.stop_cost * (size + 1) <= fleet.route_limit:
-            cost = fleet.unit_cost[vehicle] * added + fleet.fixed_cost[vehicle] * (size == 0)
-            offers.vehicle[count], offers.place[count], offers.room[count] = vehicle, place, room
-            offers.cost[count] = cost + fleet.stop_cost + fleet.split_penalty
-            count += 1
-    return count
+def _use_own_vehicles(plan: Plan, tree: Tree, customer: int) -> bool:
+    """Deliver what those can that stop at the customer already; return whether there are any."""
+    visited = False
+    for word in range(plan.served_by.shape[1]):
+        vehicles = plan.served_by[customer, word]
+        while vehicles:
+            vehicle, vehicles = take(vehicles, word)
+            deliver(plan, tree, vehicle, customer)
+            visited = True
+    return visited
 
 
 @inline
-def _swap(offers: Offers, one: int, other: int) -> None:
-    offers.vehicle[one], offers.vehicle[other] = offers.vehicle[other], offers.vehicle[one]
-    offers.place[one], offers.place[other] = offers.place[other], offers.place[one]
-    offers.cost[one], offers.cost[other] = offers.cost[other], offers.cost[one]
-    offers.room[one], offers.room[other] = offers.room[other], offers.room[one]
+def _serve(
+    fleet: Fleet,
+    area: Map,
+    plan: Plan,
+    desk: Desk,
+    manner: _Manner,
+    customer: int,
+    budget: float,
+    unit_fine: float,
+    rng: np.ndarray,
+) -> float:
+    """Add visits while they cost less than the budget and the fine, and return their cost."""
+    offers, spent = desk.offers, 0.0
+    visited = _use_own_vehicles(plan, desk.tree, customer)
+    may_pass = fleet.split and area.shortcuts  # a visit with no load may then pay for itself
+    is_open = may_pass or plan.owed[customer] > 0 or not visited
+    ask_full = manner.shift or may_pass
+    while is_open:
+        owed = plan.owed[customer]
+        least_room = (0 if ask_full else min(1, owed)) if fleet.split else owed
+        bound = min(budget - spent, unit_fine * owed if visited else np.inf)
+        count = collect_offers(fleet, area, plan, offers, customer, bound, least_room, rng)
+        chosen = min(count, 1)
+        if fleet.split:
+            count = measure_room(plan, desk.tree, offers, count, owed, manner.shift)
+            chosen = choose_offers(offers, count, owed, manner.fill, unit_fine, visited)
+        for offer in range(count):
+            is_needed = chosen & bit_of(offer) and (plan.owed[customer] or not visited)
+            if is_needed or (may_pass and offers.cost[offer] < 0):
+                insert(area.distance, plan, offers.vehicle[offer], offers.place[offer], customer)
+                deliver(plan, desk.tree, offers.vehicle[offer], customer)
+                spent, visited = spent + offers.cost[offer], True
+        plan.waiting[customer] = plan.owed[customer] > 0 or not visited
+        is_open = plan.waiting[customer] and (chosen != 0 or ask_full)
+        ask_full = False  # they may have crowded out those with room
+    plan.waiting[customer] = plan.owed[customer] > 0 or not visited
+    return spent
 
 
 @inline
-def _choose_offers(offers: Offers, count: int, demand: int, shortcuts: bool) -> int:
-    """Move a cheap set of offers that covers ``demand`` to the front, and return its size (0 if
-    there is none).
+def _drop_empty_visits(fleet: Fleet, area: Map, plan: Plan) -> None:
+    """Those to shared customers, whose load has gone to other vehicles, unless they save way."""
+    routes = plan.routes
+    for vehicle in plan.touched[: plan.counts[TOUCHED]]:
+        for place in range(routes.size[vehicle] - 1, -1, -1):
+            customer = routes.customer[vehicle, place]
+            if routes.quantity[vehicle, customer] or visits_to(plan, customer) == 1:
+                continue
+            before = routes.customer[vehicle, place - 1] if place else fleet.customers
+            direct = area.distance[before, routes.customer[vehicle, place + 1]]
+            detour = routes.leg[vehicle, place] + routes.leg[vehicle, place + 1]
+            if route_cost(fleet, vehicle, 1, direct) <= route_cost(fleet, vehicle, 2, detour):
+                strike(plan, vehicle, customer)
+                close_ranks(area.distance, plan, vehicle)
 
-    Partial offers are taken by cost per unit. Before each, the cheapest offer that would finish the
-    job is priced.
+
+@inline
+def recreate(
+    fleet: Fleet,
+    area: Map,
+    habits: Habits,
+    plan: Plan,
+    desk: Desk,
+    fines: Fines,
+    budget: float,
+    rng: np.ndarray,
+) -> float:
+    """Serve the waiting customers, and return the fines for those who still wait.
+
+    Gives up, and returns infinity, once visits and fines cost more than ``budget``.
     """
-    taken, spent = 0, 0.0
-    for offer in range(count * shortcuts):
-        if offers.cost[offer] < 0:
-            demand -= offers.room[offer]
-            _swap(offers, taken, offer)
-            taken += 1
-    if taken and demand <= 0:
-        return taken
-    best_total, best_taken, finisher = np.inf, -1, -1
-    while True:
-        partial, best_rate = -1, np.inf
-        for offer in range(taken, count):
-            total = spent + offers.cost[offer]
-            if offers.room[offer] >= demand:
-                if total < best_total:
-                    best_total, best_taken, finisher = total, taken, offers.vehicle[offer]
-            elif (
-                offers.cost[offer] < best_rate * offers.room[offer]
-                and total < best_total
-                and offers.room[offer]
-            ):
-                partial, best_rate = offer, offers.cost[offer] / offers.room[offer]
-        if partial < 0:
-            break
-        spent, demand = spent + offers.cost[partial], demand - offers.room[partial]
-        _swap(offers, taken, partial)
-        taken += 1
-    if best_taken >= 0:
-        last = best_taken
-        while offers.vehicle[last] != finisher:
-            last += 1
-        _swap(offers, best_taken, last)
-    return best_taken + 1
-
-
-@inline
-def _favour_new_route(routes: Routes, offers: Offers, count: int, rng: np.ndarray) -> None:
-    start = below(rng, count)
-    for step in range(count):
-        offer = (start + step) % count
-        if routes.size[offers.vehicle[offer]] == 0:
-            offers.cost[offer] = 0.0
-            return
-
-
-@subroutine
-def recreate(fleet: Fleet, area: Map, plan: Plan, offers: Offers, rng: np.ndarray) -> None:
-    """Serve every waiting customer for whom there is room."""
-    for turn in range(_queue_up(fleet, area, plan.waiting, offers, rng)):
-        customer = offers.queue[turn]
-        count = _collect_offers(fleet, area, plan.routes, offers, customer, rng)
-        if turn == 0 and uniform(rng) < NEW_ROUTE_RATE:
-            _favour_new_route(plan.routes, offers, count, rng)
-        left = fleet.demand[customer]
-        chosen = _choose_offers(offers, count, left, area.shortcuts)
-        for offer in range(chosen):
-            quantity = min(left, offers.room[offer])
-            insert(
-                area.distance, plan, offers.vehicle[offer], offers.place[offer], customer, quantity
-            )
-            left -= quantity
-        plan.waiting[customer] = chosen == 0
+    _sort_queue(area, habits, plan, desk.key, rng)
+    if plan.counts[QUEUED] and uniform(rng) < habits.new_route_rate:
+        budget -= _open_route(fleet, area, plan, plan.queue[0], rng)
+    fill, shift = uniform(rng) < habits.fill_rate, uniform(rng) < habits.shift_rate
+    manner, fined = _Manner(fill, shift and fleet.split), 0.0
+    for customer in plan.queue[: plan.counts[QUEUED]]:
+        # Nobody goes unvisited merely because the fine fits the budget and the visit does not.
+        bound = budget - fined if budget - fined < fines.unvisited[customer] else np.inf
+        budget -= _serve(fleet, area, plan, desk, manner, customer, bound, fines.unit, rng)
+        if plan.waiting[customer]:
+            fined += fine_for(plan, fines, customer)
+        if budget < fined:
+            return np.inf
+    if fleet.split:
+        _drop_empty_visits(fleet, area, plan)
+    return fined

@@ -1,33 +1,39 @@
-"""Second stage: removing strings of neighbouring customers (Christiaens and Vanden Berghe,
-2020).
-"""
+"""Second stage: removing strings of neighbouring visits (Christiaens and Vanden Berghe, 2020)."""
 
 import numpy as np
 
-from solver.kernels.bits import lowest, take
+from solver.kernels.bits import take
 from solver.kernels.chance import below, uniform
 from solver.kernels.data import Fleet
 from solver.kernels.jit import inline, subroutine
-from solver.kernels.plan import Map, Plan, Routes, drop_waiting, restore, touch
-
-MEAN_REMOVED = 12
-LONGEST_STRING = 10
-WHOLE_ROUTE_RATE = 0.02  # lets the number of vehicles fall
-EXCHANGE_RATE = 0.2  # in a mixed fleet
+from solver.kernels.plan import (
+    CHANGING,
+    QUEUED,
+    TOUCHED,
+    Habits,
+    Map,
+    Plan,
+    close_ranks,
+    make_wait,
+    restore,
+    strike,
+    touch,
+    withdraw,
+)
 
 
 @inline
 def _remove_string(
-    plan: Plan, vehicle: int, customer: int, longest: float, rng: np.ndarray
+    habits: Habits, plan: Plan, vehicle: int, customer: int, longest: float, rng: np.ndarray
 ) -> None:
-    """Mark a string around ``customer`` as waiting.
+    """Cancel a string of visits around ``customer``.
 
-    Half the time, some customers in its middle are spared.
+    Half the time, some in its middle are spared.
     """
     row, size = plan.routes.customer[vehicle], plan.routes.size[vehicle]
-    removed = (
-        size if uniform(rng) < WHOLE_ROUTE_RATE else 1 + int(uniform(rng) * min(size, longest))
-    )
+    removed = 1 + int(uniform(rng) * min(size, longest))
+    if uniform(rng) < habits.whole_route_rate:
+        removed = size
     spared = 0
     if 1 < removed < size and uniform(rng) < 0.5:
         spared = 1
@@ -40,75 +46,76 @@ def _remove_string(
     first = earliest + below(rng, min(centre, size - span) - earliest + 1)
     pause = 1 + below(rng, removed - 1)
     for offset in range(removed):
-        plan.waiting[row[first + offset + (spared if offset >= pause else 0)]] = True
+        gone = row[first + offset + (spared if offset >= pause else 0)]
+        strike(plan, vehicle, gone)
+        make_wait(plan, gone)
 
 
 @inline
-def _untouched_vehicle_of(plan: Plan, customer: int) -> int:
+def _untouched_vehicle_of(plan: Plan, customer: int, rng: np.ndarray) -> int:
+    """One of them at random, or -1."""
+    chosen, found = -1, 0
     for word in range(plan.served_by.shape[1]):
         vehicles = plan.served_by[customer, word]
         while vehicles:
             vehicle, vehicles = take(vehicles, word)
-            if not plan.touched[vehicle]:
-                return vehicle
-    return -1
+            if not plan.is_touched[vehicle]:
+                found += 1
+                chosen = vehicle if found == 1 or below(rng, found) == 0 else chosen
+    return chosen
 
 
 @inline
-def _shed_overload(
-    fleet: Fleet, routes: Routes, waiting: np.ndarray, vehicle: int, rng: np.ndarray
-) -> None:
-    size, load = routes.size[vehicle], routes.load[vehicle]
-    place = below(rng, size)
-    while load > fleet.capacity[vehicle]:
-        waiting[routes.customer[vehicle, place]] = True
-        load -= routes.quantity[vehicle, place]
-        place = (place + 1) % size
+def _shed_overload(plan: Plan, vehicle: int, rng: np.ndarray) -> None:
+    routes = plan.routes
+    place = below(rng, routes.size[vehicle])
+    while routes.room[vehicle] < 0:
+        strike(plan, vehicle, routes.customer[vehicle, place])
+        make_wait(plan, routes.customer[vehicle, place])
+        place = (place + 1) % routes.size[vehicle]
 
 
-@inline
+@subroutine
 def _exchange_vehicles(fleet: Fleet, area: Map, plan: Plan, customer: int, rng: np.ndarray) -> None:
     """Swap the route that serves ``customer`` with that of another kind of vehicle, which may be at
     home.
     """
-    one, other = _untouched_vehicle_of(plan, customer), below(rng, fleet.vehicles)
+    one, other = _untouched_vehicle_of(plan, customer, rng), below(rng, fleet.vehicles)
     if one < 0 or area.kind[one] == area.kind[other]:
         return
     touch(plan, one)
     touch(plan, other)
     for origin, vehicle in ((one, other), (other, one)):
         restore(plan, origin, vehicle)
-        _shed_overload(fleet, plan.routes, plan.waiting, vehicle, rng)
+        plan.routes.room[vehicle] += fleet.capacity[vehicle] - fleet.capacity[origin]
+        plan.routes.stamp[vehicle], plan.routes.excess[vehicle] = CHANGING, 0.0
+        _shed_overload(plan, vehicle, rng)
 
 
-@subroutine
-def ruin(fleet: Fleet, area: Map, plan: Plan, rng: np.ndarray) -> None:
-    """Make some customers wait, and take every visit to them out of the routes."""
-    stops = in_use = 0
-    for vehicle in range(fleet.vehicles):
-        stops += plan.routes.size[vehicle]
-        in_use += plan.routes.size[vehicle] > 0
-    longest = min(LONGEST_STRING, stops / max(in_use, 1))
-    strings = min(in_use, 1 + int(uniform(rng) * (4 * MEAN_REMOVED / (1 + longest) - 1)))
+@inline
+def ruin(
+    fleet: Fleet, area: Map, habits: Habits, plan: Plan, mean_size: float, rng: np.ndarray
+) -> None:
+    """Cancel visits near a random customer. ``mean_size`` is that of the routes in use.
+
+    A shared customer loses either that one visit, or with ``regroup_rate`` all.
+    """
+    longest = min(habits.string_length, mean_size)
+    most = min(habits.strings, 4 * habits.removed / (1 + longest) - 1)
+    strings = 1 + int(uniform(rng) * max(most, 0.0))
     centre = below(rng, fleet.customers)
-    if area.mixed and uniform(rng) < EXCHANGE_RATE:
+    if area.mixed and uniform(rng) < habits.exchange_rate:
         _exchange_vehicles(fleet, area, plan, centre, rng)
     for customer in area.neighbours[centre]:
-        if strings == 0:
+        if strings == 0 or plan.counts[TOUCHED] == fleet.vehicles:
             break
-        vehicle = -1 if plan.waiting[customer] else _untouched_vehicle_of(plan, customer)
+        vehicle = -1 if plan.waiting[customer] else _untouched_vehicle_of(plan, customer, rng)
         if vehicle >= 0:
             touch(plan, vehicle)
-            _remove_string(plan, vehicle, customer, longest, rng)
+            _remove_string(habits, plan, vehicle, customer, longest, rng)
             strings -= 1
-
-    if fleet.split:
-        for waiting in range(fleet.customers):
-            for word in range(plan.served_by.shape[1] * plan.waiting[waiting]):
-                vehicles = plan.served_by[waiting, word]
-                while vehicles:
-                    touch(plan, 64 * word + lowest(vehicles))
-                    vehicles &= vehicles - 1
-    for vehicle in range(fleet.vehicles):
-        if plan.touched[vehicle]:
-            drop_waiting(area.distance, plan, vehicle)
+    for vehicle in plan.touched[: plan.counts[TOUCHED]]:
+        close_ranks(area.distance, plan, vehicle)
+    if fleet.split and uniform(rng) < habits.regroup_rate:
+        for customer in plan.queue[: plan.counts[QUEUED]]:
+            withdraw(area.distance, plan, customer)

@@ -89,12 +89,12 @@ def closed_length(problem: Problem) -> float:
     return float(legs * dearest_leg / paid.min())
 
 
-def _depot_last(distances: np.ndarray) -> np.ndarray:
+def depot_last(distances: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(np.roll(distances, -1, axis=(0, 1)))
 
 
 def network_of(problem: Problem) -> Network:
-    distance = _depot_last(np.where(problem.closed, closed_length(problem), problem.distances))
+    distance = depot_last(np.where(problem.closed, closed_length(problem), problem.distances))
     points = (
         np.zeros((0, 2))
         if problem.coordinates is None
@@ -122,7 +122,7 @@ def fleet_of(problem: Problem, params: Params) -> Fleet:
 
 
 def _prices(problem: Problem, fleet: Fleet, params: Params) -> Prices:
-    size, distance = fleet.customers, _depot_last(problem.rough_distances)
+    size, distance = fleet.customers, depot_last(problem.rough_distances)
     # Any will do for no demand.
     units = np.where(fleet.demand > 0, fleet.demand, max(fleet.demand.max(), 1))
     home, away = distance[:, size], distance[size, :size]

@@ -64,3 +64,17 @@ def test_a_customer_that_is_cut_off_is_named():
 def test_a_far_customer_closes_nothing():
     problem = Problem(demands=[0, 1, 1], capacity=9, coordinates=[(0, 0), (1, 0), (1e9, 0)])
     assert (problem.notes, solve(problem).cost) == ((), 2e9)
+
+
+def test_closing_most_arcs_but_a_good_solutions_own_costs_little():
+    params, gaps = Params(generations=20, polish=40_000), []
+    for number in range(4):
+        problem = load(f"split-40-1-20-{number}")
+        free = solve(problem, params)
+        closed = np.random.default_rng(number).random(problem.distances.shape) < 0.85
+        closed[tuple(zip(*arcs_of(free), strict=True))] = False
+        distances = np.where(closed, math.inf, problem.distances)
+        found = solve(Problem(demands=problem.demands, capacity=160, distances=distances), params)
+        assert not any(closed[arc] for arc in arcs_of(found))
+        gaps.append(found.cost / free.cost - 1)
+    assert np.median(gaps) < 0.01

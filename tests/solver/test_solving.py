@@ -5,7 +5,7 @@ import pytest
 
 from agavrp import InputError
 from solver import Params, Problem, Route, check, load, solve, solve_exact
-from solver.params import REVISION
+from solver.params import POLISH_REVISION, REVISION
 from solver.stages import genetic
 from tests import twin
 
@@ -50,12 +50,20 @@ def test_what_a_seed_gives_changes_only_with_the_revision():
     runs = [
         ("demo-6", Params(**QUICK)),
         ("demo-9", Params(**QUICK, split=True)),
-        ("demo-9", Params(generations=5, polish=500)),
     ]
     assert (REVISION, [round(solve(load(name), params, 7).cost, 2) for name, params in runs]) == (
         1,
-        [913.0, 1216.93, 1044.25],
+        [913.0, 1216.93],
     )
+
+
+def test_what_the_second_stage_gives_changes_only_with_its_own_revision():
+    runs = [("demo-9", False), ("split-50-10-90-1", True)]
+    costs = [
+        round(solve(load(name), Params(generations=5, polish=2000, split=split), 7).cost, 2)
+        for name, split in runs
+    ]
+    assert (POLISH_REVISION, costs) == (2, [1039.6, 2613.0])
 
 
 def test_a_run_does_not_depend_on_earlier_runs_or_on_its_pauses(monkeypatch):
@@ -213,6 +221,10 @@ def test_the_check_names_each_broken_rule(routes, fault):
         {"split": "yes"},
         {"population": True},
         {"time_limit": 0},
+        {"convergence": 0.2},
+        {"end_temperature": 0},
+        {"fill_rate": 1.1},
+        {"offers": 64},
     ],
 )
 def test_parameters_are_checked_when_built(wrong):
