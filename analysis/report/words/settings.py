@@ -102,11 +102,14 @@ def _across_problems(row: Figures) -> str:
             if row["problems"] != STUDY and row["confirmed"]
             else ""
         )
-    return (
-        f" It wins on {plural(row['wins'], 'problem')} and loses on {row['losses']}; on others like"
-        f" them, expect {row['low_across_problems']:.3g} to {row['high_across_problems']:.3g} on"
-        " average."
-    )
+    record = f" It wins on {plural(row['wins'], 'problem')} and loses on {row['losses']}"
+    interval = f"{row['low_across_problems']:.3g} to {row['high_across_problems']:.3g}"
+    if row["problems"] == STUDY:
+        return (
+            f"{record}. Across them the interval is {interval}, but it was chosen on these problems"
+            " and may gain less on others."
+        )
+    return f"{record}; on others like them, expect {interval} on average."
 
 
 def _gain(setting: Figures, row: Figures) -> str:

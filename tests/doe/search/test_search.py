@@ -180,5 +180,6 @@ def test_an_ablation_shows_which_changes_carry_the_gain(lab, study):
     assert steps["gain"].sum() == pytest.approx(findings.gains["gain"][0])
     assert steps.loc[["kind", "x"], "confirmed"].all()
     assert steps.loc["unread", "gain"] == 0
+    assert "may gain less on others" in " ".join(findings.verdict)
     judged = findings.searched.judged_factors({"size": 1e-6, "unread": 0.03}).set_index("factor")
     assert judged.loc[["size", "unread"], "matters"].tolist() == [True, False]
