@@ -118,8 +118,9 @@ def main(words: list[str] | None = None, name: str = NAME) -> int:
     from analysis.data.folders import read_folder
     from analysis.data.tables import read_table
     from analysis.findings import Findings, adjusted
+    from analysis.report.files import REPORT_FILES
     from analysis.report.terminal import as_terminal_text
-    from analysis.report.writing import REPORT_FILES, write_report
+    from analysis.report.writing import write_report
 
     source, response = options.source, options.response or "cost"
     factors = options.factors

@@ -10,7 +10,8 @@ from typing import Any
 import pandas as pd
 
 from agavrp.text import listed, plural
-from analysis.for_studies import coded, describe
+from analysis import for_studies
+from analysis.for_studies import coded
 from doe.executor import Options, usable
 from doe.progress import duration
 from doe.search import confirmation
@@ -95,7 +96,9 @@ def _estimable(study: Study) -> list[str]:
             "Every main effect and two-way interaction can be estimated free of aliases.",
             "Interactions of three or more factors are taken to be negligible.",
         ]
-    return describe(_labels(study).dropna(axis="columns", how="all"), study.design.continuous)
+    return for_studies.describe(
+        _labels(study).dropna(axis="columns", how="all"), study.design.continuous
+    )
 
 
 def _workers(options: Options) -> int:

@@ -37,7 +37,7 @@ def main(words: list[str] | None = None, name: str = "python -m doe.run") -> int
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     prefer_own_packages()
     from agavrp.text import printable
-    from analysis.for_studies import as_terminal_text
+    from analysis import for_studies
     from doe import executor, preview, wiring
     from doe.search.earlier import journal_of
     from doe.store.folder import folder_for, store_of
@@ -66,7 +66,7 @@ def main(words: list[str] | None = None, name: str = "python -m doe.run") -> int
         return 1
     if done.findings:
         options.say(f"Report: {folder / 'report.html'}\n")
-        print(as_terminal_text(done.findings), flush=True)
+        print(for_studies.as_terminal_text(done.findings), flush=True)
     if study.fallback_notice:
         options.say(study.fallback_notice)
     return 0 if done.clean else 1

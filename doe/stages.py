@@ -1,10 +1,13 @@
 """The stages of a study: its design, race or search, and then the confirmation."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
-from analysis.for_studies import Findings, setting_text
+from analysis import for_studies
+from analysis.for_studies import setting_text
 from doe import progress
 from doe.executor import Executor
 from doe.search.batches import batches
@@ -53,7 +56,7 @@ def tune(executor: Executor, journal: Journal, table: RunTable, folder: Path) ->
 def confirm(
     executor: Executor,
     table: RunTable,
-    findings: Callable[[], Findings],
+    findings: Callable[[], for_studies.Findings],
     mark_confirmed: Callable[[], None],
 ) -> None:
     """``findings`` are of the runs so far.

@@ -1,5 +1,7 @@
 """Wiring: a study, its folder and its store, its runs, its confirmation, its report."""
 
+from __future__ import annotations
+
 import math
 import os
 import signal
@@ -15,7 +17,7 @@ import pandas as pd
 
 from agavrp.errors import InputError
 from agavrp.text import plural
-from analysis.for_studies import Findings, write_report
+from analysis import for_studies
 from doe import progress, stages
 from doe.executor import Executor, Options, failure_text, settle_target
 from doe.preview import outline
@@ -36,7 +38,7 @@ MAX_JOBS = 1024
 
 class Completed(NamedTuple):
     runs: pd.DataFrame
-    findings: Findings | None  # if a report was asked for, and some run gave a result
+    findings: for_studies.Findings | None  # if a report was asked for, and some run gave a result
     clean: bool  # whether some run gave a result, as a timeout may be, and none failed
 
 
@@ -129,7 +131,7 @@ def conduct(study: Study, folder: Path, options: Options, report: bool) -> Compl
         held = catch_up(tables)
         findings = findings_of(folder, tables) if report and has_results else None
         if findings:
-            held += write_unless_held(partial(write_report, findings), folder)
+            held += write_unless_held(partial(for_studies.write_report, findings), folder)
             write_next(study, findings, folder)
         if held:
             progress.say(out_of_date(held, options.again))

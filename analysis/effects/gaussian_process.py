@@ -20,7 +20,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize
+import scipy
 from scipy.linalg import cho_factor, lapack, solve_triangular
 
 WAVES = np.arange(1, 6)  # the cosines that a number's own effect is made of
@@ -252,8 +252,8 @@ def fitted(
 
     first = np.clip(centre if start is None else start, lowest, highest)
     limits_of_work = {"maxfun": steps, "maxiter": steps, "ftol": 1e-5}
-    bounds = optimize.Bounds(lowest, highest)
-    found = optimize.minimize(
+    bounds = scipy.optimize.Bounds(lowest, highest)
+    found = scipy.optimize.minimize(
         loss, first, jac=True, method="L-BFGS-B", bounds=bounds, options=limits_of_work
     )
     return Process(layout, seen, found.x)

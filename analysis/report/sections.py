@@ -12,29 +12,6 @@ from analysis.report.tables.factors import of_factors
 from analysis.report.tables.section import Part, Section
 from analysis.report.tables.settings import of_settings
 
-# Every table that a report may write.
-NAMES = (
-    "best_per_problem",
-    "ranking",
-    "published_top",
-    "best_runs",
-    "gains",
-    "race",
-    "anova",
-    "lenth",
-    "level_means",
-    "tukey",
-    "nac",
-    "diagnostics",
-    "failures",
-    "failures_by_setting",
-    "failures_by_level",
-    "importance",
-    "comparison",
-    "pairs",
-    "ablation",
-)
-
 
 def _of_gains(findings: Evidence) -> Iterator[Section]:
     if gains := findings.confirmed:

@@ -11,17 +11,9 @@ from analysis.report.drawing import drawn
 from analysis.report.exporting import as_csv, markdown_table, markdown_text
 from analysis.report.page import as_html
 from analysis.report.pictures import galleries
-from analysis.report.sections import NAMES, sections
+from analysis.report.sections import sections
 from analysis.report.tables.section import Section
 from analysis.report.wording import verdict
-
-REPORT_FILES = (
-    "tables.md",
-    "tables.tex",
-    "report.html",
-    "best.json",
-    *(f"{name}.csv" for name in NAMES),
-)
 
 
 def _as_markdown(findings: Evidence, found: list[Section]) -> str:

@@ -12,9 +12,9 @@ import numpy as np
 
 from agavrp.errors import InputError
 from agavrp.text import listed, plural
-from doe.designs import library
 from doe.designs.conditional import combinations
 from doe.designs.fractions import generators, grid, resolution_of
+from doe.designs.library import library
 from doe.designs.request import Request
 from doe.designs.spec import DesignSpec
 from doe.space.factors import Factor, Setting, is_number, label
@@ -90,7 +90,7 @@ def _subset(request: Request) -> Rows:
     try:
         if reduction ** (len(sizes) - 1) > 10**6 or reduction > 100:
             raise ValueError
-        places = library.gsd(sizes, reduction)
+        places = library().gsd(sizes, reduction)
     except ValueError:
         raise InputError(
             f"these levels cannot be reduced {reduction} times: lower 'reduction'"
@@ -106,7 +106,7 @@ def _plackett_burman(request: Request) -> Rows:
     size = columns = request.need_factors(2)
     while True:
         try:
-            signs = library.pbdesign(columns)[:, :size]
+            signs = library().pbdesign(columns)[:, :size]
         # It has no matrix of 28 rows, 36, and so on: take the next.
         except (AssertionError, IndexError, ValueError):
             columns += 4
@@ -118,7 +118,7 @@ def _plackett_burman(request: Request) -> Rows:
 def _box_behnken(request: Request) -> Rows:
     size = request.need_factors(3)
     request.admit(2 * size * (size - 1) + 1)
-    return _picked(request.levels(3), library.bbdesign(size, center=1) + 1)
+    return _picked(request.levels(3), library().bbdesign(size, center=1) + 1)
 
 
 def _central_composite(request: Request) -> Rows:
@@ -130,9 +130,9 @@ def _central_composite(request: Request) -> Rows:
             " faced'"
         )
     if request.spec.face == "faced" or not all_ranges:
-        return _picked(request.levels(3), library.ccdesign(size, center=(1, 0), face="faced") + 1)
+        return _picked(request.levels(3), library().ccdesign(size, center=(1, 0), face="faced") + 1)
     shares = (
-        library.ccdesign(size, center=(1, 0), alpha="rotatable", face="inscribed").round(12) + 1
+        library().ccdesign(size, center=(1, 0), alpha="rotatable", face="inscribed").round(12) + 1
     ) / 2
     return (
         [factor.at(share) for factor, share in zip(request.factors, row, strict=True)]

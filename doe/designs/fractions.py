@@ -9,11 +9,11 @@ fail.
 import math
 import random
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
 
 from agavrp.errors import InputError
-from doe.designs.library import fullfact
 
 TRIES = 300
 MOST_SEARCHED = 7000  # settings; past them, the last resort is to leave out one base factor
@@ -23,7 +23,7 @@ MOST_TRIED = 70_000  # settings, with two tries, where there is no last resort
 
 def grid(sizes: list[int]) -> np.ndarray:
     """The full factorial, with the last factor changing fastest."""
-    return np.asarray(fullfact(sizes[::-1]), int)[:, ::-1]
+    return np.array(list(product(*map(range, sizes))), int)
 
 
 class _Columns:

@@ -2,11 +2,11 @@
 
 import sys
 import warnings
+from importlib import import_module
+from types import ModuleType
 
-with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-    if sys.version_info < (3, 12):
-        from pyDOE2 import bbdesign, ccdesign, fullfact, gsd, pbdesign
-    else:
-        from pydoe import bbdesign, ccdesign, fullfact, gsd, pbdesign
 
-__all__ = ["bbdesign", "ccdesign", "fullfact", "gsd", "pbdesign"]
+def library() -> ModuleType:
+    """On first use, since it takes a second."""
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        return import_module("pyDOE2" if sys.version_info < (3, 12) else "pydoe")

@@ -5,7 +5,7 @@ anywhere.
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from scipy.stats import qmc
+import scipy
 
 from doe.search.encoding import Encoding
 from doe.space.factors import Setting
@@ -72,7 +72,9 @@ def spread_out(
     """
 
     def drawn() -> Iterator[Setting]:
-        cube = qmc.LatinHypercube(len(encoding.factors), rng=rng).random(count - len(taken))
+        cube = scipy.stats.qmc.LatinHypercube(len(encoding.factors), rng=rng).random(
+            count - len(taken)
+        )
         yield from map(encoding.setting, encoding.allowed(encoding.from_shares(cube)))
         yield from encoding.space.sample(5 * count, rng)  # for those that were forbidden or not new
 

@@ -2,10 +2,13 @@
 the winner.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
 
-from analysis.for_studies import ABLATION, BASELINE, HOLDOUT, ROLE, SCOPE, STUDY, Findings
+from analysis import for_studies
+from analysis.for_studies import ABLATION, BASELINE, HOLDOUT, ROLE, SCOPE, STUDY
 from doe.space.factors import Setting
 from doe.store.keys import Run, blocks_of, planned
 from doe.study.schema import ConfirmSpec
@@ -37,7 +40,7 @@ def most_runs(study: Study) -> int:
     return (runs + steps * len(study.problems)) * size.replications
 
 
-def candidates(study: Study, findings: Findings) -> dict[str, Setting]:
+def candidates(study: Study, findings: for_studies.Findings) -> dict[str, Setting]:
     """By role: the baseline, the leaders, and the recommended setting. None comes twice."""
     leaders = findings.standings.order[: max(size_of(study).top, 1 if study.baseline else 2)]
     found = {f"rank {rank}": findings.setting(row) for rank, row in enumerate(leaders, 1)}
@@ -50,7 +53,7 @@ def candidates(study: Study, findings: Findings) -> dict[str, Setting]:
     return chosen
 
 
-def confirmation_runs(study: Study, findings: Findings) -> list[Run]:
+def confirmation_runs(study: Study, findings: for_studies.Findings) -> list[Run]:
     replications = size_of(study).replications
     return [
         run
@@ -89,7 +92,7 @@ def _path(study: Study, winner: Setting, order: list[str]) -> Iterator[Setting]:
         yield winner
 
 
-def ablation_runs(study: Study, findings: Findings) -> list[Run]:
+def ablation_runs(study: Study, findings: for_studies.Findings) -> list[Run]:
     """Changes come in the order of their factors' shares, which the fresh seeds had no part in."""
     size, winner = size_of(study), study.space.active(findings.recommended)
     if not (size.ablation and study.baseline) or findings.keeps_baseline:

@@ -1,5 +1,7 @@
 """``next.yaml``: the study that the findings call for, which reuses the runs of this one."""
 
+from __future__ import annotations
+
 import math
 import os
 from collections.abc import Iterator
@@ -9,7 +11,7 @@ from typing import Any
 from agavrp.errors import InputError
 from agavrp.text import listed, write_text
 from agavrp.yaml_text import study_text
-from analysis.for_studies import Findings, Plan, Step, plan
+from analysis import for_studies
 from doe.space.factors import Factor, Setting, is_number
 from doe.study.document import Document
 from doe.study.reading import study_from
@@ -75,7 +77,7 @@ def _with_condition(entry: Any, name: str, study: Study) -> Any:
     return ({"levels": entry} if isinstance(entry, list) else entry) | when if when else entry
 
 
-def _refined(study: Study, following: Plan, winner: Setting, widen: bool) -> Values:
+def _refined(study: Study, following: for_studies.Plan, winner: Setting, widen: bool) -> Values:
     """Factors with a condition, or that others depend on, stay factors."""
     space, factors, fixed = study.space, {}, dict(study.spec.fixed)
     tied = {*space.conditional, *(name for parents in space.parents.values() for name in parents)}
@@ -115,11 +117,13 @@ def _refined(study: Study, following: Plan, winner: Setting, widen: bool) -> Val
     return values
 
 
-def _changes(study: Study, following: Plan, winner: Setting) -> Iterator[tuple[str, Values]]:
+def _changes(
+    study: Study, following: for_studies.Plan, winner: Setting
+) -> Iterator[tuple[str, Values]]:
     """What the next study is for and its keys; then, in case the target refuses those, more modest
     ones.
     """
-    if following.step in (Step.REFINE, Step.SEARCH_ON):
+    if following.step in (for_studies.Step.REFINE, for_studies.Step.SEARCH_ON):
         start = (
             "It searches on from the runs so far"
             if study.search
@@ -132,10 +136,10 @@ def _changes(study: Study, following: Plan, winner: Setting) -> Iterator[tuple[s
                 _refined(study, following, winner, True),
             )
         yield f"{start}{fixing}.", _refined(study, following, winner, False)
-    elif following.step == Step.BREAK_TIE:
+    elif following.step == for_studies.Step.BREAK_TIE:
         changes = {"design": list(following.settings), "replications": following.seeds}
         yield "It gives the settings that could not be told apart more seeds.", changes
-    elif following.step == Step.CONFIRM:
+    elif following.step == for_studies.Step.CONFIRM:
         keys = study.confirm.model_dump(exclude_defaults=True) if study.confirm else {}
         seeds = {"replications": following.seeds} if following.seeds else {}
         yield "It runs the leaders on fresh seeds.", {"confirm": keys | seeds or True}
@@ -148,7 +152,7 @@ def _from(folder: Path, path: Path) -> str:
         return path.as_posix()
 
 
-def next_text(study: Study, findings: Findings, folder: Path) -> str | None:
+def next_text(study: Study, findings: for_studies.Findings, folder: Path) -> str | None:
     """None if nothing is left to gain, or if the target is an object that no file can name."""
     given = {key.lower(): value for key, value in study.document.values.items()}
     target = given.get("target")
@@ -160,7 +164,7 @@ def next_text(study: Study, findings: Findings, folder: Path) -> str | None:
         return None
     folder, winner = folder.resolve(), findings.experiment.as_written(findings.proposed.setting)
     follows = {"results": ".", "paths": _from(folder, study.document.folder)}
-    for purpose, changes in _changes(study, plan(findings), winner):
+    for purpose, changes in _changes(study, for_studies.plan(findings), winner):
         values = (
             {"follows": follows} | given | {"follows": follows, "published": None, "fallback": None}
         )
@@ -174,7 +178,7 @@ def next_text(study: Study, findings: Findings, folder: Path) -> str | None:
     return None
 
 
-def write_next(study: Study, findings: Findings, folder: Path) -> Path | None:
+def write_next(study: Study, findings: for_studies.Findings, folder: Path) -> Path | None:
     """A file of that name that the user wrote, or is running, stays as it is."""
     path = folder / NAME
     is_running = path.resolve() == Path(study.document.source).resolve()

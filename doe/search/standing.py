@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
 BEHIND = 0.001  # the p at which a contender is clearly behind
 
@@ -49,5 +49,5 @@ def clearly_behind(standing: Standing) -> np.ndarray:
     """A one-sided t test of each mean against the leader's."""
     if standing.free < 9:
         return np.zeros(len(standing.means), bool)
-    allowance = stats.t.isf(BEHIND, standing.free) * math.sqrt(2 * standing.error)
+    allowance = scipy.stats.t.isf(BEHIND, standing.free) * math.sqrt(2 * standing.error)
     return standing.means - standing.means.min() > allowance + 1e-9

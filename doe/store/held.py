@@ -1,5 +1,7 @@
 """Going on with a study while one of its files cannot be written, as Excel has it open."""
 
+from __future__ import annotations
+
 import copy
 import shutil
 import tempfile
@@ -9,7 +11,8 @@ from pathlib import Path
 
 from agavrp.errors import InputError
 from agavrp.text import listed, write_bytes
-from analysis.for_studies import Findings, read_folder
+from analysis import for_studies
+from analysis.for_studies import read_folder
 from doe.store.keys import Run
 from doe.store.table import RunTable
 from doe.targets.base import Outcome
@@ -44,17 +47,17 @@ class PatientTable(RunTable):
                 super().append(run, outcome)
 
 
-def findings_of(folder: Path, tables: list[PatientTable]) -> Findings:
+def findings_of(folder: Path, tables: list[PatientTable]) -> for_studies.Findings:
     """Never from a table that is behind."""
     if not any(table.behind for table in tables):
-        return Findings(read_folder(folder))
+        return for_studies.Findings(read_folder(folder))
     with tempfile.TemporaryDirectory() as elsewhere:
         shutil.copy(folder / "study.json", elsewhere)
         for table in map(copy.copy, tables):
             if table.runs:
                 table.path = Path(elsewhere, table.path.name)
                 table.rewrite()
-        return Findings(read_folder(Path(elsewhere)))
+        return for_studies.Findings(read_folder(Path(elsewhere)))
 
 
 def catch_up(tables: list[PatientTable]) -> list[Path]:

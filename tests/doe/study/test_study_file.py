@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import pytest
 
 from agavrp import InputError
@@ -187,3 +190,8 @@ def test_a_mistake_in_a_list_has_the_lists_line(read, tmp_path):
     (tmp_path / "list.txt").write_text("demo-1\n\nnowhere.vrp\n")
     with pytest.raises(InputError, match=r"list.txt, line 3: the problem 'nowhere.vrp'"):
         read(STUDY.replace("[demo-1, demo-2]", "{list: list.txt}"))
+
+
+def test_reading_a_study_does_not_wait_for_the_analysis_to_load():
+    script = "import sys, doe.wiring; print({'matplotlib', 'scipy.stats'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
