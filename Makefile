@@ -7,7 +7,8 @@ run: .venv/run.done  ## the 3^5 design on built-in problems
 	$(BIN)/python -m doe.run configs/quickstart.yaml
 
 test: .venv/dev.done
-	$(BIN)/python -m pytest
+	$(BIN)/python -m compileall -q agavrp analysis doe solver  # many tests start a command
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 
 lint: .venv/dev.done
 	$(BIN)/ruff check .

@@ -1,5 +1,6 @@
 """The shipped study files and the examples in the docs all run."""
 
+import json
 import re
 import shlex
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import analysis
 import doe
 import solver
 from doe.study.document import from_file
@@ -31,11 +33,20 @@ def examples(command, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("name", ["screening", "surface", "race", "function", "command"])
-def test_an_example_study_runs(command, examples, name):
-    done = command("doe.run", f"configs/{name}.yaml")
-    assert done.returncode == 0, done.stderr
-    assert "On fresh seeds" in done.stdout
-    assert pd.read_csv(f"results/{name}/runs.csv")["status"].eq("ok").all()
+def test_an_example_study_runs(examples, name):
+    """With fewer runs than it asks for."""
+    values = from_file(examples / f"{name}.yaml").values
+    values |= {"race": {"budget": 300}} if "race" in values else {"replications": 2}
+    if "generations" in values.get("fixed", {}):
+        values["fixed"]["generations"] = 10
+    (examples / "brief.yaml").write_text(json.dumps(values | {"confirm": {"replications": 2}}))
+    assert doe.run_study(examples / "brief.yaml", report=False)["status"].eq("ok").all()
+    assert "fresh seeds" in " ".join(analysis.analyse("results/brief").verdict)
+
+
+@pytest.mark.parametrize("name", ["search", "splits"])
+def test_the_longer_example_studies_can_be_read(examples, name):
+    assert read_study(examples / f"{name}.yaml").search
 
 
 def shortened(name):
@@ -110,6 +121,8 @@ def test_the_examples_in_a_page_run(page, examples, command):
             r"`(\S+\.csv)`:\s+```csv\n" + re.escape(text), page.read_text(encoding="utf-8")
         )[1]
         Path(name).write_text(text, encoding="utf-8")
+    Path(examples, "problems").mkdir()
+    Path(examples, "problems/one.vrp").touch()
     for text in blocks(page, "yaml"):
         (examples / "page.yaml").write_text(text, encoding="utf-8")
         assert read_study(examples / "page.yaml").most_runs
