@@ -15,7 +15,7 @@ from scipy import stats
 from analysis.data.levels import combined
 from analysis.data.risk import ALPHA
 from analysis.data.runs import Runs
-from analysis.effects.errors import SEEDS, STRAYING, Error, Scatter
+from analysis.effects.errors import BY_SETTING, SEEDS, STRAYING, Error, Scatter
 from analysis.effects.least_squares import Fit, fit
 from analysis.effects.means import marginal_rows
 from analysis.effects.model import Model
@@ -113,6 +113,11 @@ class ByProblem:
             own = noise.scatter(hypothesis)
             evenness = residual.sphericity if residual else 1
             found = [own._replace(sphericity=own.sphericity * evenness)] if is_replicated else []
+        elif noise and noise.name == BY_SETTING and residual:
+            own = noise.scatter(hypothesis)  # its levels may be noisier than the average run
+            noisier = own.mean_square / (self.model.residual_variance or np.inf)
+            free, evenness = min(own.free, residual.free), own.sphericity * residual.sphericity
+            found = [Scatter(residual.mean_square * noisier, free, evenness)]
         else:
             found = [residual] if residual else []
         if (

@@ -211,3 +211,13 @@ def test_claims_are_seldom_wrong(kind):
     """A few studies, to catch a gross fault. benchmarks/calibration counts properly."""
     for claim, rate in rates(kinds.KINDS[kind], 25).items():
         assert rate > 0.7 if claim == "a real effect is found" else rate <= 0.2, claim
+
+
+def test_a_noisy_rare_level_does_not_pass_for_a_difference_between_problems():
+    def marks(rng):
+        runs = crossed(factorial(a=range(3)), 4, 18, common=False).query("a > 0 or seed % 6 == 0")
+        cost = 100 + rng.normal(size=len(runs)) * np.where(runs["a"] == 0, 3, 1)
+        found = analysis.analyse(runs.assign(cost=cost), ["a"], scale="raw")
+        return {"varies": found.importance["varies_by_problem"][0]}
+
+    assert rates(marks, 40)["varies"] <= 0.2
