@@ -1,7 +1,8 @@
 """The whole analysis of an experiment, each part worked out when it is first asked for."""
 
+from collections.abc import Callable
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,8 @@ from analysis.ranking.comparison import Comparison
 from analysis.ranking.own_gain import own_gain
 from analysis.ranking.repeatability import Repeatability, repeatability
 from analysis.ranking.standings import Standings
+
+Found = TypeVar("Found")
 
 
 class Evidence:
@@ -162,18 +165,21 @@ class Evidence:
     def keeps_baseline(self) -> bool:
         return self.recommendation.basis == Basis.BASELINE
 
-    @cached_property
-    def steps(self) -> pd.DataFrame | None:
+    def _of_confirmation(self, measure: Callable[..., Found]) -> Found | None:
         given = self.experiment
         if given.confirmation is None or given.response not in given.confirmation:
             return None
-        return ablation.ablation(
+        return measure(
             given.confirmation,
             given.factors,
             given.response,
             goal=given.goal,
             failures=given.failures,
         )
+
+    @cached_property
+    def steps(self) -> pd.DataFrame | None:
+        return self._of_confirmation(ablation.ablation)
 
     @property
     def ablation(self) -> pd.DataFrame | None:
@@ -185,16 +191,7 @@ class Evidence:
 
     @cached_property
     def confirmed(self) -> confirmation.Gains | None:
-        given = self.experiment
-        if given.confirmation is None or given.response not in given.confirmation:
-            return None
-        return confirmation.gains(
-            given.confirmation,
-            given.factors,
-            given.response,
-            goal=given.goal,
-            failures=given.failures,
-        )
+        return self._of_confirmation(confirmation.gains)
 
     @property
     def gains(self) -> pd.DataFrame | None:
