@@ -34,7 +34,9 @@ def what_to_set(found: Evidence) -> Iterator[Claim]:
     advice, standings = found.recommendation, found.standings
     if not (standings.cells.behind > 0).any() and not found.runs.failed.any():
         return
-    row = row_of(found.runs.settings, advice.setting)
+    # Where settings drop out, a rank says only how long one lasted.
+    is_ranked = found.runs.race_round is None
+    row = row_of(found.runs.settings, advice.setting) if is_ranked else None
     rank = None if row is None else int(np.argmax(standings.order == row)) + 1
     evidence = {"basis": advice.basis, "rank": rank, "settings": len(standings.order)}
     yield Claim(Kind.RECOMMENDED, advice.setting, evidence)

@@ -25,7 +25,7 @@ _BASES = {
 
 def _recommended(setting: Figures, figures: Figures) -> str:
     advice = _BASES[figures["basis"]].format(named(setting, "the setting in the answer"))
-    if figures["rank"] is None or figures["basis"] in (Basis.RACE, Basis.SEARCH):
+    if figures["rank"] is None:
         return advice
     if figures["rank"] == 1:
         return f"{advice} It also ranks first."
