@@ -21,6 +21,7 @@ class Kind(Enum):
     WEAK_EVIDENCE = auto()
     NO_EVIDENCE = auto()
     NOT_TESTED = auto()
+    INSEPARABLE = auto()
     INTERACTS = auto()
     PROBLEMS_WANT = auto()
     VARIES_BY_PROBLEM = auto()

@@ -19,6 +19,7 @@ from analysis.advice.power import (
 )
 from analysis.data.risk import ALPHA
 from analysis.data.scales import is_flat
+from analysis.effects.anova import inseparable
 
 
 class Step(Enum):
@@ -66,7 +67,7 @@ def plan(found: Evidence) -> Plan:
     judged, directions = found.judged, edges(found)
     if found.searched:
         return Plan(Step.SEARCH_ON, edges=directions)
-    kept = judged["matters"] | judged["varies_by_problem"] | (judged["p_alone"] < ALPHA)
+    kept = judged["matters"] | judged["varies_by_problem"] | ~(judged["p_alone"] >= ALPHA)
     if directions or (judged["matters"].any() and not kept.all() and _was_a_screen(found, kept)):
         return Plan(Step.REFINE, tuple(judged.loc[~kept, "factor"]), directions)
     if for_the_gain := seeds_for_a_gain(found):
@@ -109,9 +110,8 @@ def what_next(found: Evidence) -> Iterator[Claim]:
     ):
         if need:
             yield _needing(kind, need, found)
-    if found.runs.race_round is None and not found.judged[["matters", "varies_by_problem"]].any(
-        axis=None
-    ):
+    has_effects = found.judged[["matters", "varies_by_problem"]].any(axis=None)
+    if found.runs.race_round is None and not has_effects and not inseparable(found.effects.model):
         yield Claim(Kind.WIDEN_OR_REPLICATE)
     elif following.step == Step.NOTHING and not problems and found.standings.cells.count.max() > 1:
         yield Claim(Kind.NOTHING_LEFT)

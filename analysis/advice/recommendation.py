@@ -13,7 +13,7 @@ import pandas as pd
 
 from analysis.data.levels import setting_at
 from analysis.data.risk import ALPHA
-from analysis.effects.anova import aliased_terms
+from analysis.effects.anova import aliased_terms, inseparable
 from analysis.effects.fitted import Effects
 from analysis.effects.importance import interactions
 from analysis.effects.model import Model
@@ -21,6 +21,7 @@ from analysis.effects.terms import Space
 from analysis.ranking.standings import Standings
 
 STARTS = 10
+REACH = 0.2  # beyond the values that were run, where a range runs from −1 to 1
 
 
 class Basis(Enum):
@@ -29,6 +30,7 @@ class Basis(Enum):
     NO_EVIDENCE = auto()  # the baseline, or else rank 1
     POOR_FIT = auto()  # rank 1, as the model does not fit or its pick is shown to be worse
     FEWER_FAILURES = auto()  # rank 1, as the model's pick fails more often
+    INSEPARABLE = auto()  # rank 1, as the settings do not tell the factors' effects apart
     RACE = auto()
     SEARCH = auto()
     CONFIRMATION = auto()  # another candidate did clearly better on fresh seeds
@@ -53,9 +55,15 @@ def active_levels(setting: Mapping[str, Any], conditional: Any) -> dict[str, Any
     }
 
 
+def _within_reach(space: Space, place: int) -> np.ndarray:
+    """A factor's choices, less the part of its range that no setting came near."""
+    choices, run = space.factors[place].choices(), space.positions[:, place]
+    return choices[(choices >= np.nanmin(run) - REACH) & (choices <= np.nanmax(run) + REACH)]
+
+
 def _descend(model: Model, sign: int, position: np.ndarray, moving: list[int]) -> np.ndarray:
     """Move one factor at a time to its best value, until none moves."""
-    choices = {place: model.space.factors[place].choices() for place in moving}
+    choices = {place: _within_reach(model.space, place) for place in moving}
     for _ in range(100):
         before = position
         for place, values in choices.items():
@@ -145,6 +153,8 @@ def _objection(effects: Effects, standings: Standings, row: int | None) -> Basis
     """Why rank 1 should be used instead of the model's pick, which is the setting ``row`` if it
     was run.
     """
+    if inseparable(effects.model):
+        return Basis.INSEPARABLE
     if row is not None and standings.failure_rates[row] > standings.failure_rates[standings.first]:
         return Basis.FEWER_FAILURES
     if row is not None and standings.is_beaten(row):

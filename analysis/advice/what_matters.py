@@ -9,8 +9,8 @@ from analysis.advice.claims import Claim, Kind
 from analysis.advice.evidence import Evidence
 from analysis.data.risk import ALPHA
 from analysis.data.scales import is_flat
-from analysis.effects.anova import aliased_terms
-from analysis.effects.errors import SEEDS, STRAYING
+from analysis.effects.anova import aliased_terms, inseparable
+from analysis.effects.errors import SEEDS, STRAYING, f_test
 from analysis.effects.importance import interactions
 
 WEAK = 0.3  # among many factors, some have a small p of their own by chance
@@ -35,6 +35,15 @@ def _main_claims(judged: pd.DataFrame) -> Iterator[Claim]:
         yield Claim(Kind.NO_EVIDENCE, none)
     if untested := rest.loc[rest["p_alone"].isna(), "factor"].tolist():
         yield Claim(Kind.NOT_TESTED, untested)
+
+
+def _jointly(found: Evidence, tangled: list[int]) -> Claim:
+    """One test of them all, with their share of the risk."""
+    model, names = found.effects.model, found.judged["factor"]
+    terms = [place for place, term in enumerate(model.terms) if set(term) <= set(tangled)]
+    p = f_test(model, found.effects.errors, model.hypothesis(terms, 2)).p
+    matter = p < ALPHA * len(tangled) / len(names)
+    return Claim(Kind.INSEPARABLE, names[tangled].tolist(), {"matter": matter})
 
 
 def _interactions(found: Evidence) -> Iterator[Claim]:
@@ -107,6 +116,11 @@ def _caveats(found: Evidence) -> Iterator[Claim]:
 def what_matters(found: Evidence) -> Iterator[Claim]:
     if is_flat(found.surface.runs).all():
         yield Claim(Kind.ALL_THE_SAME)
+    elif not found.searched and (tangled := inseparable(found.effects.model)):
+        yield _jointly(found, tangled)
+        yield from _main_claims(found.judged.drop(index=tangled))
+        for part in (_problems_differ, _on_other_problems, _caveats):
+            yield from part(found)
     elif found.judged["p"].isna().all():
         yield Claim(Kind.UNTESTABLE)
     elif found.searched:

@@ -53,6 +53,20 @@ def aliased_terms(model: Model) -> list[int]:
     )
 
 
+def inseparable(model: Model) -> list[int]:
+    """The places of the factors whose main effect is confounded with another's, as in a list of a
+    few settings. Which of them the fit credits depends only on their order.
+    """
+    terms, found = model.terms, set()
+    for lost, others in model.confounded.items():
+        for other in others:
+            pair = (*terms[lost], *terms[other])
+            is_within = pair in model.space.nested and lost in model.kept_owners
+            if len(pair) == 2 and not is_within:
+                found.update(pair)
+    return sorted(found)
+
+
 def alias_notes(model: Model) -> list[str]:
     labels, confounded = [model.space.label(term) for term in model.terms], model.confounded
     notes = [

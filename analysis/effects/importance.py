@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.data.risk import ALPHA, holm
-from analysis.effects.anova import aliased_terms
+from analysis.effects.anova import aliased_terms, inseparable
 from analysis.effects.errors import SEEDS, f_test, is_sampled
 from analysis.effects.fitted import Effects
 from analysis.effects.surrogate import p_given_the_others
@@ -79,18 +79,20 @@ def judged_factors(effects: Effects) -> pd.DataFrame:
         model.hypothesis(model.own_terms(place), min(effects.ss_type, 2)) for place in places
     ]
     alone = np.array([_own_p(effects, place, hypotheses[place]) for place in places])
-    joint = _joint_p(effects)
+    varies = np.array([by_problem.p_varies(hypothesis) for hypothesis in hypotheses])
+    joint, shares = _joint_p(effects), _shares(effects)
+    for figures in (alone, varies, joint, shares):
+        figures[inseparable(model)] = np.nan
     own = holm(alone) / (1 if np.isnan(joint).all() else 1 - FOR_INTERACTIONS)
     p = np.minimum(np.fmin(own, joint / FOR_INTERACTIONS), 1)
     across = np.array([by_problem.p_across(hypothesis) for hypothesis in hypotheses])
-    varies = holm(np.array([by_problem.p_varies(hypothesis) for hypothesis in hypotheses]))
     return pd.DataFrame(
         {
             "factor": [factor.name for factor in effects.space.factors],
-            "share": _shares(effects),
+            "share": shares,
             "p": p,
             "matters": p < ALPHA,
-            "varies_by_problem": varies < ALPHA,
+            "varies_by_problem": holm(varies) < ALPHA,
             "p_alone": alone,
             "matters_alone": own < ALPHA,
             "p_across": holm(np.where(own < ALPHA, across, np.nan)),

@@ -221,3 +221,16 @@ def test_a_noisy_rare_level_does_not_pass_for_a_difference_between_problems():
         return {"varies": found.importance["varies_by_problem"][0]}
 
     assert rates(marks, 40)["varies"] <= 0.2
+
+
+@pytest.mark.parametrize("continuous", ["", "xyz"])
+@pytest.mark.parametrize("order", ["xyzw", "wzyx"])
+def test_factors_that_change_together_get_no_credit_and_no_new_setting(order, continuous):
+    settings = pd.DataFrame({"x": [1, 2, 2], "y": [5, 3, 9], "z": [7, 7, 8], "w": list("aab")})
+    runs = crossed(settings.assign(true=[2, 0, 1]), 4, 5)
+    runs["cost"] = 100 + runs["true"] + np.random.default_rng(0).normal(0, 0.3, len(runs))
+    found = analysis.analyse(runs, list(order), continuous=list(continuous))
+    assert not found.importance["matters"].any()
+    assert found.recommended == {"x": 2, "y": 3, "z": 7, "w": "a"}
+    assert set(subjects(found, Kind.INSEPARABLE)) == set("xyzw")
+    assert "Together they matter" in found.verdict[0]

@@ -37,6 +37,14 @@ def _problems_want(name: str, figures: Figures) -> str:
     return f"{start} depends on the problem: {'; '.join(wishes)}."
 
 
+def _inseparable(names: list[str], figures: Figures) -> str:
+    jointly = "Together they matter" if figures["matter"] else "Nor is a joint effect shown"
+    return (
+        f"In these settings {listed(names)} change together, so their effects cannot be told"
+        f" apart. {jointly}."
+    )
+
+
 def _scale(scale: str, figures: Figures) -> str:
     used = "logarithms" if scale == "log" else "ranks within each problem"
     why = (
@@ -80,6 +88,7 @@ WORDS: Words = {
         f"There is no evidence that {listed(names)} {_matter(names)}."
     ),
     Kind.NOT_TESTED: "These runs cannot test {names}.",
+    Kind.INSEPARABLE: _inseparable,
     Kind.INTERACTS: lambda names, _: f"These factors interact: {listed(names, 5)}.",
     Kind.MAY_BE_ALIAS: (
         "The effect of {names} may belong to an alias: see the analysis of variance."

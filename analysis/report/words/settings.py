@@ -16,6 +16,7 @@ _BASES = {
         "Use {}, the best that was run: the fitted effects miss what sets the best settings apart."
     ),
     Basis.FEWER_FAILURES: "Use {}: the setting that the fitted effects point to fails more often.",
+    Basis.INSEPARABLE: "Use {}.",
     Basis.RACE: "The race was won by {}.",
     Basis.SEARCH: "The search ended with {}.",
     Basis.CONFIRMATION: "Use {}, which did best on fresh seeds.",
@@ -28,7 +29,8 @@ def _recommended(setting: Figures, figures: Figures) -> str:
     if figures["rank"] is None:
         return advice
     if figures["rank"] == 1:
-        return f"{advice} It also ranks first."
+        also = "" if figures["basis"] == Basis.INSEPARABLE else " also"
+        return f"{advice} It{also} ranks first."
     return f"{advice} By its own runs it ranks {figures['rank']:,} of {figures['settings']:,}."
 
 
