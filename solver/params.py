@@ -15,23 +15,24 @@ from agavrp.errors import InputError, suggestion
 REVISION = 1
 POLISH_REVISION = 2
 
-# The second stage's defaults, for single visits and for split deliveries.
+# The second stage's defaults, for single visits and for split deliveries. configs/splits.yaml set
+# nine of the latter.
 _BY_MODEL = {
-    "start_temperature": (0.7, 0.4),
-    "end_temperature": (0.01, 0.015),
+    "start_temperature": (0.7, 1.3),
+    "end_temperature": (0.01, 0.006),
     "cooling": (100.0, 200.0),
     "removed": (12.0, 12.0),
     "strings": (50.0, 5.0),
     "string_length": (10.0, 10.0),
-    "whole_route_rate": (0.02, 0.02),
+    "whole_route_rate": (0.02, 0.015),
     "exchange_rate": (0.2, 0.2),
-    "far_first_rate": (0.18, 0.6),
-    "new_route_rate": (0.03, 0.1),
-    "blink_rate": (0.01, 0.05),
-    "regroup_rate": (0.0, 0.3),
-    "fill_rate": (0.0, 0.8),
+    "far_first_rate": (0.18, 0.66),
+    "new_route_rate": (0.03, 0.47),
+    "blink_rate": (0.01, 0.0085),
+    "regroup_rate": (0.0, 0.7),
+    "fill_rate": (0.0, 0.72),
     "shift_rate": (0.0, 0.1),
-    "shortage_rate": (0.0, 0.2),
+    "shortage_rate": (0.0, 0.02),
     "offers": (1, 5),
     "chain_length": (1, 6),
 }

@@ -44,9 +44,15 @@ def test_an_example_study_runs(examples, name):
     assert "fresh seeds" in " ".join(analysis.analyse("results/brief").verdict)
 
 
-@pytest.mark.parametrize("name", ["search", "splits"])
+@pytest.mark.parametrize("name", ["search", "splits", "splits_timed"])
 def test_the_longer_example_studies_can_be_read(examples, name):
-    assert read_study(examples / f"{name}.yaml").search
+    assert read_study(examples / f"{name}.yaml").most_runs
+
+
+def test_the_defaults_for_splits_are_what_the_search_found():
+    found = json.loads((ROOT / "results/tuning/splits.json").read_text())["setting"]
+    for name in from_file(ROOT / "configs/splits.yaml").values["factors"]:
+        assert solver.Params(split=True).for_model(name) == pytest.approx(found[name], rel=0.03)
 
 
 def shortened(name):
