@@ -57,7 +57,7 @@ def inseparable(model: Model) -> list[int]:
     """The places of the factors whose main effect is confounded with another's, as in a list of a
     few settings. Which of them the fit credits depends only on their order.
     """
-    terms, found = model.terms, set()
+    terms, found = model.terms, set[int]()
     for lost, others in model.confounded.items():
         for other in others:
             pair = (*terms[lost], *terms[other])
