@@ -21,6 +21,9 @@ _BY_MODEL = {
     "start_temperature": (0.7, 1.3),
     "end_temperature": (0.01, 0.006),
     "cooling": (100.0, 200.0),
+    "family": (1, 16),
+    "breeding_from": (7000.0, 7000.0),
+    "child_temperature": (0.1, 0.1),
     "removed": (12.0, 12.0),
     "strings": (50.0, 5.0),
     "string_length": (10.0, 10.0),
@@ -55,6 +58,9 @@ _RANGES = {
     "start_temperature": (1e-6, 1000, False, True),
     "end_temperature": (1e-6, 1000, False, True),
     "cooling": (0, 10**9, False, True),
+    "family": (1, 1000, True, True),
+    "breeding_from": (0, 10**12, False, True),
+    "child_temperature": (1e-6, 1000, False, True),
     "removed": (1, 2000, False, True),
     "strings": (1, 2000, False, True),
     "string_length": (1, 2000, False, True),
@@ -123,6 +129,9 @@ class Params:
         end_temperature: Its last.
         cooling: The most iterations from the one to the other, for each customer squared. A longer
             budget starts over.
+        family: How many solutions are bred with each other in a long budget; 1 for no breeding.
+        breeding_from: The iterations for each customer that make a budget long enough for that.
+        child_temperature: The first for a child of two solutions.
         removed: About how many visits an iteration removes, unless ``strings`` allows fewer.
         strings: The most routes that lose a string of visits in an iteration.
         string_length: The most visits in a string.
@@ -158,6 +167,9 @@ class Params:
     start_temperature: float | None = None
     end_temperature: float | None = None
     cooling: float | None = None
+    family: int | None = None
+    breeding_from: float | None = None
+    child_temperature: float | None = None
     removed: float | None = None
     strings: float | None = None
     string_length: float | None = None

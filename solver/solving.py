@@ -19,7 +19,8 @@ from solver.problem import MAX_VEHICLES, Problem
 from solver.result import Result
 from solver.stages.arrays import Visit, closed_length, decoder_of, routes_of, split_penalty
 from solver.stages.genetic import other_members, run_genetic, visits_of
-from solver.stages.polishing import Search, default_iterations, run_polish
+from solver.stages.polishing import default_iterations, run_polish
+from solver.stages.searching import Search
 
 MAX_SOLUTIONS = 100
 GENETIC_SHARE = 0.1  # of a time limit, at most, when the second stage follows
@@ -61,7 +62,7 @@ def solve(
         automatic = None if params.time_limit else default_iterations(problem.customers)
         iterations = automatic if params.polish is True else params.polish
         search = Search(problem, decoder, params, start, seed, solutions)
-        polished, costs = run_polish(search, params, iterations, began + limit)
+        polished, costs = run_polish(search, params, seed, iterations, began + limit)
         found += [_verified(problem, params, visits, costs[-1]) for visits in polished[:1]]
         found += [_costed(problem, params, visits) for visits in polished[1:]]
         history = list(accumulate(history + costs, min))

@@ -53,7 +53,8 @@ def lay_out(area: Map, routes: Routes, trail: Trail, vehicle: int) -> tuple[int,
                 trail.is_taken[node] = False
             passed, driven = size, area.direct[origin, goal]
         trail.nodes[passed] = goal
-        origin, size, length = np.int64(goal), passed + 1, length + driven
+        origin = np.int64(goal)  # type: ignore[assignment]
+        size, length = passed + 1, length + driven
     for node in trail.nodes[:size]:
         trail.is_taken[node] = False
     return size - 1, length

@@ -11,7 +11,7 @@ from solver.kernels import chains
 from solver.kernels.jit import OPTIONS
 from solver.stages.arrays import decoder_of, routes_of, split_penalty
 from solver.stages.plans import solutions_in
-from solver.stages.polishing import Search
+from solver.stages.searching import Search
 from tests import twin
 
 deliver = njit(**OPTIONS)(chains.deliver)
