@@ -140,7 +140,7 @@ class _Announcer(event.Listener):
 
     def on_start(self, started: object) -> None:
         if self.say:
-            self.say("Compiling the solver. This happens once and takes up to half a minute.")
+            self.say("Compiling the solver. This happens once and takes up to a minute.")
         self.say = None
 
     def on_end(self, ended: object) -> None:
