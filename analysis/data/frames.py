@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 import pandas as pd
 
@@ -91,11 +92,14 @@ def with_statuses(
 
 
 def add_records(table: pd.DataFrame, sheet: Sheet, decimal: str | None) -> None:
-    """Add the columns that a study of our own records, where the sheet has them."""
+    """Add the seeds, rounds and run times, where the sheet has them."""
     free = roles.free_columns(sheet, list(table))
     for name, pattern in (("seed", headings.SEED), (RACE_ROUND, "race round")):
         found = [heading for heading in free if says(heading, pattern)]
         if len(found) == 1 and name not in table:
             table[name] = pd.Series(sheet.column(place_of(sheet, found[0])))[table.index]
-    if "seconds" in free and roles.own_factors(sheet):
-        table["seconds"] = response_column(sheet, place_of(sheet, "seconds"), decimal)[table.index]
+    times = [heading for heading in free if says(heading, headings.SECONDS)]
+    if times and "seconds" not in table:
+        place = place_of(sheet, "seconds" if "seconds" in times else times[0])
+        with suppress(InputError):  # the analysis can do without
+            table["seconds"] = response_column(sheet, place, decimal)[table.index]

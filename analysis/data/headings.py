@@ -10,6 +10,7 @@ from agavrp.sheets import Sheet
 PROBLEM = r"(test )?(problem|instance|inst|data ?set|benchmark|test ?case)( ?(name|id|file))?"
 SEED = r"((random|rng|run) ?)?seed|random state"
 REPLICATION = r"(rep|repl|replicat(e|ion)|repeat|repetition|run|trial|fold)( ?(no|nr|number|id))?"
+SECONDS = r"((run|cpu|wall) ?)?((time|elapsed|duration) (in )?(s|secs?|seconds)|secs?|seconds)"
 ROW_NUMBER = r"|index|idx|id|row|no|nr|number|(job|task|row) ?id"
 SAVED_INDEX = r"unnamed \d+|level \d|index"  # pandas' names for one
 REMARK = r"reason|error output|message|notes?|comments?|remarks?|date|time ?stamp|date ?time.*"

@@ -303,3 +303,12 @@ def test_two_forms_of_an_accent_are_one_level(read_book):
 def test_a_formula_without_a_value_is_named(read_book):
     with pytest.raises(InputError, match="line 2: in column 'cost', a formula has no saved value"):
         read_book([["a", "t", "cost"], ["x", 1, "=B2*2"], ["y", 3, "=B3*2"]])
+
+
+@pytest.mark.parametrize(
+    ("heading", "first", "seconds"),
+    [("seconds", 3, [3, 2.5]), ("Time (s)", 3, [3, 2.5]), ("time_ms", 3, []), ("sec", "long", [])],
+)
+def test_run_times_are_read_where_they_are_known_to_be_seconds(read, heading, first, seconds):
+    table = read(f"method,cost,{heading}\na,1,{first}\nb,2,2.5\n").table
+    assert list(table.get("seconds", [])) == seconds
