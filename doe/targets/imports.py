@@ -18,13 +18,15 @@ from doe.targets.base import file_digest
 PACKAGES = ("agavrp", "analysis", "doe", "solver")
 _CODE_SUFFIXES = (".py", ".sh", ".r", ".jl", ".jar", ".exe", ".bat", ".so", ".dll", ".dylib")
 _PROGRAM_STARTS = (b"#!", b"\x7fELF", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe")
+# Asked now: sysconfig imports as it starts, and must not be asked again from within that import.
+_STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
 
 
 @cache
 def _folders() -> tuple[list[Path], list[Path]]:
     """Those of agavrp's packages, and those of Python's own."""
     root = Path(agavrp.__file__).resolve().parents[1]
-    standard = [Path(sysconfig.get_path("stdlib")), Path(sys.base_prefix, "DLLs")]
+    standard = [_STANDARD_LIBRARY, Path(sys.base_prefix, "DLLs")]
     return [root / name for name in PACKAGES], [path.resolve() for path in standard]
 
 

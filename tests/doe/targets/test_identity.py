@@ -203,3 +203,11 @@ def test_a_function_can_give_its_neighbours_to_a_pool_of_its_own(lab, monkeypatc
     )
     runs = runpy.run_path("tune.py", run_name="__main__")["runs"]
     assert runs["cost"].tolist() == [1, 1, 4, 4]
+
+
+def test_watching_imports_does_not_disturb_a_target_that_starts_sysconfig(lab):
+    lab.write(
+        "target.py",
+        "import sysconfig\nsysconfig.get_paths()\n\ndef run(problem, settings, seed): return seed",
+    )
+    assert lab.run()["status"].eq("ok").all()
