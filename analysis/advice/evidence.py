@@ -179,7 +179,8 @@ class Evidence:
 
     @cached_property
     def steps(self) -> pd.DataFrame | None:
-        return self._of_confirmation(ablation.ablation)
+        refixes = bool(self.experiment.baseline_fixed)
+        return self._of_confirmation(partial(ablation.ablation, refixes=refixes))
 
     @property
     def ablation(self) -> pd.DataFrame | None:

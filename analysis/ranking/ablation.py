@@ -15,12 +15,12 @@ COLUMNS = ["step", "change", "gain", "low", "high", "unit", "confirmed"]  # that
 
 
 def ablation(
-    table: pd.DataFrame, factors: Sequence[str], response: str, **options: Any
+    table: pd.DataFrame, factors: Sequence[str], response: str, refixes: bool, **options: Any
 ) -> pd.DataFrame | None:
     """A row for each step, with its gain over the step before. The gains add up to the whole gain.
 
     A change is measured with the earlier ones in place; in another order, changes that interact
-    share it differently.
+    share it differently. ``refixes`` is whether the last step also changes fixed values.
     """
     own = table[table[SCOPE] == ABLATION]
     if not own["status"].eq("ok").any():
@@ -43,7 +43,7 @@ def ablation(
         if len(saved):
             figures = gain_figures(saved, STUDY, len(steps) - 1)
             row = {"step": number, "change": setting_text(changes) or "the fixed values"}
-            is_alone = len(changes) == 1 and number < len(steps) - 1  # the last may do more
+            is_alone = len(changes) == 1 and not (refixes and after == steps[-1])
             factor = next(iter(changes)) if is_alone else None
             rows.append(row | figures | {"unit": unit, "factor": factor})
     return pd.DataFrame(rows) if rows else None
