@@ -149,9 +149,12 @@ class Evidence:
                 self.setting(self.standings.first), Basis.SEARCH if self.searched else Basis.RACE
             )
         matters = self.judged["matters"].to_numpy()
-        return recommend(
+        advice = recommend(
             self.effects, self.standings, matters, given.baseline or {}, given.constrained
         )
+        row = row_of(self.runs.settings, advice.setting)
+        safer = None if row is None else self.standings.safer_than(row)
+        return advice if safer is None else Recommendation(self.setting(safer), Basis.SAFER)
 
     @cached_property
     def answer(self) -> Answer:

@@ -30,6 +30,7 @@ class Basis(Enum):
     NO_EVIDENCE = auto()  # the baseline, or else rank 1
     POOR_FIT = auto()  # rank 1, as the model does not fit or its pick is shown to be worse
     FEWER_FAILURES = auto()  # rank 1, as the model's pick fails more often
+    SAFER = auto()  # the best by plain mean, as the pick clearly fails more often
     INSEPARABLE = auto()  # rank 1, as the settings do not tell the factors' effects apart
     RACE = auto()
     SEARCH = auto()

@@ -5,7 +5,9 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
+from analysis.data.risk import ALPHA
 from analysis.data.runs import Runs
 from analysis.ranking import nac
 from analysis.ranking.uncertainty import could_be_best, ranking_uncertainty
@@ -56,6 +58,20 @@ class Standings:
     @cached_property
     def failure_rates(self) -> np.ndarray:
         return nac.failures_by_setting(self.runs) / np.bincount(self.runs.setting)
+
+    def safer_than(self, setting: int) -> int | None:
+        """The best by plain mean result, failures at their cost, if it clearly fails less often.
+
+        ANAC gives each problem one vote, so a setting that wins the easy problems can rank first
+        although it cannot solve the hard ones. The test is Fisher's exact one.
+        """
+        means = np.nan_to_num(self.runs.sign * self.cells.mean.mean(axis=1), nan=np.inf)
+        rival, failed = int(np.argmin(means)), nac.failures_by_setting(self.runs)
+        if not means[rival] < means[setting] < np.inf or not failed[setting]:
+            return None
+        counts = np.column_stack([failed, np.bincount(self.runs.setting) - failed])
+        test = stats.fisher_exact(counts[[setting, rival]].astype(int), alternative="greater")
+        return rival if test.pvalue < ALPHA else None
 
     @cached_property
     def table(self) -> pd.DataFrame:

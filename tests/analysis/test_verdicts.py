@@ -234,3 +234,14 @@ def test_factors_that_change_together_get_no_credit_and_no_new_setting(order, co
     assert found.recommended == {"x": 2, "y": 3, "z": 7, "w": "a"}
     assert set(subjects(found, Kind.INSEPARABLE)) == set("xyzw")
     assert "Together they matter" in found.verdict[0]
+
+
+def test_winning_the_easy_problems_does_not_make_up_for_failing_the_hard_ones():
+    runs = crossed(factorial(solver=range(5)), 10, 3)
+    is_hard, noise = runs["problem"] < 3, np.random.default_rng(0).lognormal(0, 0.3, len(runs))
+    failed = is_hard & (runs["solver"] > 0)
+    seconds = np.where(is_hard, 20, np.where(runs["solver"] == 1, 0.4, 1)) * noise
+    runs = runs.assign(cost=seconds, status=np.where(failed, "timeout", "ok"))
+    found = analysis.analyse(runs.assign(cost=runs["cost"].mask(failed)), ["solver"])
+    assert (found.ranking["solver"].iloc[0], found.recommended) == (1, {"solver": 0})
+    assert "fails less often" in " ".join(found.verdict)

@@ -16,6 +16,10 @@ _BASES = {
         "Use {}, the best that was run: the fitted effects miss what sets the best settings apart."
     ),
     Basis.FEWER_FAILURES: "Use {}: the setting that the fitted effects point to fails more often.",
+    Basis.SAFER: (
+        "Use {}: it fails less often than the setting that does best on most problems, and has the"
+        " better mean once failures are counted."
+    ),
     Basis.INSEPARABLE: "Use {}.",
     Basis.RACE: "The race was won by {}.",
     Basis.SEARCH: "The search ended with {}.",
