@@ -1,7 +1,6 @@
 """What a program written against a release may use. A later release may only add to it."""
 
 import inspect
-import json
 import re
 from importlib import import_module
 from pathlib import Path
@@ -11,9 +10,10 @@ import pytest
 
 import analysis
 import doe
+from agavrp import InputError
+from doe.study.reading import read_study
+from tests.released.releases import HERE, INTERFACES, pinned
 
-HERE = Path(__file__).parent
-RELEASED = json.loads((HERE / "format1/interface.json").read_text(encoding="utf-8"))
 POSITIONAL = inspect.Parameter.POSITIONAL_OR_KEYWORD
 
 
@@ -21,15 +21,15 @@ def parameters_of(text):
     return inspect.signature(eval(f"lambda {text[1:-1]}: None", {"inf": float("inf")})).parameters
 
 
-@pytest.mark.parametrize("name", RELEASED["signatures"])
-def test_a_public_name_takes_the_arguments_that_it_took(name):
+@pytest.mark.parametrize(("release", "name"), pinned("signatures"))
+def test_a_public_name_takes_the_arguments_that_it_took(release, name):
     package, _, attribute = name.partition(".")
     module = import_module(package)
     assert attribute in module.__all__
     public = getattr(module, attribute)
-    if RELEASED["signatures"][name] is None:
+    if (signature := INTERFACES[release]["signatures"][name]) is None:
         return
-    then, now = parameters_of(RELEASED["signatures"][name]), inspect.signature(public).parameters
+    then, now = parameters_of(signature), inspect.signature(public).parameters
     for place, old in enumerate(then.values()):
         assert (now[old.name].kind, now[old.name].default) == (old.kind, old.default)
         assert old.kind != POSITIONAL or list(now)[place] == old.name
@@ -37,10 +37,27 @@ def test_a_public_name_takes_the_arguments_that_it_took(name):
         assert now[added].default is not inspect.Parameter.empty
 
 
-@pytest.mark.parametrize("module", RELEASED["flags"])
-def test_a_command_has_the_flags_that_it_had(command, module):
-    offered = re.findall(r"--[a-z-]+", command(module, "--help").stdout)
-    assert set(RELEASED["flags"][module].split()) <= set(offered)
+@pytest.mark.parametrize(("release", "words"), pinned("flags"))
+def test_a_command_has_the_flags_that_it_had(command, release, words):
+    offered = re.findall(r"--[a-z-]+", command(*words.split(), "--help").stdout)
+    assert set(INTERFACES[release]["flags"][words].split()) <= set(offered)
+
+
+@pytest.mark.parametrize(("release", "group"), pinned("keys"))
+def test_every_released_key_is_still_a_key(release, group):
+    def complaint(key):
+        own = {key: object()}
+        study = {"target": max, "problems": ["p"], "factors": {"a": [1, 2]}}
+        within = {"study": own, "range": {"factors": {"a": own}}}.get(group, {group: own})
+        try:
+            read_study(study | within)
+        except InputError as error:
+            return str(error)
+        return ""
+
+    assert "is not a key" in complaint("nonsense")
+    for key in INTERFACES[release]["keys"][group].split():
+        assert "is not a key" not in complaint(key)
 
 
 def test_findings_have_their_attributes_and_columns():
@@ -55,7 +72,8 @@ def test_findings_have_their_attributes_and_columns():
         "gains",
     ):
         table = getattr(findings, name).reset_index()
-        assert set(RELEASED["columns"]["confirmation"][f"{name}.csv"].split(",")) <= set(table)
+        then = INTERFACES["format1"]["columns"]["confirmation"][f"{name}.csv"]
+        assert set(then.split(",")) <= set(table)
     assert list(findings.nac.columns) == ["p", "qq"]
     assert findings.recommended == {"a": 1}
     assert all(isinstance(paragraph, str) for paragraph in findings.verdict)
@@ -94,6 +112,12 @@ KEYS = [
     {"design": {"type": "central-composite", "face": "faced"}},
     {"design": {"type": "list", "settings": [SETTING]}},
     {"design": {"type": "sobol", "points": 4}, "factors": dict.fromkeys("abc", RANGE)},
+    {"search": {"budget": 12, "round": 4, "start": [SETTING]}, "scale": "log", "jobs": 1},
+    {"baseline": SETTING, "confirm": {"ablation": True}, "best_known": {"p": 1}, "slurm": False},
+    {"forbidden": ["a > b"], "failures": {"par": 10}, "timeout": 60},
+    {"factors": {"a": {"low": 1, "high": 3, "step": 1}, "b": {"levels": [1], "when": "a > 1"}}},
+    {"target": {"command": "false {a} {b} {c}", "exit_codes": 1, "cost": "cpu_seconds"}},
+    {"target": {"python": "target.py:run", "folder": "own"}, "problems": {"list": "runner"}},
     *({"design": kind} for kind in ("full", "plackett-burman", "box-behnken", "latin-hypercube")),
 ]
 
