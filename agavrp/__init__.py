@@ -2,7 +2,7 @@
 users' files.
 """
 
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 
 __all__ = ["InputError", "__version__"]
 __version__ = "0.1.0"

@@ -5,8 +5,8 @@ import sys
 from importlib import import_module
 
 from agavrp import __version__
-from agavrp.errors import run_command, suggestion
-from agavrp.hiding import prefer_own_packages
+from agavrp.base.errors import run_command, suggestion
+from agavrp.base.hiding import prefer_own_packages
 
 COMMANDS = {
     "init": ("doe.init", "write a study file, from a command line or an irace scenario"),

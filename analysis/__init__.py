@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from agavrp.lazy import lazy_exports
+from agavrp.base.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from analysis.data.folders import read_runs

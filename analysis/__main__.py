@@ -7,7 +7,7 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from agavrp.errors import InputError, run_command
+from agavrp.base.errors import InputError, run_command
 
 NAME = "python -m analysis"
 

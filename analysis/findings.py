@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 from analysis.advice.evidence import Evidence
 from analysis.data.best_known import with_best_known
 from analysis.data.experiment import Experiment, experiment_of

@@ -5,7 +5,7 @@ Each is imported on first use, so that a study begins without waiting for SciPy 
 
 from typing import TYPE_CHECKING
 
-from agavrp.lazy import lazy_exports
+from agavrp.base.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from analysis.advice.next_study import Plan, Step, plan

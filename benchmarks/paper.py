@@ -10,9 +10,9 @@ import pandas as pd
 import analysis
 import doe
 import solver
-from agavrp.errors import run_command
-from agavrp.figures import new_figure, save
-from agavrp.text import write_text
+from agavrp.base.errors import run_command
+from agavrp.base.figures import new_figure, save
+from agavrp.base.text import write_text
 from doe.study.reading import read_study
 from solver.output.solution_file import solution_text
 

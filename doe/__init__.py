@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
-from agavrp.hiding import require_own
-from agavrp.lazy import lazy_exports
+from agavrp.base.hiding import require_own
+from agavrp.base.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from doe.executor import StudyError

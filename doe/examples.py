@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 import agavrp
-from agavrp.errors import run_command
+from agavrp.base.errors import run_command
 
 
 def main(words: list[str] | None = None, name: str = "python -m doe.examples") -> int:

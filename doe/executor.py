@@ -10,7 +10,7 @@ from functools import cached_property
 from itertools import starmap
 from pathlib import Path
 
-from agavrp.text import listed
+from agavrp.base.text import listed
 from analysis.for_studies import ROLE, setting_text
 from doe import progress
 from doe.store import versions

@@ -4,8 +4,8 @@ import argparse
 import shlex
 from pathlib import Path
 
-from agavrp.errors import InputError, run_command
-from agavrp.text import printable, write_text
+from agavrp.base.errors import InputError, run_command
+from agavrp.base.text import printable, write_text
 
 EXAMPLES = """examples:
   agavrp init ./solver problems/a.txt --seed 1 --alpha 0.5 --size 100

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from agavrp.text import listed, plural
+from agavrp.base.text import listed, plural
 from analysis import for_studies
 from analysis.for_studies import coded
 from doe.executor import Options, usable

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from agavrp.text import duration, printable
+from agavrp.base.text import duration, printable
 
 LINE_SECONDS, NOTEBOOK_SECONDS = 10, 0.5
 

@@ -4,8 +4,8 @@ import argparse
 import signal
 from pathlib import Path
 
-from agavrp.errors import run_command
-from agavrp.hiding import prefer_own_packages
+from agavrp.base.errors import run_command
+from agavrp.base.hiding import prefer_own_packages
 
 
 def _parser(name: str) -> argparse.ArgumentParser:
@@ -36,7 +36,7 @@ def main(words: list[str] | None = None, name: str = "python -m doe.run") -> int
     given = _parser(name).parse_args(words)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     prefer_own_packages()
-    from agavrp.text import printable
+    from agavrp.base.text import printable
     from analysis import for_studies
     from doe import executor, preview, wiring
     from doe.search.earlier import journal_of

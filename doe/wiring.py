@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 import joblib
 import pandas as pd
 
-from agavrp.errors import InputError
-from agavrp.text import plural
+from agavrp.base.errors import InputError
+from agavrp.base.text import plural
 from analysis import for_studies
 from doe import progress, stages
 from doe.executor import Executor, Options, failure_text, settle_target

@@ -4,7 +4,7 @@ deliveries.
 
 from typing import TYPE_CHECKING
 
-from agavrp.lazy import lazy_exports
+from agavrp.base.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from solver.checking import check

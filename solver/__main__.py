@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from agavrp.errors import run_command
+from agavrp.base.errors import run_command
 
 
 def _parser(name: str) -> argparse.ArgumentParser:

@@ -8,8 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from agavrp.errors import InputError
-from agavrp.text import printable, write_text
+from agavrp.base.errors import InputError
+from agavrp.base.text import printable, write_text
 from solver.checking import check
 from solver.loading import open_problem
 from solver.obstacles import why_impossible
@@ -110,7 +110,7 @@ def _write_files(options: Namespace, problem: Problem, result: Result) -> None:
         for number, other in enumerate(result.alternatives, 2):
             write_text(options.sol.with_stem(f"{options.sol.stem}-{number}"), solution_text(other))
     if options.map or options.convergence:
-        from agavrp.figures import new_figure, save
+        from agavrp.base.figures import new_figure, save
         from solver.output.plots import plot_convergence, plot_routes
 
         if options.map:

@@ -7,7 +7,7 @@ from itertools import combinations, product
 import numpy as np
 from scipy import optimize, sparse
 
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 from solver.checking import check
 from solver.obstacles import why_impossible
 from solver.params import Params

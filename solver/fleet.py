@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 
 
 def enough_vehicles(

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 from solver.fleet import enough_vehicles, useful_vehicles
 from solver.problem import MAX_VEHICLES, Problem
 from solver.result import Result

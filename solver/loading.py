@@ -7,8 +7,8 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from agavrp.errors import InputError, located
-from agavrp.text import decode, read_bytes
+from agavrp.base.errors import InputError, located
+from agavrp.base.text import decode, read_bytes
 from solver.catalogue import named
 from solver.problem import Problem
 from solver.readers.customers import read_customers

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
-from agavrp.errors import InputError, suggestion
+from agavrp.base.errors import InputError, suggestion
 
 # Stored runs are reused only under the same revisions. Raise one with any change to what a seed
 # gives; tests/solver/test_solving.py notices such a change. The second is for changes that leave

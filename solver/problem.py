@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from agavrp.errors import InputError
-from agavrp.text import plural
+from agavrp.base.errors import InputError
+from agavrp.base.text import plural
 from solver.arcs import bypassed, closed_arcs
 from solver.distances import euclidean
 from solver.fleet import enough_vehicles

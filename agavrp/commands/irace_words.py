@@ -10,8 +10,8 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
+from agavrp.base.errors import InputError, suggestion
 from agavrp.commands.template import argument
-from agavrp.errors import InputError, suggestion
 
 CMDLINE = "{configurationID} {instanceID} {seed} {instance} {bound} {targetRunnerArgs}"
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")

@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from agavrp.errors import InputError, suggestion
+from agavrp.base.errors import InputError, suggestion
 
 _SHELL_WORDS = {"|", "||", "&&", "&", ";", "<", ">", ">>", "2>", "2>&1"}
 _BARE_SWITCH = re.compile(r"--?[^\W\d][^=\s]*")

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 from analysis.advice.answer import Answer, answer_of
 from analysis.advice.best import best_of
 from analysis.advice.recommendation import Basis, Recommendation, active_levels, recommend

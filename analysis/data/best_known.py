@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from agavrp.best_known import entries_by_problem, read_costs
-from agavrp.errors import InputError
-from agavrp.text import listed
+from agavrp.base.errors import InputError
+from agavrp.base.text import listed
+from agavrp.sheets.best_known import entries_by_problem, read_costs
 from analysis.data.experiment import Experiment
 
 

@@ -10,9 +10,9 @@ from typing import Any
 
 import pandas as pd
 
-from agavrp.errors import InputError, located
-from agavrp.sheets import from_text_cell
-from agavrp.text import plural, read_bytes, read_text
+from agavrp.base.errors import InputError, located
+from agavrp.base.text import plural, read_bytes, read_text
+from agavrp.sheets.sheet import from_text_cell
 from analysis.data.columns import RACE_ROUND, ROLE, SCOPE
 from analysis.data.experiment import FORMAT, Experiment, experiment_of
 from analysis.data.levels import as_levels, label

@@ -6,9 +6,9 @@ from contextlib import suppress
 
 import pandas as pd
 
-from agavrp.errors import InputError, located
-from agavrp.sheets import Sheet
-from agavrp.text import listed, plural
+from agavrp.base.errors import InputError, located
+from agavrp.base.text import listed, plural
+from agavrp.sheets.sheet import Sheet
 from analysis.data import headings, roles
 from analysis.data.columns import RACE_ROUND
 from analysis.data.headings import place_of, says

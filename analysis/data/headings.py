@@ -3,8 +3,8 @@
 import re
 import unicodedata
 
-from agavrp.errors import located, suggestion
-from agavrp.sheets import Sheet
+from agavrp.base.errors import located, suggestion
+from agavrp.sheets.sheet import Sheet
 
 # Patterns for a heading's ``words``.
 PROBLEM = r"(test )?(problem|instance|inst|data ?set|benchmark|test ?case)( ?(name|id|file))?"

@@ -7,10 +7,10 @@ from collections.abc import Collection, Mapping
 
 import pandas as pd
 
-from agavrp.decimals import is_number
-from agavrp.errors import located
-from agavrp.sheets import Sheet
-from agavrp.text import listed
+from agavrp.base.errors import located
+from agavrp.base.text import listed
+from agavrp.sheets.decimals import is_number
+from agavrp.sheets.sheet import Sheet
 from analysis.data import headings
 from analysis.data.columns import RACE_ROUND
 from analysis.data.headings import key, place_of, says, words

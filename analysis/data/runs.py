@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from agavrp.errors import InputError, suggestion
-from agavrp.text import listed
+from agavrp.base.errors import InputError, suggestion
+from agavrp.base.text import listed
 from analysis.data.columns import FAILURES, RACE_ROUND
 from analysis.data.levels import coded, combined
 from analysis.data.scoring import Failures, penalty_of, scored

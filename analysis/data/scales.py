@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 from analysis.data.runs import Runs, checked, per_problem
 from analysis.data.scoring import levelled, ties
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 
 NOISE = 1e-11  # two costs tie if they differ by less than this share of the larger
 FAILURE_REACH = 10

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from agavrp.errors import InputError
-from agavrp.text import listed
+from agavrp.base.errors import InputError
+from agavrp.base.text import listed
 
 # Patterns for a word in lower case, without spaces or punctuation.
 _UNFINISHED = "running|waiting|pending|queued|scheduled|notstarted|notrun|skipped"

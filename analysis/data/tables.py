@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from agavrp.decimals import is_number
-from agavrp.errors import InputError, located
-from agavrp.sheets import NoHeaderError, Sheet, read_sheet
-from agavrp.totals import without_totals
+from agavrp.base.errors import InputError, located
+from agavrp.sheets.decimals import is_number
+from agavrp.sheets.sheet import NoHeaderError, Sheet, read_sheet
+from agavrp.sheets.totals import without_totals
 from analysis.data import roles
 from analysis.data.experiment import Experiment
 from analysis.data.frames import add_records, levels_and_response, note_left_out, with_statuses

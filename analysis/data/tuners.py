@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from agavrp.errors import InputError
-from agavrp.text import listed, plural
+from agavrp.base.errors import InputError
+from agavrp.base.text import listed, plural
 from analysis.data.experiment import Experiment
 from analysis.data.status import statuses, unfinished
 

@@ -5,7 +5,8 @@ import re
 
 import pandas as pd
 
-from agavrp.decimals import (
+from agavrp.base.text import listed
+from agavrp.sheets.decimals import (
     computed_column,
     decimal_mark,
     is_number,
@@ -14,8 +15,7 @@ from agavrp.decimals import (
     plain_number,
     refuse_merged,
 )
-from agavrp.sheets import Sheet
-from agavrp.text import listed
+from agavrp.sheets.sheet import Sheet
 from analysis.data.headings import key
 from analysis.data.levels import as_levels, as_numbers
 from analysis.data.status import meaning_of

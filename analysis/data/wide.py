@@ -5,10 +5,10 @@ import re
 from collections.abc import Collection
 from dataclasses import replace
 
-from agavrp.decimals import computed_column, refuse_merged
-from agavrp.errors import located, suggestion
-from agavrp.sheets import Sheet
-from agavrp.text import listed
+from agavrp.base.errors import located, suggestion
+from agavrp.base.text import listed
+from agavrp.sheets.decimals import computed_column, refuse_merged
+from agavrp.sheets.sheet import Sheet
 from analysis.data import headings
 from analysis.data.headings import key, says
 from analysis.data.roles import is_bookkeeping

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from agavrp.errors import InputError
-from agavrp.text import listed
+from agavrp.base.errors import InputError
+from agavrp.base.text import listed
 from analysis.data.runs import checked, names
 from analysis.effects.least_squares import fit
 from analysis.effects.model import Model

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from agavrp.text import listed, plural
+from agavrp.base.text import listed, plural
 from analysis.data.experiment import Ranges
 from analysis.effects.anova import alias_notes, aliased_terms
 from analysis.effects.model import Model

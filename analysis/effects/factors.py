@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import helmert
 
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 from analysis.data.levels import coded, label, name_order
 
 DECADES = 2  # positive levels that span this many may be fitted on a log axis

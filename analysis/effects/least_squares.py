@@ -14,7 +14,7 @@ from scipy import sparse
 from scipy.linalg import solve_triangular
 from statsmodels.regression.linear_model import OLS
 
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 from analysis.effects.structure import determines
 from analysis.effects.terms import MAX_COLUMNS
 

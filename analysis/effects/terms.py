@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 from analysis.data.experiment import Ranges
 from analysis.effects.factors import Continuous, encoded
 from analysis.effects.structure import conditional_factors, nesting

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from agavrp.text import plural
+from agavrp.base.text import plural
 from analysis.advice.evidence import Evidence
 from analysis.data.columns import BASELINE, STUDY
 from analysis.data.levels import label, level_text

@@ -12,7 +12,7 @@ from matplotlib import patheffects
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from agavrp.figures import PDF_MARK, new_figure, save
+from agavrp.base.figures import PDF_MARK, new_figure, save
 from analysis.report.tables.section import Part
 
 _STYLE: Any = {

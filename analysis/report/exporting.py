@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from agavrp.errors import InputError
-from agavrp.sheets import as_text_cell
-from agavrp.text import printable, write_text
+from agavrp.base.errors import InputError
+from agavrp.base.text import printable, write_text
+from agavrp.sheets.sheet import as_text_cell
 
 _FORMATS = {
     r"p|p_holm|p_rank|p_lenth|p_across_problems": lambda p: "<0.0001" if p < 1e-4 else f"{p:.4f}",

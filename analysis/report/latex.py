@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterator, Sequence
 
-from agavrp.text import printable
+from agavrp.base.text import printable
 from analysis.report import grid
 from analysis.report.exporting import latex_text
 from analysis.report.grid import Column

@@ -4,7 +4,7 @@ import shutil
 import textwrap
 from collections.abc import Collection, Iterator, Sequence
 
-from agavrp.text import printable
+from agavrp.base.text import printable
 from analysis.advice.evidence import Evidence
 from analysis.report import answer, grid
 from analysis.report.exporting import aligned, text_width

@@ -1,6 +1,6 @@
 """Claims in plain sentences. Nothing is decided here."""
 
-from agavrp.text import listed
+from agavrp.base.text import listed
 from analysis.advice.claims import Claim
 from analysis.advice.deciding import claims_by_question
 from analysis.advice.evidence import Evidence

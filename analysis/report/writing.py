@@ -4,7 +4,7 @@ import json
 import os
 from pathlib import Path
 
-from agavrp.text import write_text
+from agavrp.base.text import write_text
 from analysis.advice.evidence import Evidence
 from analysis.report import answer, grid, latex
 from analysis.report.drawing import drawn

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from agavrp.errors import InputError
-from agavrp.text import listed, plural
+from agavrp.base.errors import InputError
+from agavrp.base.text import listed, plural
 from doe.designs.conditional import combinations
 from doe.designs.fractions import generators, grid, resolution_of
 from doe.designs.library import library

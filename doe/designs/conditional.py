@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from itertools import chain, product
 from typing import Any
 
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 from doe.space.factors import Setting
 from doe.space.space import Space
 

@@ -13,7 +13,7 @@ from itertools import product
 
 import numpy as np
 
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 
 TRIES = 300
 MOST_SEARCHED = 7000  # settings; past them, the last resort is to leave out one base factor

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 from doe.designs.spec import DesignSpec
 from doe.space.factors import MAX_LEVELS, Factor, Setting, label
 from doe.space.space import Space

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from agavrp.specs import Spec, Word
+from agavrp.base.specs import Spec, Word
 
 
 class DesignSpec(Spec):

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from agavrp.errors import InputError
-from agavrp.text import listed, write_text
-from agavrp.yaml_text import study_text
+from agavrp.base.errors import InputError
+from agavrp.base.text import listed, write_text
+from agavrp.base.yaml_text import study_text
 from analysis import for_studies
 from doe.space.factors import Factor, Setting, is_number
 from doe.study.document import Document

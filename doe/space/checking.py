@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from agavrp.errors import InputError, suggestion
+from agavrp.base.errors import InputError, suggestion
 from doe.space.conditions import ARITHMETIC, ORDERS, as_number, members
 from doe.space.expressions import Call, Expression, Name, Value, written
 from doe.space.factors import Factor, label

@@ -11,7 +11,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 from doe.space.expressions import COMPARISONS, Call, Expression, Name, Value, written
 from doe.space.factors import Setting
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 
 MAX_LENGTH = 10_000
 MAX_NESTING = 50

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from agavrp.specs import Finite, Spec
+from agavrp.base.specs import Finite, Spec
 from analysis.for_studies import as_numbers
 from doe.space.expressions import Expression
 

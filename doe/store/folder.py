@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager, suppre
 from itertools import count
 from pathlib import Path
 
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 from analysis.for_studies import REPORT_FILES, read_record
 from doe.store.claim import InUseError, sole_writer
 from doe.store.database import Store

@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from agavrp.errors import InputError
-from agavrp.text import listed, write_bytes
+from agavrp.base.errors import InputError
+from agavrp.base.text import listed, write_bytes
 from analysis import for_studies
 from analysis.for_studies import read_folder
 from doe.store.keys import Run

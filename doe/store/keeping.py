@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 from analysis.for_studies import FORMAT
 from doe.store import snapshot
 from doe.store.database import Store

@@ -10,8 +10,8 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from agavrp.errors import InputError
-from agavrp.text import write_text
+from agavrp.base.errors import InputError
+from agavrp.base.text import write_text
 from doe.space.expressions import written
 from doe.space.factors import Setting
 from doe.store.keys import blocks_of, canonical, digest, planned

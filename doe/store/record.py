@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import agavrp
-from agavrp.text import write_text
+from agavrp.base.text import write_text
 from analysis.for_studies import FORMAT, attributes_of
 from doe.store.proposals import Journal, Stage
 from doe.study.study import Study

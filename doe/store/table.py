@@ -9,8 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from agavrp.sheets import as_text_cell
-from agavrp.text import write_text
+from agavrp.base.text import write_text
+from agavrp.sheets.sheet import as_text_cell
 from doe.space.factors import RESERVED, label
 from doe.store.keys import Run
 from doe.targets.base import Outcome

@@ -8,7 +8,7 @@ import json
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from agavrp.text import listed
+from agavrp.base.text import listed
 from doe.store.database import Store
 from doe.store.keys import canonical
 from doe.targets.base import changed_midway

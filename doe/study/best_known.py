@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from agavrp.best_known import entries_by_problem, read_costs
-from agavrp.errors import suggestion
-from agavrp.text import listed
+from agavrp.base.errors import suggestion
+from agavrp.base.text import listed
+from agavrp.sheets.best_known import entries_by_problem, read_costs
 from doe.space.conditions import as_number
 from doe.space.factors import is_number
 from doe.study.document import Document

@@ -9,8 +9,8 @@ from typing import Any
 from ruamel.yaml import YAML, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, SequenceNode
 
-from agavrp.errors import InputError, located
-from agavrp.text import decode, read_bytes
+from agavrp.base.errors import InputError, located
+from agavrp.base.text import decode, read_bytes
 from doe.study.slips import slips
 
 MAX_BYTES = 1_000_000

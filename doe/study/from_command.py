@@ -12,10 +12,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from agavrp.base.errors import InputError
+from agavrp.base.text import listed
+from agavrp.base.yaml_text import study_text
 from agavrp.commands import template
-from agavrp.errors import InputError
-from agavrp.text import listed
-from agavrp.yaml_text import study_text
 from doe.study.document import Document
 from doe.study.reading import study_from
 

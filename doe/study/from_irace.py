@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from agavrp.yaml_text import study_text
+from agavrp.base.yaml_text import study_text
 from doe.study.irace.scenario import from_scenario
 from doe.study.reading import study_from
 

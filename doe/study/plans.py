@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 from doe.designs.building import OPTIONS, Design, build, starting
 from doe.designs.spec import DesignSpec
 from doe.space.factors import Setting

@@ -6,8 +6,8 @@ import re
 from pathlib import Path
 from typing import Any
 
-from agavrp.errors import InputError
-from agavrp.text import decode, listed, read_bytes
+from agavrp.base.errors import InputError
+from agavrp.base.text import decode, listed, read_bytes
 from doe.study.document import Document, Place
 from doe.study.schema import ListSpec, NamesSpec, StudySpec, validated
 from doe.targets.base import MissingProblemError, Problem, Target

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 from doe.space.factors import Factor, label
 from doe.study.best_known import read_best_known
 from doe.study.document import Document, Place, from_file, from_mapping

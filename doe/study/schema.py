@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationError
 
-from agavrp.errors import suggestion
-from agavrp.specs import Count, Finite, Names, Spec, Word
+from agavrp.base.errors import suggestion
+from agavrp.base.specs import Count, Finite, Names, Spec, Word
 from doe.study.document import Document, Place
 from doe.study.scoring import ScoringKeys
 

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, ValidationInfo, field_validator
 
-from agavrp.errors import InputError
-from agavrp.specs import Spec, Word
+from agavrp.base.errors import InputError
+from agavrp.base.specs import Spec, Word
 from analysis.for_studies import Penalty, penalty_of
 
 

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from agavrp.errors import suggestion
+from agavrp.base.errors import suggestion
 from doe.space.expressions import written
 from doe.space.factors import Factor, Setting, label
 from doe.space.space import Space

@@ -5,7 +5,7 @@ from dataclasses import replace
 from graphlib import CycleError
 from typing import Any
 
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 from doe.space.checking import Checker
 from doe.space.expressions import Call, Expression, Name, Value, joined, parse
 from doe.space.factors import Factor

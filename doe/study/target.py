@@ -1,7 +1,7 @@
 """From the ``target`` key to a target."""
 
-from agavrp.errors import InputError
-from agavrp.hiding import require_own
+from agavrp.base.errors import InputError
+from agavrp.base.hiding import require_own
 from doe.study.document import Document
 from doe.study.schema import StudySpec, validated
 from doe.targets.base import Target

@@ -10,7 +10,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 
 Runner = Callable[[Any, dict[str, Any], int], Any]  # problem, settings, seed
 

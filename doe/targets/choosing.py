@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 from doe.targets.base import Target
 from doe.targets.command import CommandTarget
 from doe.targets.function import CallableTarget, FunctionTarget

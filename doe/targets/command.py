@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from agavrp.base.errors import InputError
 from agavrp.commands.template import Word, active, words_of
-from agavrp.errors import InputError
 from doe.targets.base import RunError, path_from
 from doe.targets.imports import with_imports
 from doe.targets.output import WINDOW_BYTES, plain

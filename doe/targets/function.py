@@ -12,8 +12,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from agavrp.errors import InputError
-from agavrp.text import read_bytes
+from agavrp.base.errors import InputError
+from agavrp.base.text import read_bytes
 from doe.targets.base import Problem, Runner, Target, file_digest, path_from
 from doe.targets.fingerprint import Fingerprint
 from doe.targets.imports import (

@@ -11,8 +11,8 @@ from functools import cache
 from pathlib import Path
 
 import agavrp
-from agavrp.errors import located
-from agavrp.text import read_bytes
+from agavrp.base.errors import located
+from agavrp.base.text import read_bytes
 from doe.targets.base import file_digest
 
 PACKAGES = ("agavrp", "analysis", "doe", "solver")

@@ -12,6 +12,8 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field
 
+from agavrp.base.errors import InputError, suggestion
+from agavrp.base.specs import Finite, Names, Spec
 from agavrp.commands.irace_words import (
     CMDLINE,
     as_r_writes,
@@ -22,8 +24,6 @@ from agavrp.commands.irace_words import (
     split,
     unsplit_words,
 )
-from agavrp.errors import InputError, suggestion
-from agavrp.specs import Finite, Names, Spec
 from doe.targets.base import Outcome, Problem, RunError, file_digest
 from doe.targets.programs import Program, last_line, number_in
 

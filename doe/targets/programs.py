@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 from doe.targets.base import RunError, Runner, Target, ending, signal_of
 from doe.targets.output import plain, run_and_read
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 import solver
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 from doe.targets.base import MissingProblemError, Problem, Runner, Target
 from solver.catalogue import named
 from solver.catalogue.published import UnavailableError

@@ -11,7 +11,7 @@ from typing import Any
 
 import cloudpickle
 
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 
 _CACHED = type(functools.cache(len))
 _received: dict[tuple[str, str], Any] = {}  # in a worker, by module and name

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from agavrp.specs import Names, Word
+from agavrp.base.specs import Names, Word
 from doe.targets.irace import IraceKeys
 
 

@@ -14,7 +14,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 from doe.targets.base import ChangedError, Outcome, RunError, Runner, Target
 from doe.targets.function import PythonTarget
 from doe.targets.imports import is_agavrps

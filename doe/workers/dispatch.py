@@ -13,8 +13,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import agavrp
-from agavrp.errors import InputError
-from agavrp.text import plural
+from agavrp.base.errors import InputError
+from agavrp.base.text import plural
 from doe.targets.base import Outcome
 from doe.workers import remote
 from doe.workers.connection import Connection, SchedulerLostError

@@ -19,7 +19,7 @@ from typing import Any
 
 import psutil
 
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 from doe.targets.base import Outcome, Problem, ending, signal_of, timed_out
 from doe.targets.imports import own_roots
 from doe.workers import guard

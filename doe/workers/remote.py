@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import agavrp
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 from doe.targets.base import Outcome, Problem
 from doe.workers.pool import Job, Pool, Task
 

@@ -20,8 +20,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import agavrp
-from agavrp.errors import InputError
-from agavrp.text import listed, plural
+from agavrp.base.errors import InputError
+from agavrp.base.text import listed, plural
 from doe.study.schema import SlurmSpec
 from doe.workers.connection import NEEDS_EXTRA, silenced
 from doe.workers.dispatch import Supply

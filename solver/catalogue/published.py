@@ -6,8 +6,8 @@ import os
 import time
 from pathlib import Path
 
-from agavrp.errors import InputError
-from agavrp.text import read_text
+from agavrp.base.errors import InputError
+from agavrp.base.text import read_text
 
 SOURCES = (
     (

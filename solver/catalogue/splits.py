@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 from solver.problem import check_size
 from solver.readers.rounding import from_coordinates
 

@@ -5,7 +5,7 @@ import textwrap
 from collections import Counter
 from typing import Any
 
-from agavrp.text import plural, printable
+from agavrp.base.text import plural, printable
 from solver.checking import route_distance, vehicle_row
 from solver.problem import Problem
 from solver.result import Result

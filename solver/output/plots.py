@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
-from agavrp.errors import InputError
-from agavrp.figures import axes_or_new, literal
+from agavrp.base.errors import InputError
+from agavrp.base.figures import axes_or_new, literal
 from solver.output.display import figure, shared_customers
 from solver.problem import Problem
 from solver.result import Result

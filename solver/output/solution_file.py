@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from agavrp.errors import InputError, located
-from agavrp.text import read_text
+from agavrp.base.errors import InputError, located
+from agavrp.base.text import read_text
 from solver.checking import vehicle_row
 from solver.problem import Problem
 from solver.readers.numbers import numbers_in, whole_number

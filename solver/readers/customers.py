@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from agavrp.decimals import number_column, refuse_merged
-from agavrp.errors import InputError, located
-from agavrp.sheets import Sheet, read_sheet
-from agavrp.text import listed
-from agavrp.totals import without_totals
+from agavrp.base.errors import InputError, located
+from agavrp.base.text import listed
+from agavrp.sheets.decimals import number_column, refuse_merged
+from agavrp.sheets.sheet import Sheet, read_sheet
+from agavrp.sheets.totals import without_totals
 from solver.distances import EARTH_RADIUS_KM, euclidean, great_circle
 from solver.problem import MAX_CUSTOMERS
 from solver.readers.depots import depot_row

@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from agavrp.errors import InputError, located, suggestion
-from agavrp.sheets import Sheet
-from agavrp.text import listed
+from agavrp.base.errors import InputError, located, suggestion
+from agavrp.base.text import listed
+from agavrp.sheets.sheet import Sheet
 
 _DEPOT = re.compile(r"d[eé]p[oô]t\W*\w?", re.IGNORECASE)
 # A customer may be called one of these too, so they count only for a row without demand.

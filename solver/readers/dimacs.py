@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from agavrp.errors import located
+from agavrp.base.errors import located
 from solver.readers.numbers import check_size_at, numbers_in, whole_number
 from solver.readers.rounding import from_coordinates
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from agavrp.errors import InputError, located
+from agavrp.base.errors import InputError, located
 from solver.problem import MAX_NUMBER, check_size
 
 Line = tuple[int, str]

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
-from agavrp.errors import located, suggestion
+from agavrp.base.errors import located, suggestion
 from solver.readers.numbers import Line, check_size_at, whole_number
 
 _KEYWORD = re.compile(r"([A-Za-z][A-Za-z0-9_]*)\s*[:=]?\s*(.*)")

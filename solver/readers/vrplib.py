@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from agavrp.errors import InputError, located
+from agavrp.base.errors import InputError, located
 from solver.distances import KINDS
 from solver.readers.numbers import numbers_in, whole_number
 from solver.readers.rounding import from_coordinates, from_matrix

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 from solver.kernels.chance import NEVER, generator
 from solver.kernels.data import BEST_FEASIBLE, GENERATION, Decoder, Fleet, Population, Rates
 from solver.kernels.evolution import evolve

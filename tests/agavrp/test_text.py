@@ -5,7 +5,7 @@ import tracemalloc
 import pytest
 
 from agavrp import InputError
-from agavrp.text import read_bytes
+from agavrp.base.text import read_bytes
 
 
 def test_reading_takes_the_files_size_and_not_the_limits(tmp_path):

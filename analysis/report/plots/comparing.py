@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter, ScalarFormatter
 
-from agavrp.figures import axes_or_new, literal
+from agavrp.base.figures import axes_or_new, literal
 from analysis.advice.evidence import Evidence
 from analysis.data.risk import ALPHA
 from analysis.ranking.comparison import Comparison

@@ -6,8 +6,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullFormatter, PercentFormatter
 from scipy import stats
 
-from agavrp.errors import InputError, suggestion
-from agavrp.figures import axes_or_new, literal
+from agavrp.base.errors import InputError, suggestion
+from agavrp.base.figures import axes_or_new, literal
 from analysis.advice.evidence import Evidence
 from analysis.data.risk import ALPHA
 from analysis.effects.anova import aliased_terms

@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from agavrp.errors import InputError
-from agavrp.figures import axes_or_new, literal
+from agavrp.base.errors import InputError
+from agavrp.base.figures import axes_or_new, literal
 from analysis.advice.evidence import Evidence
 from analysis.data.columns import BASELINE, STUDY
 from analysis.data.levels import row_of

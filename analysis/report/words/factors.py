@@ -1,6 +1,6 @@
 """What the runs lack, and what matters."""
 
-from agavrp.text import listed, plural
+from agavrp.base.text import listed, plural
 from analysis.advice.claims import Kind
 from analysis.data.levels import level_text
 from analysis.report.words.phrases import Figures, Words

@@ -2,7 +2,7 @@
 
 import math
 
-from agavrp.text import duration, listed, plural
+from agavrp.base.text import duration, listed, plural
 from analysis.advice.claims import Kind
 from analysis.report.words.phrases import Figures, Words, amount
 

@@ -2,7 +2,7 @@
 
 import math
 
-from agavrp.text import listed, plural
+from agavrp.base.text import listed, plural
 from analysis.advice.claims import Kind
 from analysis.advice.recommendation import Basis
 from analysis.data.columns import BASELINE, STUDY

@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Mapping
 from typing import Any
 
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
 from doe.space.conditions import as_number
 from doe.space.expressions import Call, Expression, Name, Value, joined, parse, written
 from doe.study.irace.files import Line, R

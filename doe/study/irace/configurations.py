@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from agavrp.errors import suggestion
+from agavrp.base.errors import suggestion
 from doe.space.conditions import as_number
 from doe.space.factors import Setting
 from doe.study.irace.files import Line, read_lines

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from agavrp.errors import InputError, located
-from agavrp.text import decode, read_bytes
+from agavrp.base.errors import InputError, located
+from agavrp.base.text import decode, read_bytes
 from doe.space.expressions import COMPARISONS, MAX_LENGTH, NUMBER, Grammar, Operator
 from doe.study.document import MAX_BYTES
 

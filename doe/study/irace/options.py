@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 from typing import Any
 
-from agavrp.errors import InputError, suggestion
-from agavrp.text import listed
+from agavrp.base.errors import InputError, suggestion
+from agavrp.base.text import listed
 from doe.space.conditions import ARITHMETIC, as_number, compiled
 from doe.space.expressions import MAX_LENGTH, Call, Expression, Name, Value, parse
 from doe.study.irace.files import Line, R, read_lines, statements

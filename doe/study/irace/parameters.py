@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from agavrp.base.errors import InputError
 from agavrp.commands.irace_words import refuse_shell_syntax
 from agavrp.commands.template import argument
-from agavrp.errors import InputError
 from doe.space.conditions import as_number
 from doe.space.factors import RESERVED
 from doe.study.irace.files import Line, read_lines, statements

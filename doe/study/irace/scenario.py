@@ -6,9 +6,9 @@ import shutil
 from pathlib import Path
 from typing import Any
 
+from agavrp.base.errors import InputError
+from agavrp.base.text import plural
 from agavrp.commands.irace_words import CMDLINE
-from agavrp.errors import InputError
-from agavrp.text import plural
 from doe.study.document import Document, Place
 from doe.study.irace.conditions import from_r
 from doe.study.irace.configurations import read_configurations

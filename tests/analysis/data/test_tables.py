@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import analysis
 from agavrp import InputError
-from agavrp.sheets import as_text_cell, from_text_cell
+from agavrp.sheets.sheet import as_text_cell, from_text_cell
 from analysis.data.tables import read_table
 
 TABLE = (

@@ -6,9 +6,9 @@ Where it could be either, the user is asked.
 import re
 from collections.abc import Iterable
 
-from agavrp.cells import Merged, Stored, Uncomputed
-from agavrp.errors import located
-from agavrp.sheets import Sheet
+from agavrp.base.errors import located
+from agavrp.sheets.cells import Merged, Stored, Uncomputed
+from agavrp.sheets.sheet import Sheet
 
 _PATTERNS = {
     mark: re.compile(

@@ -7,7 +7,7 @@ from typing import IO
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from agavrp.text import printable
+from agavrp.base.text import printable
 
 PDF_MARK = "Figure by agavrp"
 _METADATA: dict[str, dict[str, str | None]] = {

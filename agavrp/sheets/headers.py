@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, pairwise, zip_longest
 
-from agavrp.cells import Merged, Row
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
+from agavrp.sheets.cells import Merged, Row
 
 HEADER_WITHIN = 50  # rows
 

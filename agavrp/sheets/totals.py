@@ -4,9 +4,9 @@ import re
 from dataclasses import replace
 from decimal import Decimal
 
-from agavrp.decimals import is_number, plain_number
-from agavrp.sheets import Sheet
-from agavrp.text import listed
+from agavrp.base.text import listed
+from agavrp.sheets.decimals import is_number, plain_number
+from agavrp.sheets.sheet import Sheet
 
 _TOTAL = re.compile(r"((grand|overall) )?totals?:?|(gesamt)?summe:?|gesamt:?", re.IGNORECASE)
 _SUBTOTAL = re.compile(r"sub-?totals?\b.*|.+ total|total .+|zwischensumme", re.IGNORECASE)

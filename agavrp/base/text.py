@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
-from agavrp.errors import InputError, located
+from agavrp.base.errors import InputError, located
 
 MAX_BYTES = 200_000_000
 _MARKS = (

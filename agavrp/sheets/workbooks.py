@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from agavrp.cells import Merged, MergedNumber, Row, Stored, Uncomputed
-from agavrp.errors import InputError
+from agavrp.base.errors import InputError
+from agavrp.sheets.cells import Merged, MergedNumber, Row, Stored, Uncomputed
 
 MAX_UNPACKED_BYTES = 1_000_000_000
 # openpyxl tells neither of these when it streams a sheet's values, so they come from the XML.

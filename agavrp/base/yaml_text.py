@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from agavrp.text import printable
+from agavrp.base.text import printable
 
 WIDTH = 100
 _SPELT_OUT = ("target", "factors", "forbidden", "search")

@@ -7,12 +7,12 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
-from agavrp.cells import Row
-from agavrp.delimited import row_names, text_rows
-from agavrp.errors import InputError, located
-from agavrp.headers import HEADER_WITHIN, find_header
-from agavrp.text import decode, read_bytes
-from agavrp.workbooks import workbook_sheets
+from agavrp.base.errors import InputError, located
+from agavrp.base.text import decode, read_bytes
+from agavrp.sheets.cells import Row
+from agavrp.sheets.delimited import row_names, text_rows
+from agavrp.sheets.headers import HEADER_WITHIN, find_header
+from agavrp.sheets.workbooks import workbook_sheets
 
 _FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r\n])")
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")

@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
-from agavrp.errors import located
-from agavrp.sheets import read_sheet
+from agavrp.base.errors import located
+from agavrp.sheets.sheet import read_sheet
 
 MAX_ROWS = 1_000_000
 _GROUPED_OR_DECIMAL = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")

@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from agavrp.cells import Row
-from agavrp.errors import located
-from agavrp.text import MAX_BYTES
+from agavrp.base.errors import located
+from agavrp.base.text import MAX_BYTES
+from agavrp.sheets.cells import Row
 
 
 def _well_quoted(lines: Iterable[str], separator: str) -> bool:

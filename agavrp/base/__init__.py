@@ -1,0 +1,1 @@
+"""What every part needs: errors, text, figures, study keys and lazy imports."""
