@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from analysis.data.columns import ABLATION, BASELINE, HOLDOUT, RACE_ROUND, ROLE, SCOPE, STUDY
     from analysis.data.experiment import FORMAT
     from analysis.data.folders import attributes_of, read_folder, read_record, read_runs
-    from analysis.data.levels import as_numbers, coded, setting_text
+    from analysis.data.levels import coded, setting_text
     from analysis.data.scoring import NOISE, Penalty, penalty_of, scored
     from analysis.effects.estimability import describe
     from analysis.effects.gaussian_process import Layout, Observations, Process, fitted
@@ -43,7 +43,6 @@ __all__ = [
     "Results",
     "Space",
     "Step",
-    "as_numbers",
     "as_terminal_text",
     "attributes_of",
     "coded",
@@ -68,7 +67,7 @@ __getattr__, __dir__ = lazy_exports(
         "data.columns": "ABLATION BASELINE HOLDOUT RACE_ROUND ROLE SCOPE STUDY",
         "data.experiment": "FORMAT",
         "data.folders": "attributes_of read_folder read_record read_runs",
-        "data.levels": "as_numbers coded setting_text",
+        "data.levels": "coded setting_text",
         "data.scoring": "NOISE Penalty penalty_of scored",
         "effects.estimability": "describe",
         "effects.gaussian_process": "Layout Observations Process fitted",

@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import Any
 
 from doe.store.folder import STORE
-from doe.store.keeping import for_reading
+from doe.store.persistence import for_reading
 from doe.wiring import run_study
 
 KILLS = 200

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from agavrp.space.factors import Setting
 from doe.search.batches import batches
-from doe.space.factors import Setting
 from doe.store.proposals import Journal
 from doe.store.record import frame_attributes
 from doe.study.reading import read_study

@@ -10,6 +10,9 @@ from typing import Any
 import pandas as pd
 
 from agavrp.base.text import listed, plural
+from agavrp.space.expressions import written
+from agavrp.space.factors import Factor
+from agavrp.space.levels import label
 from analysis import for_studies
 from analysis.for_studies import coded
 from doe.executor import Options, usable
@@ -18,8 +21,6 @@ from doe.search import confirmation
 from doe.search.batches import batches, runs_of
 from doe.search.history import History
 from doe.search.pacing import pace_of
-from doe.space.expressions import written
-from doe.space.factors import Factor, label
 from doe.store.database import Origin, Store, context_of
 from doe.store.keys import Run
 from doe.store.proposals import Journal, Stage

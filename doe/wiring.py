@@ -22,10 +22,16 @@ from doe import progress, stages
 from doe.executor import Executor, Options, failure_text, settle_target
 from doe.preview import outline
 from doe.search.earlier import journal_of
-from doe.search.following import write_next
+from doe.search.next_study import write_next
 from doe.store.folder import claimed, folder_for, store_of
-from doe.store.held import PatientTable, catch_up, findings_of, out_of_date, write_unless_held
 from doe.store.keys import Run
+from doe.store.locked_files import (
+    PatientTable,
+    catch_up,
+    findings_of,
+    out_of_date,
+    write_unless_held,
+)
 from doe.store.record import frame_attributes, write_record
 from doe.study.reading import read_study
 from doe.study.schema import SlurmSpec

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from agavrp.space.levels import label
 from analysis.data.columns import RACE_ROUND
-from analysis.data.levels import label
 from analysis.data.scoring import Failures
 
 FORMAT = 1  # of a result folder: study.json, runs.csv, confirmation.csv and the store

@@ -13,9 +13,10 @@ import pandas as pd
 from agavrp.base.errors import InputError, located
 from agavrp.base.text import plural, read_bytes, read_text
 from agavrp.sheets.sheet import from_text_cell
+from agavrp.space.levels import label
 from analysis.data.columns import RACE_ROUND, ROLE, SCOPE
 from analysis.data.experiment import FORMAT, Experiment, experiment_of
-from analysis.data.levels import as_levels, label
+from analysis.data.levels import as_levels
 
 
 def _stored_runs(path: Path, known: dict[str, Any]) -> pd.DataFrame:

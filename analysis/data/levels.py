@@ -1,24 +1,13 @@
 """Levels and settings: their order, and their place in tables and sentences."""
 
-import json
 import math
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-
-def as_numbers(level: Any) -> tuple[float, ...] | None:
-    """The numbers in a level such as ``0.5``, ``"007"`` or ``"[50, 150]"``, if it consists of
-    numbers.
-    """
-    try:
-        numbers = tuple(map(float, re.sub(r"^[\[(]|[\])]$", "", str(level)).split(",")))
-    except ValueError:
-        return None
-    return numbers if all(map(math.isfinite, numbers)) else None
+from agavrp.space.levels import as_numbers, label
 
 
 def coded(column: pd.Series, sort: bool = True) -> tuple[np.ndarray, pd.Index]:
@@ -74,11 +63,6 @@ def beside(
         for name, column in settings.reset_index(drop=True).items()
     }
     return pd.DataFrame({**before, **factors, **after})
-
-
-def label(level: Any) -> str:
-    """A study's level as its tables write it."""
-    return json.dumps(level, ensure_ascii=False) if isinstance(level, list | tuple) else str(level)
 
 
 def level_text(level: Any) -> str:

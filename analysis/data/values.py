@@ -16,8 +16,9 @@ from agavrp.sheets.decimals import (
     refuse_merged,
 )
 from agavrp.sheets.sheet import Sheet
+from agavrp.space.levels import as_numbers
 from analysis.data.headings import key
-from analysis.data.levels import as_levels, as_numbers
+from analysis.data.levels import as_levels
 from analysis.data.status import meaning_of
 
 ERROR_CELLS = ("#n/a", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!", "#spill!")

@@ -11,7 +11,8 @@ import pandas as pd
 from scipy.linalg import helmert
 
 from agavrp.base.errors import InputError
-from analysis.data.levels import coded, label, name_order
+from agavrp.space.levels import label
+from analysis.data.levels import coded, name_order
 
 DECADES = 2  # positive levels that span this many may be fitted on a log axis
 

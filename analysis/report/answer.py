@@ -7,9 +7,10 @@ from typing import NamedTuple
 import pandas as pd
 
 from agavrp.base.text import plural
+from agavrp.space.levels import label
 from analysis.advice.evidence import Evidence
 from analysis.data.columns import BASELINE, STUDY
-from analysis.data.levels import label, level_text
+from analysis.data.levels import level_text
 from analysis.report.tables.section import Part, Section
 from analysis.report.words.phrases import gain_text
 

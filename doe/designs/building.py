@@ -12,13 +12,14 @@ import numpy as np
 
 from agavrp.base.errors import InputError
 from agavrp.base.text import listed, plural
+from agavrp.space.factors import Factor, Setting
+from agavrp.space.levels import is_number, label
+from agavrp.space.space import Space
 from doe.designs.conditional import combinations
 from doe.designs.fractions import generators, grid, resolution_of
 from doe.designs.library import library
 from doe.designs.request import Request
 from doe.designs.spec import DesignSpec
-from doe.space.factors import Factor, Setting, is_number, label
-from doe.space.space import Space
 
 OPTIONS = {
     "fraction": {"resolution", "levels"},

@@ -8,8 +8,8 @@ from itertools import chain, product
 from typing import Any
 
 from agavrp.base.errors import InputError
-from doe.space.factors import Setting
-from doe.space.space import Space
+from agavrp.space.factors import Setting
+from agavrp.space.space import Space
 
 MOST_FORBIDDEN = 1_000_000  # combinations that are gone through, only to be left out
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from agavrp.base.errors import InputError
+from agavrp.space.factors import MAX_LEVELS, Factor, Setting
+from agavrp.space.levels import label
+from agavrp.space.space import Space
 from doe.designs.spec import DesignSpec
-from doe.space.factors import MAX_LEVELS, Factor, Setting, label
-from doe.space.space import Space
 
 
 @dataclass

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import scipy
 
+from agavrp.space.factors import Setting
 from doe.search.encoding import Encoding
-from doe.space.factors import Setting
 from doe.store.keys import canonical
 
 FROM_ANYWHERE = 0.15

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from agavrp.space.factors import Setting
 from analysis.for_studies import Process
 from doe.search import candidates
 from doe.search.encoding import Encoding
-from doe.space.factors import Setting
 
 LEADERS = 7
 BRED_FROM = 60  # candidates of the generation before

@@ -7,9 +7,9 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
+from agavrp.space.factors import Setting
 from analysis import for_studies
 from analysis.for_studies import ABLATION, BASELINE, HOLDOUT, ROLE, SCOPE, STUDY
-from doe.space.factors import Setting
 from doe.store.keys import Run, blocks_of, planned
 from doe.study.schema import ConfirmSpec
 from doe.study.study import Study

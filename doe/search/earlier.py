@@ -3,9 +3,9 @@
 import json
 from pathlib import Path
 
+from agavrp.space.factors import Setting
 from analysis.for_studies import RACE_ROUND, read_record, read_runs
 from doe.search.history import History
-from doe.space.factors import Setting
 from doe.store.database import Store
 from doe.store.keys import canonical, planned
 from doe.store.proposals import Journal, Proposal, Stage

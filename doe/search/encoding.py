@@ -9,9 +9,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from agavrp.space.factors import Factor, Setting
+from agavrp.space.levels import is_number
+from agavrp.space.space import Space
 from analysis.for_studies import Layout
-from doe.space.factors import Factor, Setting, is_number
-from doe.space.space import Space
 
 MOST_SNAPPED = 100  # a range with no more values than this has its shares moved to theirs
 

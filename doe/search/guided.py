@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from agavrp.space.factors import Setting
 from analysis.for_studies import Process, Results
 from doe.search import choosing, finals, modelling
 from doe.search.candidates import spread_out
 from doe.search.encoding import Encoding
 from doe.search.history import History, is_deterministic
 from doe.search.pacing import FINALISTS, pace_of
-from doe.space.factors import Setting
 from doe.store.proposals import Proposal, Stage
 
 BOLDEST, MEEKEST = 2.5, 1.2  # at the start of the model's rounds, and at their end

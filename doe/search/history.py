@@ -8,8 +8,8 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from agavrp.space.factors import Setting
 from analysis.for_studies import Results, scored
-from doe.space.factors import Setting
 from doe.store.keys import Block, Run, canonical
 from doe.study.study import Study
 from doe.targets.base import Outcome

@@ -12,10 +12,11 @@ import random
 import numpy as np
 import pandas as pd
 
+from agavrp.space.factors import Setting
+from agavrp.space.levels import label
 from analysis.for_studies import Results, Space, scores
 from doe.search import finals, standing
 from doe.search.history import History
-from doe.space.factors import Setting, label
 from doe.store.keys import canonical
 from doe.store.proposals import Proposal, Stage
 

@@ -10,7 +10,7 @@ from agavrp.base.errors import InputError
 from analysis.for_studies import REPORT_FILES, read_record
 from doe.store.claim import InUseError, sole_writer
 from doe.store.database import Store
-from doe.store.keeping import for_reading, for_writing
+from doe.store.persistence import for_reading, for_writing
 from doe.store.proposals import Journal
 from doe.store.record import write_record
 from doe.study.study import Study

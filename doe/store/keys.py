@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from doe.space.factors import Setting
+from agavrp.space.factors import Setting
 from doe.study.study import Study
 from doe.targets.base import Problem
 

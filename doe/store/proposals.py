@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 from agavrp.base.errors import InputError
 from agavrp.base.text import write_text
-from doe.space.expressions import written
-from doe.space.factors import Setting
+from agavrp.space.expressions import written
+from agavrp.space.factors import Setting
 from doe.store.keys import blocks_of, canonical, digest, planned
 from doe.study.study import Study
 

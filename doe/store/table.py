@@ -11,7 +11,8 @@ import pandas as pd
 
 from agavrp.base.text import write_text
 from agavrp.sheets.sheet import as_text_cell
-from doe.space.factors import RESERVED, label
+from agavrp.space.factors import RESERVED
+from agavrp.space.levels import label
 from doe.store.keys import Run
 from doe.targets.base import Outcome
 

@@ -7,8 +7,8 @@ from typing import Any
 from agavrp.base.errors import suggestion
 from agavrp.base.text import listed
 from agavrp.sheets.best_known import entries_by_problem, read_costs
-from doe.space.conditions import as_number
-from doe.space.factors import is_number
+from agavrp.space.conditions import as_number
+from agavrp.space.levels import is_number
 from doe.study.document import Document
 
 

@@ -3,7 +3,8 @@
 import math
 from typing import Any
 
-from doe.space.factors import RESERVED, Factor, RangeSpec, Steps, is_number, label
+from agavrp.space.factors import RESERVED, Factor, RangeSpec, Steps
+from agavrp.space.levels import is_number, label
 from doe.study.document import Document, Place
 from doe.study.schema import validated
 

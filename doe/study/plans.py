@@ -3,10 +3,10 @@
 import numpy as np
 
 from agavrp.base.errors import InputError
+from agavrp.space.factors import Setting
+from agavrp.space.space import MOST_REDRAWS, Space
 from doe.designs.building import OPTIONS, Design, build, starting
 from doe.designs.spec import DesignSpec
-from doe.space.factors import Setting
-from doe.space.space import MOST_REDRAWS, Space
 from doe.study.document import Document
 from doe.study.schema import RaceSpec, SearchSpec, StudySpec, validated
 from doe.study.settings import listed_settings, starting_settings

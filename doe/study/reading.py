@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from agavrp.base.errors import InputError
-from doe.space.factors import Factor, label
+from agavrp.space.factors import Factor
+from agavrp.space.levels import label
 from doe.study.best_known import read_best_known
 from doe.study.document import Document, Place, from_file, from_mapping
 from doe.study.factors import check_level

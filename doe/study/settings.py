@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from agavrp.base.errors import suggestion
-from doe.space.expressions import written
-from doe.space.factors import Factor, Setting, label
-from doe.space.space import Space
+from agavrp.space.expressions import written
+from agavrp.space.factors import Factor, Setting
+from agavrp.space.levels import label
+from agavrp.space.space import Space
 from doe.study.document import Document, Place
 from doe.study.schema import StudySpec
 

@@ -6,7 +6,7 @@ from itertools import islice, pairwise
 
 from ruamel.yaml.nodes import Node, ScalarNode
 
-from doe.space.expressions import NUMBER
+from agavrp.space.expressions import NUMBER
 
 Slip = tuple[int, str]  # the place in the list, and the cause
 

@@ -6,10 +6,10 @@ from graphlib import CycleError
 from typing import Any
 
 from agavrp.base.errors import InputError
-from doe.space.checking import Checker
-from doe.space.expressions import Call, Expression, Name, Value, joined, parse
-from doe.space.factors import Factor
-from doe.space.space import Space
+from agavrp.space.checking import Checker
+from agavrp.space.expressions import Call, Expression, Name, Value, joined, parse
+from agavrp.space.factors import Factor
+from agavrp.space.space import Space
 from doe.study.document import Document, Place
 from doe.study.factors import read_factor
 from doe.study.schema import StudySpec

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from agavrp.space.factors import Setting
+from agavrp.space.space import Space
 from doe.designs.building import Design
-from doe.space.factors import Setting
-from doe.space.space import Space
 from doe.study.document import Document
 from doe.study.schema import ConfirmSpec, RaceSpec, SearchSpec, SlurmSpec, StudySpec
 from doe.targets.base import Problem, Target

@@ -5,7 +5,7 @@ from agavrp.base.hiding import require_own
 from doe.study.document import Document
 from doe.study.schema import StudySpec, validated
 from doe.targets.base import Target
-from doe.targets.choosing import own_target
+from doe.targets.factory import own_target
 from doe.targets.irace import IraceKeys
 from doe.targets.spec import TargetSpec
 

@@ -19,7 +19,7 @@ from typing import Any
 import cloudpickle
 
 from doe.targets.imports import is_agavrps
-from doe.targets.sending import is_cached_in_main
+from doe.targets.pickling import is_cached_in_main
 
 _ATOMS = {type(None), bool, int, float, complex, str}
 _BOOKKEEPING = {

@@ -26,7 +26,7 @@ from doe.targets.imports import (
     texts_in,
     with_imports,
 )
-from doe.targets.sending import own_module, packed, unpacked
+from doe.targets.pickling import own_module, packed, unpacked
 
 
 def _locate(module: str, folder: Path) -> tuple[Path, Path]:

@@ -9,7 +9,7 @@ import pytest
 
 import analysis
 import doe
-from doe.store.keeping import for_reading
+from doe.store.persistence import for_reading
 from tests.released.releases import HERE, INTERFACES, pinned
 
 STOPPED = ("7a3bd9c", "stopped")

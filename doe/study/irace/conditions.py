@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from agavrp.base.errors import InputError
-from doe.space.conditions import as_number
-from doe.space.expressions import Call, Expression, Name, Value, joined, parse, written
+from agavrp.space.conditions import as_number
+from agavrp.space.expressions import Call, Expression, Name, Value, joined, parse, written
 from doe.study.irace.files import Line, R
 from doe.study.irace.parameters import Parameter
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from agavrp.base.errors import suggestion
-from doe.space.conditions import as_number
-from doe.space.factors import Setting
+from agavrp.space.conditions import as_number
+from agavrp.space.factors import Setting
 from doe.study.irace.files import Line, read_lines
 from doe.study.irace.parameters import Parameter
 

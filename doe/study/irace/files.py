@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from agavrp.base.errors import InputError, located
 from agavrp.base.text import decode, read_bytes
-from doe.space.expressions import COMPARISONS, MAX_LENGTH, NUMBER, Grammar, Operator
+from agavrp.space.expressions import COMPARISONS, MAX_LENGTH, NUMBER, Grammar, Operator
 from doe.study.document import MAX_BYTES
 
 QUOTED = r""""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'"""

@@ -7,8 +7,8 @@ from typing import Any
 
 from agavrp.base.errors import InputError, suggestion
 from agavrp.base.text import listed
-from doe.space.conditions import ARITHMETIC, as_number, compiled
-from doe.space.expressions import MAX_LENGTH, Call, Expression, Name, Value, parse
+from agavrp.space.conditions import ARITHMETIC, as_number, compiled
+from agavrp.space.expressions import MAX_LENGTH, Call, Expression, Name, Value, parse
 from doe.study.irace.files import Line, R, read_lines, statements
 
 _HONOURED = """

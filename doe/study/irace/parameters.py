@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from agavrp.base.errors import InputError
 from agavrp.commands.irace_words import refuse_shell_syntax
 from agavrp.commands.template import argument
-from doe.space.conditions import as_number
-from doe.space.factors import RESERVED
+from agavrp.space.conditions import as_number
+from agavrp.space.factors import RESERVED
 from doe.study.irace.files import Line, read_lines, statements
 
 DIGITS = 4  # irace's default

@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from agavrp import InputError
-from doe.space.checking import Checker
-from doe.space.conditions import compiled
-from doe.space.expressions import Call, Name, Value, parse, written
-from doe.space.factors import Factor, RangeSpec
+from agavrp.space.checking import Checker
+from agavrp.space.conditions import compiled
+from agavrp.space.expressions import Call, Name, Value, parse, written
+from agavrp.space.factors import Factor, RangeSpec
 
 FACTORS = [
     Factor("a", span=RangeSpec(low=-9, high=9)),

@@ -18,7 +18,7 @@ import doe
 from agavrp import InputError
 from doe import run as command_line
 from doe.store import claim, log, snapshot
-from doe.store.keeping import for_reading, for_writing
+from doe.store.persistence import for_reading, for_writing
 
 STORE = Path("out/runs.sqlite")
 RELEASED = Path(__file__).parents[2] / "released/format1"

@@ -11,7 +11,7 @@ import pytest
 
 import analysis
 from agavrp import InputError
-from doe.store.keeping import for_reading
+from doe.store.persistence import for_reading
 from doe.targets.base import Target
 
 COLUMNS = ["a", "b", "problem", "replication", "seed", "status", "cost"]

@@ -7,7 +7,7 @@ import pytest
 from agavrp import InputError
 from agavrp.commands.template import split
 from doe.targets.base import path_from
-from doe.targets.choosing import own_target
+from doe.targets.factory import own_target
 from doe.targets.spec import TargetSpec
 
 

@@ -6,7 +6,7 @@ import re
 import pytest
 
 from doe.targets import output
-from doe.targets.choosing import own_target
+from doe.targets.factory import own_target
 from doe.targets.spec import TargetSpec
 
 

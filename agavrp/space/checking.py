@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from agavrp.base.errors import InputError, suggestion
-from doe.space.conditions import ARITHMETIC, ORDERS, as_number, members
-from doe.space.expressions import Call, Expression, Name, Value, written
-from doe.space.factors import Factor, label
+from agavrp.space.conditions import ARITHMETIC, ORDERS, as_number, members
+from agavrp.space.expressions import Call, Expression, Name, Value, written
+from agavrp.space.factors import Factor
+from agavrp.space.levels import label
 
 
 class Checker:

@@ -11,8 +11,9 @@ from typing import Any
 from agavrp.base.errors import InputError
 from agavrp.base.text import listed, write_text
 from agavrp.base.yaml_text import study_text
+from agavrp.space.factors import Factor, Setting
+from agavrp.space.levels import is_number
 from analysis import for_studies
-from doe.space.factors import Factor, Setting, is_number
 from doe.study.document import Document
 from doe.study.reading import study_from
 from doe.study.study import Study

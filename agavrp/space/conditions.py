@@ -12,8 +12,8 @@ from contextlib import suppress
 from typing import Any
 
 from agavrp.base.errors import InputError
-from doe.space.expressions import COMPARISONS, Call, Expression, Name, Value, written
-from doe.space.factors import Setting
+from agavrp.space.expressions import COMPARISONS, Call, Expression, Name, Value, written
+from agavrp.space.factors import Setting
 
 Function = Callable[[Setting], Any]
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from doe.space.conditions import compiled
-from doe.space.expressions import Expression, names_in
-from doe.space.factors import Factor, Setting
+from agavrp.space.conditions import compiled
+from agavrp.space.expressions import Expression, names_in
+from agavrp.space.factors import Factor, Setting
 
 MOST_REDRAWS = 20_000  # in search of one allowed setting
 

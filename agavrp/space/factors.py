@@ -1,6 +1,5 @@
 """Factors, their levels or ranges, and how a level is written."""
 
-import json
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,8 +10,8 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from agavrp.base.specs import Finite, Spec
-from analysis.for_studies import as_numbers
-from doe.space.expressions import Expression
+from agavrp.space.expressions import Expression
+from agavrp.space.levels import as_numbers, is_number, label
 
 RESERVED = (
     "problem",
@@ -40,15 +39,6 @@ class RangeSpec(Spec):
     integer: bool = False
     levels: Annotated[int, Field(ge=2, le=MAX_LEVELS)] | None = None
     step: Annotated[Finite, Field(gt=0)] | None = None
-
-
-def label(level: Any) -> str:
-    """A level as tables show it."""
-    return json.dumps(level, ensure_ascii=False) if isinstance(level, list) else str(level)
-
-
-def is_number(level: Any) -> bool:
-    return isinstance(level, int | float) and not isinstance(level, bool)
 
 
 def _between(low: float, high: float, log: bool, share: float) -> float:
