@@ -1,14 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 
-.PHONY: run test lint paper benchmarks
+.PHONY: run test test-all lint paper benchmarks
 
 run: .venv/run.done  ## the 3^5 design on built-in problems
 	$(BIN)/python -m doe.run configs/quickstart.yaml
 
 test: .venv/dev.done
 	$(BIN)/python -m compileall -q agavrp analysis doe solver  # many tests start a command
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal
+	$(PYTEST) -m "not slow"
+
+test-all: test  ## and the tests that need a browser, TeX, R or a cluster
+	$(PYTEST) -m slow
 
 lint: .venv/dev.done
 	$(BIN)/ruff check .

@@ -263,6 +263,7 @@ def test_a_separator_at_the_end_of_each_row_shifts_nothing(read):
     assert columns(read("size,cost\n1,9.5,\n2,3.1,\n")) == {"size": [1, 2], "cost": [9.5, 3.1]}
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("Rscript"), reason="R is not installed")
 def test_what_r_writes_is_read_back(tmp_path):
     script = """

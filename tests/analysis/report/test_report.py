@@ -36,6 +36,7 @@ def page_of(reports, name):
     return (reports[name][1] / "report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 @needs("chromium")
 def test_nothing_overflows_sideways_on_a_laptop_or_a_phone(reports, tmp_path):
     cases = [(page_of(reports, name), width) for name in NAMES for width in (1280, 400)]
@@ -67,6 +68,7 @@ def test_nothing_overflows_sideways_on_a_laptop_or_a_phone(reports, tmp_path):
     assert too_wide > 400
 
 
+@pytest.mark.slow
 @needs("pdflatex")
 @pytest.mark.parametrize("name", NAMES)
 def test_the_tables_compile_alone_and_in_a_paper_and_fit_the_page(reports, name, tmp_path):

@@ -22,6 +22,8 @@ from doe.workers import dispatch
 from doe.workers.remote import _guests
 from solver.params import REVISION
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[3]
 LOOPBACK = {"host": "127.0.0.1", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
 COLUMNS = ["a", "problem", "replication", "seed", "status", "cost"]

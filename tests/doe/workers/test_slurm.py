@@ -52,6 +52,7 @@ def stand_ins(lab, monkeypatch):
     monkeypatch.setattr(dispatch, "SILENT_SECONDS", 0)
 
 
+@pytest.mark.slow
 def test_a_search_outlives_cancelled_jobs_and_equals_the_local_one(lab, capsys):
     for number in (1, 2, 3):
         lab.write(f"job-{number}.state", "CANCELLED|None")
@@ -69,6 +70,7 @@ def test_a_search_outlives_cancelled_jobs_and_equals_the_local_one(lab, capsys):
     assert not Path("job-5.sh").exists()
 
 
+@pytest.mark.slow
 def test_a_refusal_stops_the_study_before_the_folder_changes(lab):
     lab.write("refusal", "sbatch: error: invalid partition specified: long")
     with pytest.raises(InputError, match=r"does not take the study's jobs: .* invalid partition"):
@@ -76,11 +78,13 @@ def test_a_refusal_stops_the_study_before_the_folder_changes(lab):
     assert not Path("out/study.json").exists()
 
 
+@pytest.mark.slow
 def test_jobs_that_never_start_a_worker_stop_the_study_with_their_log(lab):
     with pytest.raises(InputError, match=r"3 Slurm jobs in a row(.|\n)*3\.log ends:\nno module"):
         lab.run(slurm=SMALL | {"setup": "echo no module; exit 1"})
 
 
+@pytest.mark.slow
 def test_a_waiting_user_is_told_why_jobs_are_pending_and_can_stop(lab, monkeypatch):
     def say(message):
         if "1 job pending (PartitionTimeLimit)" in message:

@@ -28,6 +28,7 @@ def logged(lab):
     return lines
 
 
+@pytest.mark.slow
 def test_the_runner_gets_the_words_that_irace_gives_it(lab, scenario):
     has_irace = shutil.which("Rscript") and not subprocess.call(["Rscript", "-e", "library(irace)"])
     if not has_irace:
