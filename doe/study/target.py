@@ -6,8 +6,7 @@ from doe.study.document import Document
 from doe.study.schema import StudySpec, validated
 from doe.targets.base import Target
 from doe.targets.factory import own_target
-from doe.targets.irace import IraceKeys
-from doe.targets.spec import TargetSpec
+from doe.targets.spec import IraceKeys, TargetSpec
 
 
 def read_target(study: StudySpec, document: Document) -> Target:

@@ -7,7 +7,7 @@ import sys
 from collections import deque
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from agavrp.base.errors import InputError
 from agavrp.commands.template import Word, active, words_of
@@ -15,7 +15,9 @@ from doe.targets.base import RunError, path_from
 from doe.targets.imports import with_imports
 from doe.targets.output import WINDOW_BYTES, plain
 from doe.targets.programs import Program, last_line, number_in
-from doe.targets.spec import TargetSpec
+
+if TYPE_CHECKING:
+    from doe.targets.spec import TargetSpec
 
 
 def _compiled(pattern: str, holds_cost: bool) -> re.Pattern[str]:
@@ -29,7 +31,7 @@ def _compiled(pattern: str, holds_cost: bool) -> re.Pattern[str]:
 
 
 class CommandTarget(Program):
-    def __init__(self, folder: Path, spec: TargetSpec, names: Sequence[str]) -> None:
+    def __init__(self, folder: Path, spec: "TargetSpec", names: Sequence[str]) -> None:
         """``names`` are those of the factors and the fixed values."""
         command = spec.command or []
         super().__init__(

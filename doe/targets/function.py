@@ -15,7 +15,6 @@ from typing import Any
 from agavrp.base.errors import InputError
 from agavrp.base.text import read_bytes
 from doe.targets.base import Problem, Runner, Target, file_digest, path_from
-from doe.targets.fingerprint import Fingerprint
 from doe.targets.imports import (
     code_digest,
     first_found,
@@ -26,7 +25,6 @@ from doe.targets.imports import (
     texts_in,
     with_imports,
 )
-from doe.targets.pickling import own_module, packed, unpacked
 
 
 def _locate(module: str, folder: Path) -> tuple[Path, Path]:
@@ -154,6 +152,9 @@ class CallableTarget(PythonTarget):
     def __init__(
         self, folder: Path, function: Callable[..., Any], finds_sources: bool = True
     ) -> None:
+        from doe.targets.fingerprint import Fingerprint
+        from doe.targets.pickling import own_module, packed
+
         module = own_module(function)
         self.pickle_digest = hashlib.sha256(packed(function, module)).hexdigest()
         seen = Fingerprint(module.__name__ if module else None)
@@ -171,4 +172,6 @@ class CallableTarget(PythonTarget):
         return super().identity_without_helpers() | {"code": self.pickle_digest}
 
     def function(self) -> Runner:
+        from doe.targets.pickling import unpacked
+
         return unpacked(self.pickled)

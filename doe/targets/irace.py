@@ -8,16 +8,13 @@ import zlib
 from collections.abc import Mapping, Sequence
 from contextlib import chdir, nullcontext
 from pathlib import Path
-from typing import Annotated, Any
-
-from pydantic import AfterValidator, Field
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Any
 
 from agavrp.base.errors import InputError, suggestion
-from agavrp.base.specs import Finite, Names, Spec
 from agavrp.commands.irace_words import (
     CMDLINE,
     as_r_writes,
-    checked_cmdline,
     filled,
     parameter_words,
     refuse_shell_syntax,
@@ -27,19 +24,8 @@ from agavrp.commands.irace_words import (
 from doe.targets.base import Outcome, Problem, RunError, file_digest
 from doe.targets.programs import Program, last_line, number_in
 
-
-class IraceKeys(Spec):
-    """The keys under ``target`` that are for an irace runner."""
-
-    irace: str | None = None
-    switches: dict[str, str] = {}  # noqa: RUF012 (pydantic copies it)
-    launcher: str | None = None
-    cmdline: Annotated[str, AfterValidator(checked_cmdline)] | None = None
-    exec_dir: str | None = None
-    instances: Names | None = None  # the folders whose problems are passed by their full paths
-    bound: Annotated[Finite, Field(gt=0)] | None = None
-    bound_par: Annotated[Finite, Field(ge=1)] | None = None
-    trim_zeros: bool = False
+if TYPE_CHECKING:
+    from doe.targets.spec import TargetSpec
 
 
 def _number_for(content: Any) -> str:
@@ -77,10 +63,12 @@ class IraceTarget(Program):
     ``cost time``.
     """
 
-    def __init__(self, folder: Path, keys: IraceKeys, names: Sequence[str]) -> None:
-        own = keys.model_dump(include=set(IraceKeys.model_fields), exclude_defaults=True)
+    def __init__(self, folder: Path, keys: "TargetSpec", names: Sequence[str]) -> None:
+        own = keys.for_irace(with_defaults=False)
         super().__init__(folder, {"irace": keys.irace, "switches": keys.switches} | own)
-        self.keys, self.home, runner = IraceKeys(**own), folder, str(keys.irace)
+        self.keys = SimpleNamespace(**keys.for_irace(with_defaults=True))  # without pydantic
+        self.home = folder
+        runner = str(keys.irace)
         self.files: dict[str, dict[str, str]] = {}  # by problem, the digest of its file
         if unknown := [name for name in keys.switches if name not in names]:
             name = unknown[0]

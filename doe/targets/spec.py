@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
-from agavrp.base.specs import Names, Word
-from doe.targets.irace import IraceKeys
+from agavrp.base.specs import Finite, Names, Spec, Word
+from agavrp.commands.irace_words import checked_cmdline
 
 
 def _as_list(value: Any) -> Any:
@@ -22,6 +22,20 @@ ExitCodes = Annotated[
 ]
 
 
+class IraceKeys(Spec):
+    """The keys under ``target`` that are for an irace runner."""
+
+    irace: str | None = None
+    switches: dict[str, str] = {}
+    launcher: str | None = None
+    cmdline: Annotated[str, AfterValidator(checked_cmdline)] | None = None
+    exec_dir: str | None = None
+    instances: Names | None = None  # the folders whose problems are passed by their full paths
+    bound: Annotated[Finite, Field(gt=0)] | None = None
+    bound_par: Annotated[Finite, Field(ge=1)] | None = None
+    trim_zeros: bool = False
+
+
 class TargetSpec(IraceKeys):
     python: str | Callable[..., Any] | None = None
     command: Names | None = None
@@ -30,3 +44,8 @@ class TargetSpec(IraceKeys):
     exit_codes: ExitCodes = [0]
     cost: Annotated[Literal["seconds", "cpu_seconds"], BeforeValidator(_clock_name)] | None = None
     folder: Annotated[Literal["own"], Word] | None = None
+
+    def for_irace(self, with_defaults: bool) -> dict[str, Any]:
+        """The keys that are for an irace runner, as plain values."""
+        names = set(IraceKeys.model_fields)
+        return self.model_dump(include=names, exclude_defaults=not with_defaults)

@@ -1,24 +1,26 @@
-"""Where runs happen: on this machine's cores, on a Dask cluster, or on Slurm."""
+"""Where runs happen: on this machine's cores, on a Dask cluster, or on Slurm.
+
+Each backend imports what it needs as it starts, so that a study pays only for its own.
+"""
 
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from joblib import Parallel, delayed
-
-from doe.study.schema import SlurmSpec
 from doe.targets.base import Outcome
-from doe.workers import slurm
-from doe.workers.connection import connected
-from doe.workers.dispatch import Dispatcher, Supply
 from doe.workers.pool import Job, Pool, Task
+
+if TYPE_CHECKING:
+    from doe.study.schema import SlurmSpec
 
 Backend = Callable[[Iterable[Task]], Generator[tuple[int, Outcome], None, None]]
 
 
 def _arrivals(calls: Iterable[Any], **options: Any) -> Generator[tuple[int, Outcome], None, None]:
+    from joblib import Parallel
+
     results = Parallel(return_as="generator_unordered", batch_size=1, **options)(calls)
     try:
         for result in results:  # noqa: UP028 (``yield from`` would close it outside the filter below)
@@ -31,6 +33,8 @@ def _arrivals(calls: Iterable[Any], **options: Any) -> Generator[tuple[int, Outc
 @contextmanager
 def local(job: Job, jobs: int) -> Iterator[Backend]:
     """joblib's threads only hand out runs; each waits on a worker process of its own."""
+    from joblib import delayed
+
     with closing(Pool(job)) as pool:
         if job.folder:  # the user's own code, which may fail to load
             pool.idle.put(pool.worker())
@@ -42,6 +46,9 @@ def local(job: Job, jobs: int) -> Iterator[Backend]:
 
 @contextmanager
 def cluster(job: Job, address: str, say: Callable[[str], None]) -> Iterator[Backend]:
+    from doe.workers.connection import connected
+    from doe.workers.dispatch import Dispatcher, Supply
+
     with connected(address) as connection:
         dispatcher = Dispatcher(connection, job, Supply(), say)
         dispatcher.admit_first()
@@ -50,7 +57,11 @@ def cluster(job: Job, address: str, say: Callable[[str], None]) -> Iterator[Back
 
 @contextmanager
 def on_slurm(
-    job: Job, spec: SlurmSpec, logs: Path, say: Callable[[str], None]
+    job: Job, spec: "SlurmSpec", logs: Path, say: Callable[[str], None]
 ) -> Iterator[Backend]:
+    from doe.workers import slurm
+    from doe.workers.connection import connected
+    from doe.workers.dispatch import Dispatcher
+
     with slurm.started(spec, logs, say) as own, connected(own.address, own.security) as connection:
         yield Dispatcher(connection, job, own.jobs, say).arrivals

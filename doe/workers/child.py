@@ -16,9 +16,8 @@ from typing import Any
 
 from agavrp.base.errors import InputError
 from doe.targets.base import ChangedError, Outcome, RunError, Runner, Target
-from doe.targets.function import PythonTarget
 from doe.targets.imports import is_agavrps
-from doe.workers import clocks, guard
+from doe.workers import clocks
 from doe.workers.answers import interpret
 from doe.workers.loading import Imports
 
@@ -97,7 +96,8 @@ def _load(target: Target) -> Runner:
         raise InputError(f"{place}the target cannot be loaded: {_one_line(error)}") from None
 
 
-def serve() -> None:
+def serve(scratch: str) -> None:
+    """Make runs, with their own folders under ``scratch``."""
     # The pipes move to descriptors of their own, so that the target may print and read as it likes.
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(nothing := os.open(os.devnull, os.O_RDWR), 0)
@@ -113,10 +113,9 @@ def serve() -> None:
 
     try:
         target = pickle.loads(pickle.load(requests))
-        scratch_root = guard.scratch_root(os.environ[guard.MARK])
         if target.clock == "cpu_seconds":
             clocks.adopt_orphans()
-        imports = Imports(target.home) if isinstance(target, PythonTarget) else None
+        imports = Imports(target.folder) if target.folder and target.works_in_worker else None
         runner, payloads = _load(target), dict[str, Any]()
         home = Path.cwd()  # the study's folder, unless the target left it as it loaded
         reply(None)
@@ -124,7 +123,7 @@ def serve() -> None:
             problem, settings, seed = pickle.load(requests)
             target.require_unchanged({problem.name: problem.digest})
             payload = payloads.setdefault(problem.name, problem.payload)
-            with _in_place(target, home, scratch_root):
+            with _in_place(target, home, Path(scratch)):
                 outcome = _attempt(target, runner, payload, settings, seed)
             if imports and target.notes_imports:
                 outcome = outcome._replace(imported=imports.since_last_asked())

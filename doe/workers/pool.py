@@ -26,8 +26,8 @@ from doe.workers import guard
 
 ERROR_OUTPUT_BYTES = 2000
 _START = (
-    "import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; from doe.workers.child import serve;"
-    " serve()"
+    "import sys; scratch, *sys.path[:] = sys.argv[1:]; del sys.argv[1:];"
+    " from doe.workers.child import serve; serve(scratch)"
 )
 ASKING_TO_STOP = ("SIGTERM", "SIGINT", "SIGHUP")
 _STOPPING = ("SIGKILL", *ASKING_TO_STOP)
@@ -71,7 +71,7 @@ class _Worker:
         threads = dict.fromkeys(_THREADS, "1") if job.one_thread else {}
         environment = threads | dict(os.environ) | {guard.MARK: mark}
         path = dict.fromkeys([*(Path(entry).absolute() for entry in sys.path), *job.roots])
-        call = [sys.executable, "-u", "-c", _START, *map(str, path)]
+        call = [sys.executable, "-u", "-c", _START, str(guard.scratch_root(mark)), *map(str, path)]
         if job.folder and not job.folder.is_dir():
             raise InputError(
                 f"{job.folder}: a worker cannot see this folder, which holds the target"
