@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.kernels.data import TIE, Fleet
-from solver.kernels.jit import inline, subroutine
+from solver.kernels.jit import inline
 from solver.kernels.passing import Trail, lay_out
 from solver.kernels.plan import Map, Plan, is_too_long, route_cost, serves
 
@@ -29,7 +29,7 @@ def slot_for(archive: Archive, cost: float) -> int:
     return worst if cost < archive.cost[worst] else -1
 
 
-@subroutine
+@inline
 def remember(fleet: Fleet, area: Map, plan: Plan, trail: Trail, archive: Archive) -> None:
     """Keep the plan, in which nobody waits, if it is among the best."""
     routes, cost, visits = plan.routes, 0.0, 0

@@ -16,7 +16,7 @@ from solver.kernels.data import (
     Population,
     Rates,
 )
-from solver.kernels.jit import entry, inline, subroutine
+from solver.kernels.jit import entry, inline
 from solver.kernels.operators import copy_genome, crossover, invert, mutate
 from solver.kernels.selection import relative_fitness, select_parents
 
@@ -96,7 +96,7 @@ def agreement(fleet: Fleet, genes: np.ndarray, best: np.ndarray) -> float:
     return 1 - differing / (len(genes) * fleet.customers * fleet.vehicles)
 
 
-@subroutine
+@inline
 def breed(
     rates: Rates, population: Population, now: int, customers: int, vehicles: int, rng: np.ndarray
 ) -> None:

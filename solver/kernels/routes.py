@@ -9,11 +9,11 @@ import numpy as np
 from solver.kernels.bits import take
 from solver.kernels.data import Memo, Network, Tour
 from solver.kernels.insertion import build_route
-from solver.kernels.jit import inline, subroutine
+from solver.kernels.jit import inline
 from solver.kernels.three_opt import three_opt
 
 
-@subroutine
+@inline
 def find_route(network: Network, tour: Tour, visits: np.ndarray, vehicle: int) -> float:
     """Leave the route through the customers ``visits[:, vehicle]`` in ``tour.nodes`` and return its
     length.

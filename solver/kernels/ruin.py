@@ -5,7 +5,7 @@ import numpy as np
 from solver.kernels.bits import take
 from solver.kernels.chance import below, uniform
 from solver.kernels.data import Fleet
-from solver.kernels.jit import inline, subroutine
+from solver.kernels.jit import inline
 from solver.kernels.plan import (
     CHANGING,
     QUEUED,
@@ -75,7 +75,7 @@ def _shed_overload(plan: Plan, vehicle: int, rng: np.ndarray) -> None:
         place = (place + 1) % routes.size[vehicle]
 
 
-@subroutine
+@inline
 def _exchange_vehicles(fleet: Fleet, area: Map, plan: Plan, customer: int, rng: np.ndarray) -> None:
     """Swap the route that serves ``customer`` with that of another kind of vehicle, which may be at
     home.
