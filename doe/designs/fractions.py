@@ -9,7 +9,6 @@ fail.
 import math
 import random
 from functools import lru_cache
-from itertools import product
 
 import numpy as np
 
@@ -23,7 +22,11 @@ MOST_TRIED = 70_000  # settings, with two tries, where there is no last resort
 
 def grid(sizes: list[int]) -> np.ndarray:
     """The full factorial, with the last factor changing fastest."""
-    return np.array(list(product(*map(range, sizes))), int)
+    places = np.zeros((math.prod(sizes), len(sizes)), int)
+    varied = [factor for factor, size in enumerate(sizes) if size > 1]  # NumPy allows 64 axes
+    indices = np.indices([sizes[factor] for factor in varied])
+    places[:, varied] = indices.reshape(len(varied), len(places)).T
+    return places
 
 
 class _Columns:
