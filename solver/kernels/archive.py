@@ -19,11 +19,17 @@ class Archive(NamedTuple):
 
 
 @inline
+def is_same_cost(other: float, cost: float) -> bool:
+    """Whether two solutions count as one. Costs that were kept by adding changes drift a little."""
+    return abs(other - cost) <= 100 * TIE * cost
+
+
+@inline
 def slot_for(archive: Archive, cost: float) -> int:
     """Where a solution of this cost belongs, or -1."""
     worst = 0
     for slot in range(len(archive.cost)):
-        if abs(archive.cost[slot] - cost) <= 100 * TIE * cost:
+        if is_same_cost(archive.cost[slot], cost):
             return -1
         worst = slot if archive.cost[slot] > archive.cost[worst] else worst
     return worst if cost < archive.cost[worst] else -1

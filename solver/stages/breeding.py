@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.data import TIE, Fleet
+from solver.kernels.archive import is_same_cost
+from solver.kernels.data import Fleet
 from solver.kernels.plan import Map
 from solver.stages.arrays import Visit
 
@@ -23,7 +24,7 @@ class Solution(NamedTuple):
 
 
 def is_among(solution: Solution, others: list[Solution]) -> bool:
-    return any(abs(other.cost - solution.cost) <= 100 * TIE * solution.cost for other in others)
+    return any(is_same_cost(other.cost, solution.cost) for other in others)
 
 
 def _deliveries(visits: list[Visit]) -> dict[int, Stops]:
@@ -79,7 +80,7 @@ class Family:
 
     def __init__(self, fleet: Fleet, area: Map, seed: int) -> None:
         self.fleet, self.area = fleet, area
-        self.rng = np.random.default_rng(seed % 2**64)
+        self.rng = np.random.default_rng(seed)
         self.members: list[Solution] = []
         self.worse_parent = 0
 
