@@ -92,7 +92,8 @@ def main() -> None:
     options = parser.parse_args()
     available = TEN + FILES if options.files else TEN
     cases = [case for case in available if case.source in (options.only or [case.source])]
-    prepare(polish=True)
+    for split in (False, True):
+        prepare(polish=True, split=split)
     runs = pd.DataFrame(
         Parallel(-1, batch_size=1)(
             delayed(measure)(case, name, options.files, options.seconds, seed)

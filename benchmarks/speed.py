@@ -117,7 +117,8 @@ if __name__ == "__main__":
         "--skip-study", action="store_true", help="leave out the two runs of the whole study"
     )
     options = parser.parse_args()
-    prepare(polish=True)
+    for split in (False, True):
+        prepare(polish=True, split=split)
     per_problem()
     growth()
     starts()

@@ -45,7 +45,7 @@ def without_repeats(problem: Problem, route: Route) -> Route:
 
 def measure(source: str, seconds: float, seed: int) -> dict[str, object]:
     problem = load(source)
-    prepare(polish=True)
+    prepare(polish=True, split=True)
     limit = seconds * _wall_per_processor_second(seconds / 20)
     output = os.dup(1)
     with Path(os.devnull).open("w") as nowhere:  # its compiled core prints its progress
@@ -95,7 +95,7 @@ def main() -> None:
         f"split-{customers}-{demands}-{options.number}"
         for customers, demands in itertools.product(options.customers, options.demands)
     ]
-    prepare(polish=True)
+    prepare(polish=True, split=True)
     runs = pd.DataFrame(
         Parallel(options.jobs, batch_size=1)(
             delayed(measure)(source, options.seconds, seed)

@@ -100,7 +100,7 @@ def _result(options: Namespace, problem: Problem, params: Params) -> Result:
         return solve_exact(problem, params)
     from solver.solving import prepare, solve
 
-    prepare(bool(params.polish), _say)
+    prepare(bool(params.polish), _say, split=params.split)
     return solve(problem, params, options.seed, solutions=options.solutions)
 
 

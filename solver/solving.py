@@ -24,7 +24,7 @@ from solver.stages.searching import Search
 
 MAX_SOLUTIONS = 100
 GENETIC_SHARE = 0.1  # of a time limit, at most, when the second stage follows
-_ready: set[bool] = set()
+_ready: set[tuple[bool, bool]] = set()
 
 
 def solve(
@@ -42,7 +42,7 @@ def solve(
         smaller, places = with_fewer_vehicles(problem)
         return renumbered(solve(smaller, params, seed, solutions=solutions), places)
     if params.time_limit:
-        prepare(bool(params.polish))
+        prepare(bool(params.polish), split=params.split)
     began, limit = time.perf_counter(), params.time_limit or math.inf
 
     decoder = decoder_of(problem, params)
@@ -140,17 +140,17 @@ class _Announcer(event.Listener):
 
     def on_start(self, started: object) -> None:
         if self.say:
-            self.say("Compiling the solver. This happens once and takes up to a minute.")
+            self.say("Compiling the solver. This happens once and takes about half a minute.")
         self.say = None
 
     def on_end(self, ended: object) -> None:
         """Nothing to add."""
 
 
-def prepare(polish: bool, say: Callable[[str], None] | None = None) -> None:
-    """Load the kernels from the disk cache, or compile them and ``say`` so."""
-    if polish not in _ready:
+def prepare(polish: bool, say: Callable[[str], None] | None = None, *, split: bool = False) -> None:
+    """Load the kernels that such runs use from the disk cache, or compile them and ``say`` so."""
+    if (polish, split) not in _ready:
         with event.install_listener("numba:compile", _Announcer(say)):
             tiny = Problem(demands=[0, 1], capacity=1, distances=[[0, 1], [1, 0]])
-            solve(tiny, Params(generations=1, polish=int(polish)))
-        _ready.add(polish)
+            solve(tiny, Params(generations=1, polish=int(polish), split=split))
+        _ready.add((polish, split))

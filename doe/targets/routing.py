@@ -46,6 +46,7 @@ class RoutingTarget(Target):
         super().__init__(None, {_REVISION_KEY: REVISION})
         self.home, self.polish = folder, bool(fixed.get("polish", True))
         self.polish_revision = POLISH_REVISION
+        self.splits = {bool(fixed.get("split"))}  # which kinds of run to compile for
         self.reading = {name: value for name, value in fixed.items() if name in READING}
 
     def revision_for(self, settings: Mapping[str, Any]) -> str:
@@ -58,7 +59,9 @@ class RoutingTarget(Target):
                 f"{name} changes the problem rather than the solver, so it can only be fixed"
             )
         if name not in READING:
-            params_from({name: level})
+            params = params_from({name: level})
+            if name == "split":
+                self.splits.add(params.split)
 
     def problem(self, name: str) -> Problem:
         if not (named.has(name) or (self.home / name).exists()):
@@ -86,7 +89,8 @@ class RoutingTarget(Target):
     def prepare(self, say: Callable[[str], None]) -> None:
         from solver.solving import prepare
 
-        prepare(self.polish, say)
+        for split in sorted(self.splits):
+            prepare(self.polish, say, split=split)
 
     def load(self) -> Runner:
         revisions = {"the routing solver": (REVISION, self.description[_REVISION_KEY])}

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.kernels.archive import Archive, remember, slot_for
+from solver.kernels.chains import Tree
 from solver.kernels.chance import uniform
 from solver.kernels.data import Fleet
 from solver.kernels.jit import entry, inline
@@ -44,12 +45,12 @@ def _find_excess(area: Map, routes: Routes, trail: Trail, vehicle: int) -> None:
 
 
 @inline
-def _measure(fleet: Fleet, area: Map, plan: Plan, trail: Trail) -> float:
+def _measure(fleet: Fleet, area: Map, plan: Plan, tree: Tree | None, trail: Trail) -> float:
     """The cost from scratch, since rounding errors add up and distances change between calls."""
     routes, cost = plan.routes, 0.0
     for vehicle in range(fleet.vehicles):
         close_ranks(area.distance, plan, vehicle)
-        if area.passing:
+        if tree is not None and area.passing:
             _find_excess(area, routes, trail, vehicle)
         length = routes.length[vehicle] + routes.excess[vehicle]
         cost += route_cost(fleet, vehicle, routes.size[vehicle], length)
@@ -79,13 +80,18 @@ def anneal(
     habits: Habits,
     plan: Plan,
     desk: Desk,
+    tree: Tree | None,
     trail: Trail,
     archive: Archive,
     heat: Heat,
     rng: np.ndarray,
 ) -> tuple[int, int]:
-    """Run a batch. Returns after how many iterations a customer waited, and one was unvisited."""
-    cost, mean_size = _measure(fleet, area, plan, trail), _mean_size(plan.routes)
+    """Run a batch. Returns after how many iterations a customer waited, and one was unvisited.
+
+    ``tree`` is None for single visits. Numba then drops what stands under ``tree is not None``, so
+    splits, chains and passing through customers are only compiled for a run that may use them.
+    """
+    cost, mean_size = _measure(fleet, area, plan, tree, trail), _mean_size(plan.routes)
     fined, waiting, unvisited = 0.0, 0, 0
     for customer in plan.queue[: plan.counts[QUEUED]]:
         fined += fine_for(plan, heat.fines, customer)
@@ -93,10 +99,10 @@ def anneal(
         allowed = fined - heat.temperature * math.log(1.0 - uniform(rng))
         ruin(fleet, area, habits, plan, mean_size, rng)
         budget = allowed - cost_change(fleet, plan) if heat.hasty else np.inf
-        fines = recreate(fleet, area, habits, plan, desk, heat.fines, budget, rng)
+        fines = recreate(fleet, area, habits, plan, desk, tree, heat.fines, budget, rng)
         change = cost_change(fleet, plan) if fines < np.inf else np.inf
         is_notable = fines == 0 and slot_for(archive, cost + change) >= 0
-        if area.passing and (is_notable or change + fines <= allowed):
+        if tree is not None and area.passing and (is_notable or change + fines <= allowed):
             for vehicle in plan.touched[: plan.counts[TOUCHED]]:
                 if plan.routes.stamp[vehicle] == CHANGING:
                     _find_excess(area, plan.routes, trail, vehicle)

@@ -94,11 +94,11 @@ def hand_down(plan: Plan, tree: Tree, size: int, amount: int) -> None:
 
 
 @inline
-def deliver(plan: Plan, tree: Tree, vehicle: int, customer: int) -> None:
+def deliver(plan: Plan, tree: Tree | None, vehicle: int, customer: int) -> None:
     """Load a vehicle that stops at the customer with as much as possible of what is owed."""
     routes = plan.routes
     lacking = plan.owed[customer] - routes.room[vehicle]
-    if lacking > 0:
+    if tree is not None and lacking > 0:
         size, _ = explore(plan, tree, vehicle, lacking)
         if tree.room[0]:
             hand_down(plan, tree, size, min(lacking, tree.room[0]))

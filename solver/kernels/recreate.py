@@ -29,7 +29,6 @@ class Desk(NamedTuple):
 
     key: np.ndarray  # [N] what the queue is sorted by
     offers: Offers
-    tree: Tree
 
 
 class Fines(NamedTuple):
@@ -86,7 +85,7 @@ def _open_route(fleet: Fleet, area: Map, plan: Plan, customer: int, rng: np.ndar
 
 
 @inline
-def _use_own_vehicles(plan: Plan, tree: Tree, customer: int) -> bool:
+def _use_own_vehicles(plan: Plan, tree: Tree | None, customer: int) -> bool:
     """Deliver what those can that stop at the customer already; return whether there are any."""
     visited = False
     for word in range(plan.served_by.shape[1]):
@@ -103,7 +102,8 @@ def _serve(
     fleet: Fleet,
     area: Map,
     plan: Plan,
-    desk: Desk,
+    offers: Offers,
+    tree: Tree | None,
     manner: _Manner,
     customer: int,
     budget: float,
@@ -111,8 +111,8 @@ def _serve(
     rng: np.ndarray,
 ) -> float:
     """Add visits while they cost less than the budget and the fine, and return their cost."""
-    offers, spent = desk.offers, 0.0
-    visited = _use_own_vehicles(plan, desk.tree, customer)
+    spent = 0.0
+    visited = _use_own_vehicles(plan, tree, customer)
     may_pass = fleet.split and area.shortcuts  # a visit with no load may then pay for itself
     is_open = may_pass or plan.owed[customer] > 0 or not visited
     ask_full = manner.shift or may_pass
@@ -122,14 +122,14 @@ def _serve(
         bound = min(budget - spent, unit_fine * owed if visited else np.inf)
         count = collect_offers(fleet, area, plan, offers, customer, bound, least_room, rng)
         chosen = min(count, 1)
-        if fleet.split:
-            count = measure_room(plan, desk.tree, offers, count, owed, manner.shift)
+        if tree is not None:
+            count = measure_room(plan, tree, offers, count, owed, manner.shift)
             chosen = choose_offers(offers, count, owed, manner.fill, unit_fine, visited)
         for offer in range(count):
             is_needed = chosen & bit_of(offer) and (plan.owed[customer] or not visited)
             if is_needed or (may_pass and offers.cost[offer] < 0):
                 insert(area.distance, plan, offers.vehicle[offer], offers.place[offer], customer)
-                deliver(plan, desk.tree, offers.vehicle[offer], customer)
+                deliver(plan, tree, offers.vehicle[offer], customer)
                 spent, visited = spent + offers.cost[offer], True
         plan.waiting[customer] = plan.owed[customer] > 0 or not visited
         is_open = plan.waiting[customer] and (chosen != 0 or ask_full)
@@ -162,6 +162,7 @@ def recreate(
     habits: Habits,
     plan: Plan,
     desk: Desk,
+    tree: Tree | None,
     fines: Fines,
     budget: float,
     rng: np.ndarray,
@@ -178,11 +179,13 @@ def recreate(
     for customer in plan.queue[: plan.counts[QUEUED]]:
         # Nobody goes unvisited merely because the fine fits the budget and the visit does not.
         bound = budget - fined if budget - fined < fines.unvisited[customer] else np.inf
-        budget -= _serve(fleet, area, plan, desk, manner, customer, bound, fines.unit, rng)
+        budget -= _serve(
+            fleet, area, plan, desk.offers, tree, manner, customer, bound, fines.unit, rng
+        )
         if plan.waiting[customer]:
             fined += fine_for(plan, fines, customer)
         if budget < fined:
             return np.inf
-    if fleet.split:
+    if tree is not None:
         _drop_empty_visits(fleet, area, plan)
     return fined

@@ -115,8 +115,15 @@ def desk_of(fleet: Fleet, habits: Habits) -> Desk:
         known_place=np.zeros(memo, np.uint16),
         known_cost=reals(*memo),
     )
+    return Desk(np.zeros(fleet.customers), offers)
+
+
+def tree_of(fleet: Fleet, habits: Habits) -> Tree | None:
+    """None for single visits, where no vehicle shares a customer with another."""
+    if not fleet.split:
+        return None
     nodes = habits.chain_length
-    tree = Tree(
+    return Tree(
         vehicle=np.zeros(nodes, np.uint32),
         parent=integers(nodes),
         customer=np.zeros(nodes, np.uint32),
@@ -124,7 +131,6 @@ def desk_of(fleet: Fleet, habits: Habits) -> Desk:
         room=integers(nodes),
         seen=integers(words_for(fleet.vehicles)),
     )
-    return Desk(np.zeros(fleet.customers), offers, tree)
 
 
 def trail_of(fleet: Fleet) -> Trail:

@@ -13,7 +13,15 @@ from solver.problem import Problem
 from solver.stages.arrays import Visit, depot_last
 from solver.stages.breeding import Solution, is_among
 from solver.stages.penalties import Toll, Waiting
-from solver.stages.plans import archive_of, desk_of, map_of, plan_of, solutions_in, trail_of
+from solver.stages.plans import (
+    archive_of,
+    desk_of,
+    map_of,
+    plan_of,
+    solutions_in,
+    trail_of,
+    tree_of,
+)
 
 THOROUGH = 1000  # the first iterations finish even poor solutions, which may be alternatives
 
@@ -33,6 +41,7 @@ class Search:
         self.habits = Habits(*map(params.for_model, Habits._fields))
         self.plan, self.archive = plan_of(fleet, start), archive_of(fleet, kept)
         self.desk, self.trail = desk_of(fleet, self.habits), trail_of(fleet)
+        self.tree = tree_of(fleet, self.habits)
         self.waiting = Waiting(problem, fleet, params.for_model("shortage_rate"))
         self.toll = Toll(problem, self.area, self.plan) if problem.closed.any() else None
         self.rng, self.done, self.typical_leg = generator(seed, stream=1), 0, 0.0
@@ -48,7 +57,7 @@ class Search:
         )
         given = self.fleet, self.area, self.habits
         waiting, unvisited = anneal(
-            *given, self.plan, self.desk, self.trail, self.archive, heat, self.rng
+            *given, self.plan, self.desk, self.tree, self.trail, self.archive, heat, self.rng
         )
         self.done += iterations
         self.waiting.adapt(waiting / iterations, unvisited / iterations)

@@ -28,3 +28,20 @@ def test_a_study_can_name_a_sheets_depot(lab, depot):
         "stops.csv"
     )
     assert problem.payload.labels[0] == depot
+
+
+@pytest.mark.parametrize(
+    ("keys", "kinds"),
+    [
+        ({}, [False]),
+        ({"fixed": {"split": True}}, [True]),
+        ({"factors": {"split": [True, False]}}, [False, True]),
+        ({"fixed": {"split": True}, "baseline": {"polish": 9, "split": False}}, [False, True]),
+    ],
+)
+def test_a_study_compiles_for_its_kinds_of_delivery_before_any_run(monkeypatch, keys, kinds):
+    prepared = []
+    monkeypatch.setattr("solver.solving.prepare", lambda *_, split: prepared.append(split))
+    study = read_study({"problems": ["demo-1"], "factors": {"polish": [9, 99]}} | keys)
+    study.target.prepare(print)
+    assert prepared == kinds

@@ -2,17 +2,16 @@
 
 import numpy as np
 import pytest
-from numba import njit
 
 from solver import Params, Problem
 from solver.kernels import cost, insertion
-from solver.kernels.jit import OPTIONS
 from solver.kernels.lanes import padded
 from solver.stages.arrays import bit_set, decoder_of
 from solver.stages.genetic import visits_of
 from tests import twin
+from tests.solver.kernels.compiling import compiled
 
-total_cost = njit(**OPTIONS)(cost.total_cost)
+total_cost = compiled(cost.total_cost)
 
 
 def packed(genes):
@@ -138,5 +137,5 @@ def test_the_hull_is_scipys():
     from scipy.spatial import ConvexHull
 
     points, hull = np.random.default_rng(0).random((40, 2)), np.zeros(84, np.uint32)
-    corners = njit(insertion.convex_hull)(points, np.arange(40, dtype=np.uint32), 40, hull)
+    corners = compiled(insertion.convex_hull)(points, np.arange(40, dtype=np.uint32), 40, hull)
     assert sorted(hull[:corners]) == sorted(ConvexHull(points).vertices)

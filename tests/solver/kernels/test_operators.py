@@ -4,20 +4,19 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from numba import njit
 
 from solver import Params, load
 from solver.kernels import evolution, operators, selection
 from solver.kernels.chance import generator
 from solver.kernels.data import ELITE
 from solver.kernels.initial import populate
-from solver.kernels.jit import OPTIONS, _source_digest
+from solver.kernels.jit import _source_digest
 from solver.stages.arrays import decoder_of, integers
 from solver.stages.genetic import empty_population, rates_of, visits_of
 from tests import twin
+from tests.solver.kernels.compiling import compiled
 from tests.solver.kernels.test_decoding import packed
 
-compiled = njit(**OPTIONS)
 crossover, invert, mutate = map(compiled, (operators.crossover, operators.invert, operators.mutate))
 relative_fitness, select_parents = map(
     compiled, (selection.relative_fitness, selection.select_parents)

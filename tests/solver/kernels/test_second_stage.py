@@ -4,17 +4,18 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from numba import njit
 
 from solver import Params, Problem, check, load, solve
 from solver.kernels import chains
-from solver.kernels.jit import OPTIONS
+from solver.kernels.annealing import anneal
+from solver.solving import prepare
 from solver.stages.arrays import decoder_of, routes_of, split_penalty
 from solver.stages.plans import solutions_in
 from solver.stages.searching import Search
 from tests import twin
+from tests.solver.kernels.compiling import compiled
 
-deliver = njit(**OPTIONS)(chains.deliver)
+deliver = compiled(chains.deliver)
 
 
 def search_of(problem, params, start=()):
@@ -56,7 +57,7 @@ def test_chains_make_all_the_room_that_a_maximum_flow_does(seed):
     problem = Problem(demands=[0, *demands], capacity=capacity, distances=np.zeros((9, 9)))
     search = search_of(problem, Params(split=True, chain_length=8), [*visits, (0, 7, 0)])
     search.plan.owed[7], search.plan.waiting[7] = 30, True
-    deliver(search.plan, search.desk.tree, 0, 7)
+    deliver(search.plan, search.tree, 0, 7)
     assert_books_balance(search)
     most = twin.most_delivered(tours_in(search), capacity, demands)
     assert sum(demands) - search.plan.owed[7] == pytest.approx(most)
@@ -78,6 +79,25 @@ def test_the_books_balance_and_what_is_kept_costs_what_it_claims(seed):
     for visits, cost in zip(solutions_in(search.archive), claimed, strict=False):
         found = check(problem, routes_of(problem, visits), split=split, split_penalty=beta)
         assert found.cost == pytest.approx(cost)
+
+
+@pytest.mark.parametrize("split", [False, True])
+def test_preparing_readies_the_second_stage_that_a_run_uses_and_no_other(split, monkeypatch):
+    trees = []
+
+    def watched(*arguments):
+        trees.append(arguments[5])
+        return anneal(*arguments)
+
+    monkeypatch.setattr("solver.stages.searching.anneal", watched)
+    monkeypatch.setattr("solver.solving._ready", set())
+    prepare(polish=False, split=split)
+    assert not trees
+    prepare(polish=True, split=split)
+    assert {tree is not None for tree in trees} == {split}
+    ready = list(anneal.signatures)
+    solve(load("demo-3"), Params(split=split, generations=1, polish=10))
+    assert anneal.signatures == ready
 
 
 def test_a_route_passes_through_a_customer_once_where_rounding_makes_that_shorter():
