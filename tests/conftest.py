@@ -1,17 +1,27 @@
+import gc
 import os
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
-import matplotlib
 import pytest
 from hypothesis import settings
 
+from tests.commands import in_process
+
 ROOT = Path(__file__).parents[1]
 
-matplotlib.use("Agg")
+# Before NumPy and Matplotlib are imported. Our matrices are small, so further threads only spin.
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MPLBACKEND="Agg")
+gc.set_threshold(100_000)  # with so many modules loaded, each full collection is slow
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    """The solver's tests go first, so that one process compiles it before the others need it."""
+    items.sort(key=lambda item: not item.path.is_relative_to(ROOT / "tests/solver"))
 
 
 @pytest.fixture(autouse=True)
@@ -35,7 +45,13 @@ def reference(monkeypatch):
 
 @pytest.fixture
 def command(tmp_path):
-    """Run ``python -m ...`` in the test's folder."""
+    """Run ``python -m ...`` in the test's folder, within this process."""
+    return partial(in_process, tmp_path)
+
+
+@pytest.fixture
+def fresh_command(tmp_path):
+    """The same in a new Python, for tests of how one starts: its path, imports or streams."""
 
     def run(*words):
         call = [sys.executable, "-m", *map(str, words)]
@@ -44,3 +60,9 @@ def command(tmp_path):
         )
 
     return run
+
+
+@pytest.fixture
+def unrendered(monkeypatch):
+    """Figures are plotted but not rendered, which is most of the time that a report takes."""
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)

@@ -26,22 +26,26 @@ def blocks(page, language):
 
 
 @pytest.fixture
-def examples(command, tmp_path, monkeypatch):
+def examples(command, tmp_path, monkeypatch, unrendered):
     assert command("doe.examples").returncode == 0
     monkeypatch.chdir(tmp_path)
     return tmp_path / "configs"
 
 
-@pytest.mark.parametrize("name", ["screening", "surface", "race", "function", "command"])
-def test_an_example_study_runs(examples, name):
-    """With fewer runs than it asks for."""
-    values = from_file(examples / f"{name}.yaml").values
+def shorten(path):
+    """Leave the study with fewer and shorter runs than it asks for, made by one worker."""
+    values = from_file(path).values
     values |= {"race": {"budget": 300}} if "race" in values else {"replications": 2}
     if "generations" in values.get("fixed", {}):
-        values["fixed"]["generations"] = 10
-    (examples / "brief.yaml").write_text(json.dumps(values | {"confirm": {"replications": 2}}))
-    assert doe.run_study(examples / "brief.yaml", report=False)["status"].eq("ok").all()
-    assert "fresh seeds" in " ".join(analysis.analyse("results/brief").verdict)
+        values["fixed"]["generations"] = 3
+    path.write_text(json.dumps(values | {"confirm": {"replications": 2}, "jobs": 1}))
+
+
+@pytest.mark.parametrize("name", ["screening", "surface", "race", "function", "command"])
+def test_an_example_study_runs(examples, name):
+    shorten(examples / f"{name}.yaml")
+    assert doe.run_study(examples / f"{name}.yaml", report=False)["status"].eq("ok").all()
+    assert "fresh seeds" in " ".join(analysis.analyse(f"results/{name}").verdict)
 
 
 @pytest.mark.parametrize("name", ["search", "splits", "splits_timed"])
@@ -60,7 +64,7 @@ def shortened(name):
     brief = (
         {"generations": 2, "heuristic_rate": 0.5} if name == "comparison" else {"generations": 0}
     )
-    return values | {"fixed": values["fixed"] | brief, "replications": 1}
+    return values | {"fixed": values["fixed"] | brief, "replications": 1, "jobs": 1}
 
 
 def test_without_the_published_files_the_papers_study_falls_back_and_says_so(examples, capsys):
@@ -127,6 +131,8 @@ def test_the_examples_in_a_page_run(page, examples, command):
             r"`(\S+\.csv)`:\s+```csv\n" + re.escape(text), page.read_text(encoding="utf-8")
         )[1]
         Path(name).write_text(text, encoding="utf-8")
+    for name in ("function", "command"):
+        shorten(examples / f"{name}.yaml")
     Path(examples, "problems").mkdir()
     Path(examples, "problems/one.vrp").touch()
     for text in blocks(page, "yaml"):

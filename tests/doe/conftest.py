@@ -6,6 +6,7 @@ import psutil
 import pytest
 
 import doe
+from tests.commands import forked
 
 TARGET = """
 import random, time
@@ -53,6 +54,10 @@ class Lab:
             stderr=subprocess.PIPE,
             text=True,
         )
+
+    def fork(self, *words):
+        """Like ``start``, but at once: what this process has imported or patched stays so."""
+        return forked(self.folder, *words)
 
     def strays(self):
         """Other processes at work in the folder."""

@@ -27,7 +27,9 @@ def solver(lab):
     return [sys.executable, "solver.py", "my problems/a.txt", "--seed", "3", "--rate", "0.5"]
 
 
-def test_a_command_line_becomes_a_study_that_runs_and_gives_a_command_back(solver, command):
+def test_a_command_line_becomes_a_study_that_runs_and_gives_a_command_back(
+    solver, command, unrendered
+):
     assert command("agavrp", "init", *solver, "--time-limit", "60").returncode == 0
     done = command("agavrp", "run", "study.yaml")
     assert done.returncode == 0, done.stderr
@@ -82,8 +84,8 @@ def test_nothing_is_overwritten_and_a_command_needs_something_to_tune(solver):
     assert Path("study.yaml").read_text() == "mine"
 
 
-def test_the_command_names_its_words_and_suggests_the_nearest(command):
-    assert "usage: agavrp solve" in command("agavrp", "solve", "--help").stdout
-    done = command("agavrp", "rnu")
+def test_the_command_names_its_words_and_suggests_the_nearest(fresh_command):
+    assert "usage: agavrp solve" in fresh_command("agavrp", "solve", "--help").stdout
+    done = fresh_command("agavrp", "rnu")
     assert done.returncode == 2
     assert "did you mean 'run'?" in done.stderr

@@ -1,5 +1,5 @@
 import hashlib
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 import pandas as pd
@@ -7,6 +7,7 @@ import pytest
 
 import analysis
 from analysis.effects.estimability import describe
+from doe.designs.fractions import grid
 from doe.preview import design_details
 from doe.store.keys import canonical
 from doe.study.reading import read_study
@@ -152,7 +153,7 @@ def test_what_a_design_can_estimate_comes_from_its_settings(design):
 
 
 @pytest.mark.parametrize("kind", ["central-composite", "box-behnken", "sobol"])
-def test_a_planted_optimum_is_recovered_and_confirmed(lab, kind):
+def test_a_planted_optimum_is_recovered_and_confirmed(lab, kind, unrendered):
     lab.write(
         "target.py",
         "import math, random\ndef run(problem, s, seed):\n"
@@ -166,6 +167,11 @@ def test_a_planted_optimum_is_recovered_and_confirmed(lab, kind):
         pd.read_csv("out/confirmation.csv").groupby("confirm_role")["cost"].mean().idxmin()
         == "recommended"
     )
+
+
+@pytest.mark.parametrize("sizes", [[2, 3, 4], [1], [3, *[1] * 70, 2]])
+def test_a_grid_counts_with_the_last_factor_fastest(sizes):
+    assert list(map(tuple, grid(sizes))) == list(product(*map(range, sizes)))
 
 
 def test_the_full_design_reuses_the_runs_of_a_fraction_and_of_a_list(lab):

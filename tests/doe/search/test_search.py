@@ -156,7 +156,7 @@ def test_a_search_killed_ten_times_ends_as_an_undisturbed_one_does(lab, study):
     lab.write("s.yaml", json.dumps(lab.study(fixed={"pause": 0.01}, search={"budget": 160})))
     for _ in range(10):
         lab.calls()
-        with lab.start("doe.run", "s.yaml", "--out", "out", "--jobs", "2") as process:
+        with lab.fork("doe.run", "s.yaml", "--out", "out", "--jobs", "2") as process:
             lab.wait_for(
                 lambda: Path("calls.log").exists() and Path("calls.log").stat().st_size > 7
             )

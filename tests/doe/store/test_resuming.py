@@ -90,7 +90,7 @@ def test_twenty_kills_lose_and_double_nothing(lab):
     lab.write("s.yaml", json.dumps(lab.study(**study)))
     for kill in range(20):
         lab.calls()
-        with lab.start("doe.run", "s.yaml", "--out", "out", "--jobs", "2") as process:
+        with lab.fork("doe.run", "s.yaml", "--out", "out", "--jobs", "2") as process:
             process.stderr.readline()
             if kill % 4:  # the others die while the folder is being prepared
                 lab.wait_for(lab.calls)

@@ -99,7 +99,7 @@ def test_a_target_that_cannot_be_imported_is_bad_input(lab):
         lab.run()
 
 
-def test_a_target_may_be_called_solver_and_sit_beside_an_analysis_script(lab, command):
+def test_a_target_may_be_called_solver_and_sit_beside_an_analysis_script(lab, fresh_command):
     lab.write("solver.py", "from helper import run")
     lab.write(
         "helper.py",
@@ -107,7 +107,7 @@ def test_a_target_may_be_called_solver_and_sit_beside_an_analysis_script(lab, co
     )
     lab.write("analysis.py", "raise SystemExit(9)")
     lab.write("s.yaml", json.dumps(lab.study(target={"python": "solver.py:run"})))
-    done = command("doe.run", "s.yaml")
+    done = fresh_command("doe.run", "s.yaml")
     assert done.returncode == 0
     assert "chatter" not in done.stdout
 
