@@ -64,6 +64,10 @@ def shortened(name):
     brief = (
         {"generations": 2, "heuristic_rate": 0.5} if name == "comparison" else {"generations": 0}
     )
+    if name == "factorial":
+        values["problems"] = ["eilon-1", "eilon-6"]
+        values["fallback"] = values["fallback"][:2]
+        values["confirm"] |= {"replications": 2}
     return values | {"fixed": values["fixed"] | brief, "replications": 1, "jobs": 1}
 
 

@@ -105,9 +105,8 @@ def test_routes_are_three_optimal(customers):
     for seed in range(12):
         problem = twin.random_problem(seed, customers, 1)
         tour = one_route(problem)
-        best = min(
-            twin.length(problem.distances, other) for other in twin.three_opt_neighbours(tour)
-        )
+        others = np.array([[0, *other, 0] for other in twin.three_opt_neighbours(tour)])
+        best = problem.distances[others[:, :-1], others[:, 1:]].sum(axis=1).min()
         assert twin.length(problem.distances, tour) <= best + 1e-8
 
 
