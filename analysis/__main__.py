@@ -91,6 +91,11 @@ def _parser(name: str = NAME) -> argparse.ArgumentParser:
         help="a table's code page, such as cp1251, if it is not Unicode or Western",
     )
     add(
+        "--no-report",
+        action="store_true",
+        help="write the tables and best.json and print the answer, without the page and figures",
+    )
+    add(
         "--out",
         type=Path,
         metavar="DIR",
@@ -103,7 +108,7 @@ def _command(options: argparse.Namespace) -> str:
     """The command that repeats this analysis in the table's folder."""
     words, parser = ["python", "-m", "analysis", options.source.name], _parser()
     for name, value in vars(options).items():
-        if name not in ("source", "out") and value != parser.get_default(name):
+        if name not in ("source", "out", "no_report") and value != parser.get_default(name):
             words.append(f"--{name.replace('_', '-')}")
             if isinstance(value, dict):
                 value = f"par{value['par']:g}"
@@ -120,7 +125,7 @@ def main(words: list[str] | None = None, name: str = NAME) -> int:
     from analysis.findings import Findings, adjusted
     from analysis.report.files import REPORT_FILES
     from analysis.report.terminal import as_terminal_text
-    from analysis.report.writing import write_report
+    from analysis.report.writing import write_report, write_tables
 
     source, response = options.source, options.response or "cost"
     factors = options.factors
@@ -164,6 +169,10 @@ def main(words: list[str] | None = None, name: str = NAME) -> int:
         findings = Findings(experiment, options.order, options.ss_type)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
+    if options.no_report:
+        write_tables(findings, out)
+        print(repr(findings))
+        return 0
     page = write_report(findings, out)
     print(f"Report: {page}\n", file=sys.stderr, flush=True)
     print(as_terminal_text(findings))

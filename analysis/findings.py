@@ -17,7 +17,7 @@ from analysis.data.folders import read_folder
 from analysis.data.runs import failures_for, names
 from analysis.data.scoring import Failures
 from analysis.data.tuners import tuner_experiment
-from analysis.report import page, terminal, wording
+from analysis.report import terminal, wording
 
 
 class Findings(Evidence):
@@ -37,6 +37,8 @@ class Findings(Evidence):
         return terminal.answer_text(self, terminal.usable_width())
 
     def _repr_html_(self) -> str:
+        from analysis.report import page
+
         return page.for_notebook(self)
 
 
@@ -98,16 +100,15 @@ def adjusted(
     """The experiment with the user's choices in place of the study's."""
     factors = names(factors or experiment.factors)
     same = (factors, response) == (list(experiment.factors), experiment.response)
-    ranges = {name: given for name, given in experiment.continuous.items() if name in factors}
+    ranges = [name for name in experiment.continuous if name in factors]
     return replace(
         experiment,
         factors=factors,
         response=response,
         goal=goal or (experiment.goal if response == experiment.response else "minimize"),
-        conditional=[name for name in experiment.conditional if name in factors],
         failures=failures_for(response, experiment.failures) if failures is None else failures,
         scale=experiment.scale or "auto",
-        continuous={name: {} for name in names(continuous)} | ranges,
+        continuous=[*ranges, *names(continuous)],
         best_known=experiment.best_known if response == experiment.response else {},
         published=experiment.published if same else {},
         course=_course_for(experiment, same and goal in (None, experiment.goal)),

@@ -1,4 +1,4 @@
-"""Making the planned runs that the store does not have yet."""
+"""The loop that gives an engine's runs to workers, and stores what comes back."""
 
 import math
 import pickle
@@ -8,15 +8,16 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import starmap
-from pathlib import Path
 
 from agavrp.base.text import listed
 from analysis.for_studies import ROLE, setting_text
 from doe import progress
+from doe.engine.engine import Engine, Phase
+from doe.search.proposals import incumbent_of
 from doe.store import versions
 from doe.store.database import Store
-from doe.store.keys import Run
-from doe.store.table import RunTable
+from doe.store.results import ResultFiles
+from doe.study.runs import Run
 from doe.study.schema import SlurmSpec
 from doe.study.study import Study
 from doe.targets.base import Outcome, Target
@@ -103,15 +104,19 @@ def failure_text(run: Run, outcome: Outcome) -> str:
 
 
 class Executor(ExitStack):
-    """Workers start with the first new run, and end when this is closed."""
+    """Makes an engine's runs. Workers start with the first new run, and end when this is closed."""
 
-    def __init__(self, study: Study, store: Store, options: Options, folder: Path) -> None:
+    def __init__(self, engine: Engine, store: Store, options: Options, files: ResultFiles) -> None:
         super().__init__()
-        self.study, self.store, self.options, self.folder = study, store, options, folder
-        self.outcomes = usable(store, options.retry_failed, study.target)
+        self.engine = engine
+        self.study = engine.study
+        self.store = store
+        self.options = options
+        self.files = files
         self.has_worked = False
         self.watch: FolderWatch | None = None
-        self.made, self.longest_run = 0, 0.0
+        self.made = 0
+        self.longest_run = 0.0
 
     @cached_property
     def backend(self) -> backends.Backend:
@@ -124,19 +129,12 @@ class Executor(ExitStack):
         if options.scheduler:
             return self.enter_context(backends.cluster(job, options.scheduler, options.say))
         if options.slurm:
-            logs = self.folder / "slurm"
+            logs = self.files.folder / "slurm"
             return self.enter_context(backends.on_slurm(job, options.slurm, logs, options.say))
         target.prepare(options.say)
         return self.enter_context(backends.local(job, options.jobs))
 
-    def start_if_needed(self, runs: list[Run]) -> None:
-        """So that a target or a cluster that cannot be reached is found out before the folder is
-        changed.
-        """
-        if any(run.key not in self.outcomes for run in runs):
-            _ = self.backend
-
-    def begin(self) -> None:
+    def _begin(self) -> None:
         """Note in the store what the coming runs are made with."""
         self.store.begin(self.study)
         if isinstance(self.study.target, PythonTarget):
@@ -148,10 +146,12 @@ class Executor(ExitStack):
         if outcome.imported and isinstance(target, PythonTarget):
             versions.record(target, self.store, outcome.imported)
         self.store.add(run, outcome, ROLE in run.tags)
-        self.outcomes[run.key] = target.within_cutoff(outcome)
+        counted = target.within_cutoff(outcome)
+        self.engine.tell(run, counted)
+        self.files.append(run, counted)
         self.made += 1
         self.longest_run = max(self.longest_run, outcome.seconds)
-        return self.outcomes[run.key]
+        return counted
 
     def _warn_of_shared_files(self, is_last: bool) -> None:
         """Once, and even in a quiet study, since costs may be wrong."""
@@ -178,39 +178,52 @@ class Executor(ExitStack):
         }
         return Task(number, run.problem, run.setting | fixed, run.seed)
 
-    def complete(self, runs: list[Run], table: RunTable, shown: progress.Progress) -> None:
-        """Add the runs to the table, making in a seeded random order those that are new."""
-        table.runs += runs
-        new = [run for run in runs if run.key not in self.outcomes]
-        if len(new) < len(runs) or not self.made or len(table.runs) == len(runs):
-            table.rewrite()
-        if not new:
-            return
-        target = self.study.target
-        self.has_worked = self.has_worked or any(
-            not target.failed(outcome) for _, outcome in table.finished()
-        )
-        random.Random(self.study.spec.seed).shuffle(new)
-        try:
-            with closing(self.backend(starmap(self._task, enumerate(new)))) as arrivals:
-                for done, (number, arrived) in enumerate(arrivals, 1):
-                    run = new[number]
-                    outcome = self._keep(run, arrived)
-                    table.append(run, outcome)
-                    self.has_worked |= not target.failed(outcome)
-                    shown.advance(target.failed(outcome))
-                    self._warn_of_shared_files(done == len(new))
-                    if not self.has_worked and shown.done < shown.total:
-                        self._stop_if_broken(table, new, run)
-        except BaseException:
-            table.rewrite()
-            raise
-
-    def _stop_if_broken(self, table: RunTable, new: list[Run], last: Run) -> None:
-        has_enough = len(table.runs) >= FIRST_RUNS
-        if has_enough and all(early.key in self.outcomes for early in new[:FIRST_RUNS]):
+    def _stop_if_broken(self, first: list[Run], last: Run) -> None:
+        outcomes = self.engine.outcomes
+        has_enough = len(self.engine.tuning.runs) >= FIRST_RUNS
+        if has_enough and all(run.key in outcomes for run in first):
             raise StudyError(
                 f"Stopped: the first {FIRST_RUNS} runs all failed."
-                f" {failure_text(last, self.outcomes[last.key])}\nOnce that is mended, add"
+                f" {failure_text(last, outcomes[last.key])}\nOnce that is mended, add"
                 f" {self.options.spelt('retry_failed')} to run them again."
             )
+
+    def _make(self, runs: list[Run], shown: progress.Progress) -> None:
+        """Make the runs in a seeded random order."""
+        target = self.study.target
+        self.has_worked = self.has_worked or any(
+            not target.failed(outcome) for _, outcome in self.engine.tuning.finished()
+        )
+        random.Random(self.study.spec.seed).shuffle(runs)
+        with closing(self.backend(starmap(self._task, enumerate(runs)))) as arrivals:
+            for done, (number, arrived) in enumerate(arrivals, 1):
+                failed = target.failed(self._keep(runs[number], arrived))
+                self.has_worked |= not failed
+                shown.advance(failed)
+                self._warn_of_shared_files(done == len(runs))
+                if not self.has_worked and shown.done < shown.total:
+                    self._stop_if_broken(runs[:FIRST_RUNS], runs[number])
+
+    def _make_phase(self, runs: list[Run]) -> list[Run]:
+        """Make these runs and the rest of their phase; return the first runs of the next."""
+        engine, study, phase = self.engine, self.study, self.engine.phase
+        title, total = phase.capitalize(), len(runs)
+        if phase == Phase.TUNING:
+            title = "Search" if study.search else "Race" if study.race else "Runs"
+            total += study.most_runs - len(engine.tuning.runs)
+        with progress.shown(title, total, self.options.quiet) as shown:
+            while runs and engine.phase == phase:
+                if phase == Phase.TUNING:
+                    shown.best = setting_text(incumbent_of(engine.proposals) or {})
+                self._make(runs, shown)
+                runs = engine.ask()
+                self.files.save()
+        return runs
+
+    def run(self) -> None:
+        if runs := self.engine.ask():
+            _ = self.backend  # a target or cluster out of reach is found before the folder changes
+        self._begin()
+        self.files.save()
+        while runs:
+            runs = self._make_phase(runs)

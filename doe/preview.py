@@ -15,15 +15,14 @@ from agavrp.space.factors import Factor
 from agavrp.space.levels import label
 from analysis import for_studies
 from analysis.for_studies import coded
-from doe.executor import Options, usable
+from doe.engine import confirmation
+from doe.engine.engine import Engine, tuning_batches
+from doe.executor import Options
 from doe.progress import duration
-from doe.search import confirmation
-from doe.search.batches import batches, runs_of
-from doe.search.history import History
-from doe.search.pacing import pace_of
+from doe.search.proposals import Stage
+from doe.search.schedule import schedule_of
 from doe.store.database import Origin, Store, context_of
-from doe.store.keys import Run
-from doe.store.proposals import Journal, Stage
+from doe.study.runs import Run
 from doe.study.study import Study
 
 _ROMAN = {5: "V", 6: "VI", 7: "VII", 8: "VIII"}
@@ -114,7 +113,7 @@ def _size(study: Study, options: Options) -> Iterator[str]:
             f"{name}: a search of {plural(len(study.factors), 'factor')} on {problems}, in"
             f" {study.most_runs:,} runs."
         )
-        size = pace_of(study).runs
+        size = schedule_of(study).runs
         more = " A larger 'round' would use them all." if _workers(options) > size else ""
         yield (
             f"It proposes {plural(size, 'run')} at a time, which keeps up to"
@@ -139,12 +138,22 @@ def _unused(study: Study, store: Store, in_use: set[str]) -> Counter[str]:
     return unused
 
 
-def _reuse(study: Study, store: Store, journal: Journal, options: Options) -> Iterator[str]:
-    """A race or a search is known only as far as its journal goes."""
-    outcomes = usable(store, options.retry_failed, study.target)
-    runs = [run for batch in batches(study, outcomes, journal, replay_only=True) for run in batch]
+def _earlier_runs(engine: Engine) -> list[Run]:
+    from doe.search.history import History
+    from doe.search.rounds import runs_of
+
+    history = History(engine.study, engine.outcomes)
+    earlier = [each for each in engine.proposals if each.stage == Stage.EARLIER]
+    return [run for each in earlier for run in runs_of(each, history, 0)]
+
+
+def _reuse(engine: Engine, store: Store, options: Options) -> Iterator[str]:
+    """How many runs are reused. A race or a search is known only as far as its journal goes."""
+    study, outcomes, proposals = engine.study, engine.outcomes, engine.proposals
+    batches = tuning_batches(study, outcomes, proposals, replay_only=True)
+    runs = [run for batch in batches for run in batch]
     is_open = (study.race or study.search) and not any(
-        each.stage == Stage.END for each in journal.done
+        each.stage == Stage.END for each in proposals
     )
     unplanned = study.most_runs - len(runs) if is_open else 0
     new = [run for run in runs if run.key not in outcomes]
@@ -156,13 +165,7 @@ def _reuse(study: Study, store: Store, journal: Journal, options: Options) -> It
     counts = f"{len(runs) - len(new):,} reused, {to_make} new."
     yield f"{counts} {_time_left(new, unplanned, seconds, options)}" if new or unplanned else counts
 
-    history = History(study, outcomes)
-    earlier = [
-        run
-        for each in journal.done
-        if each.stage == Stage.EARLIER
-        for run in runs_of(each, history, 0)
-    ]
+    earlier = _earlier_runs(engine) if study.search else []
     if earlier:
         yield (
             f"It also learns from {plural(len(earlier), 'stored run')}, which cost none of the"
@@ -173,14 +176,15 @@ def _reuse(study: Study, store: Store, journal: Journal, options: Options) -> It
             yield f"{plural(count, 'stored run')} kept but not reused: {why}."
 
 
-def outline(study: Study, store: Store, journal: Journal, options: Options) -> Iterator[str]:
+def outline(engine: Engine, store: Store, options: Options) -> Iterator[str]:
+    study = engine.study
     yield from _size(study, options)
     if slurm := options.slurm:
         yield f"On Slurm: up to {plural(slurm.jobs, 'job')} of {plural(slurm.cores, 'core')}."
     yield from study.document.notes + study.design.notes
     if study.design.forbidden:
         yield from (f"  {line}" for line in _estimable(study))
-    yield from _reuse(study, store, journal, options)
+    yield from _reuse(engine, store, options)
     if study.confirm:
         yield f"Then up to {confirmation.most_runs(study):,} confirmation runs on fresh seeds."
 

@@ -22,6 +22,11 @@ def _parser(name: str) -> argparse.ArgumentParser:
     add(
         "--dry-run", action="store_true", help="say what would run and what the design can estimate"
     )
+    add(
+        "--no-report",
+        action="store_true",
+        help="write the tables and best.json and print the answer, without the page and figures",
+    )
     add("--retry-failed", action="store_true", help="run again what failed or timed out")
     add("--scheduler", metavar="ADDRESS", help="send the runs to this Dask scheduler")
     add(
@@ -39,7 +44,6 @@ def main(words: list[str] | None = None, name: str = "python -m doe.run") -> int
     from agavrp.base.text import printable
     from analysis import for_studies
     from doe import executor, preview, wiring
-    from doe.search.earlier import journal_of
     from doe.store.folder import folder_for, store_of
     from doe.study.reading import read_study
 
@@ -53,18 +57,23 @@ def main(words: list[str] | None = None, name: str = "python -m doe.run") -> int
             notes = executor.settle_target(study, stored, options)
             lines = [
                 study.fallback_notice,
-                *preview.outline(study, stored, journal_of(study, folder, stored), options),
+                *preview.outline(
+                    wiring.engine_for(study, folder, stored, options), stored, options
+                ),
                 *notes,
                 *preview.design_details(study),
             ]
         print(*map(printable, filter(None, [*lines, f"Results would go to {folder}."])), sep="\n")
         return 0
     try:
-        done = wiring.conduct(study, folder, options, report=True)
+        report = for_studies.write_tables if given.no_report else for_studies.write_report
+        done = wiring.conduct(study, folder, options, report)
     except executor.StudyError as error:
         options.say(str(error))
         return 1
-    if done.findings:
+    if done.findings and given.no_report:
+        print(repr(done.findings), flush=True)
+    elif done.findings:
         options.say(f"Report: {folder / 'report.html'}\n")
         print(for_studies.as_terminal_text(done.findings), flush=True)
     if study.fallback_notice:

@@ -6,7 +6,7 @@ import math
 import os
 import signal
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -18,28 +18,25 @@ import pandas as pd
 from agavrp.base.errors import InputError
 from agavrp.base.text import plural
 from analysis import for_studies
-from doe import progress, stages
-from doe.executor import Executor, Options, failure_text, settle_target
+from doe import progress
+from doe.engine.engine import Engine
+from doe.executor import Executor, Options, failure_text, settle_target, usable
+from doe.next_study import write_next
 from doe.preview import outline
-from doe.search.earlier import journal_of
-from doe.search.next_study import write_next
+from doe.store.database import Store
 from doe.store.folder import claimed, folder_for, store_of
-from doe.store.keys import Run
-from doe.store.locked_files import (
-    PatientTable,
-    catch_up,
-    findings_of,
-    out_of_date,
-    write_unless_held,
-)
-from doe.store.record import frame_attributes, write_record
+from doe.store.journal import stored_proposals
+from doe.store.locked_files import out_of_date, write_unless_held
+from doe.store.results import ResultFiles
 from doe.study.reading import read_study
+from doe.study.runs import Run
 from doe.study.schema import SlurmSpec
 from doe.study.study import Study
 from doe.targets.base import Outcome
 from doe.workers.answers import infinite_reason
 
 MAX_JOBS = 1024
+Report = Callable[["for_studies.Findings", Path], object]
 
 
 class Completed(NamedTuple):
@@ -108,7 +105,14 @@ def _closing_words(
         )
 
 
-def conduct(study: Study, folder: Path, options: Options, report: bool) -> Completed:
+def engine_for(study: Study, folder: Path, store: Store, options: Options) -> Engine:
+    """The study's engine, with all that the folder holds of it."""
+    outcomes = usable(store, options.retry_failed, study.target)
+    return Engine(study, outcomes, stored_proposals(study, folder, store))
+
+
+def conduct(study: Study, folder: Path, options: Options, report: Report | None) -> Completed:
+    """Make the runs that the folder lacks, and have ``report`` write the findings there."""
     say = options.say
     with (
         _stoppable(folder, options),
@@ -116,40 +120,30 @@ def conduct(study: Study, folder: Path, options: Options, report: bool) -> Compl
         store_of(study, folder, writing=True) as stored,
     ):
         notes = settle_target(study, stored, options)
-        journal = journal_of(study, folder, stored)
+        engine = engine_for(study, folder, stored, options)
         for line in filter(
-            None, [study.fallback_notice, *outline(study, stored, journal, options), *notes]
+            None, [study.fallback_notice, *outline(engine, stored, options), *notes]
         ):
             say(line)
-        with Executor(study, stored, options, folder) as executor:
-            tuning, confirming = tables = [
-                PatientTable(folder / name, study.factors, executor.outcomes)
-                for name in ("runs.csv", "confirmation.csv")
-            ]
-            stages.tune(executor, journal, tuning, folder)
-            has_results = any(outcome.status == "ok" for _, outcome in tuning.finished())
-            mark_finished = partial(write_record, study, folder, journal, finished=True)
-            if study.confirm and has_results:
-                stages.confirm(
-                    executor, confirming, partial(findings_of, folder, tables), mark_finished
-                )
-        mark_finished()
-        held = catch_up(tables)
-        findings = findings_of(folder, tables) if report and has_results else None
-        if findings:
-            held += write_unless_held(partial(for_studies.write_report, findings), folder)
+        files = ResultFiles(engine, folder)
+        try:
+            with Executor(engine, stored, options, files) as executor:
+                executor.run()
+        finally:
+            held = files.close()
+        findings = engine.findings() if report and engine.has_results else None
+        if report and findings:
+            held += write_unless_held(partial(report, findings), folder)
             write_next(study, findings, folder)
         if held:
             progress.say(out_of_date(held, options.again))
 
-    finished = tuning.finished() + confirming.finished()
-    for line in _closing_words(study, finished, has_results, options):
+    finished = engine.tuning.finished() + engine.confirmation.finished()
+    for line in _closing_words(study, finished, engine.has_results, options):
         say(line)
-    frame = tuning.frame()
-    frame.attrs = frame_attributes(study, journal)
     failed = any(study.target.failed(outcome) for _, outcome in finished)
     timed_out = any(outcome.status == "timeout" for _, outcome in finished)
-    return Completed(frame, findings, (has_results or timed_out) and not failed)
+    return Completed(engine.frame(), findings, (engine.has_results or timed_out) and not failed)
 
 
 def run_study(
@@ -179,9 +173,8 @@ def run_study(
         slurm_for(resolved, slurm, scheduler),
         from_python=True,
     )
-    runs = conduct(
-        resolved, folder_for(resolved, None if out is None else Path(out)), options, report
-    ).runs
+    folder = folder_for(resolved, None if out is None else Path(out))
+    runs = conduct(resolved, folder, options, for_studies.write_report if report else None).runs
     if resolved.fallback_notice:
         options.say(resolved.fallback_notice)
     return runs

@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
 from typing import Annotated, Any
 
 from pydantic import Field
 
+from agavrp.base.errors import InputError
 from agavrp.base.specs import Finite, Spec
 from agavrp.space.expressions import Expression
-from agavrp.space.levels import as_numbers, is_number, label
+from agavrp.space.levels import as_numbers, is_number, label, number_if_same
 
 RESERVED = (
     "problem",
@@ -28,6 +29,7 @@ RESERVED = (
 )
 
 MAX_LEVELS = 10_000  # taken from a range
+DECADES = 2  # positive levels that span this many may be on a log axis
 
 Setting = dict[str, Any]  # it lacks the factors that are inactive
 
@@ -41,8 +43,21 @@ class RangeSpec(Spec):
     step: Annotated[Finite, Field(gt=0)] | None = None
 
 
-def _between(low: float, high: float, log: bool, share: float) -> float:
+def between(low: float, high: float, log: bool, share: Any) -> Any:
+    """The value, or the array of values, a ``share`` of the way from ``low`` to ``high``."""
     return low * (high / low) ** share if log else low + (high - low) * share
+
+
+def _spans_decades(levels: list[float]) -> bool:
+    """Whether sorted levels cover two decades, and lie more evenly on a log axis."""
+    if len(levels) < 3 or levels[0] <= 0 or levels[-1] / levels[0] < 0.99 * 10**DECADES:
+        return False
+
+    def unevenness(axis: list[float]) -> float:
+        shares = [(value - axis[0]) / (axis[-1] - axis[0]) for value in axis]
+        return sum(abs(share - place / (len(axis) - 1)) for place, share in enumerate(shares))
+
+    return unevenness(list(map(math.log, levels))) < unevenness(levels)
 
 
 class Steps(Sequence[Any]):
@@ -69,9 +84,10 @@ class Steps(Sequence[Any]):
 
 @dataclass(frozen=True)
 class Factor:
-    """It has ``levels``, or a ``span``, or both if the span says how many levels to take from it.
+    """One parameter of the target, as designs, the search and the analysis all see it.
 
-    With ``when``, it is active only where that holds.
+    It has ``levels``, or a ``span``, or both if the span says how many levels to take from it. With
+    ``when``, it is active only where that holds.
     """
 
     name: str
@@ -87,25 +103,63 @@ class Factor:
         """The levels in an order that does not depend on how they were listed."""
         return list(self._ordered)
 
+    @property
+    def is_ordinal(self) -> bool:
+        """Whether neighbouring values behave alike: it is a range, or four or more numbers."""
+        return not self.levels or (len(self.levels) > 3 and all(map(is_number, self.levels)))
+
+    @cached_property
+    def _by_label(self) -> dict[str, Any]:
+        return {label(level): level for level in self.levels}
+
+    def level_named(self, text: str) -> Any:
+        """The level that a table writes as this text. A baseline's may lie outside the factor."""
+        if text in self._by_label:
+            return self._by_label[text]
+        number = number_if_same(text)
+        if not is_number(number):
+            return text
+        if self.levels or not self.span:
+            return next((own for own in self.levels if is_number(own) and own == number), number)
+        if not self.span.integer:
+            return float(number)
+        return number if number % 1 else int(number)
+
+    def as_range(self) -> "Factor":
+        """The factor with every value between its ends. Levels that span decades get a log axis."""
+        if self.span:
+            return replace(self, levels=())
+        try:
+            values = sorted(map(float, self.levels))
+        except (TypeError, ValueError):
+            values = [math.nan]
+        if not all(map(math.isfinite, values)):
+            raise InputError(
+                f"factor {self.name!r} cannot be continuous: not all its levels are numbers"
+            )
+        is_whole = not any(value % 1 for value in values)
+        span = RangeSpec(
+            low=values[0], high=values[-1], log=_spans_decades(values), integer=is_whole
+        )
+        return replace(self, levels=(), span=span)
+
     @cached_property
     def steps(self) -> Steps | None:
         return Steps(self.span, self.span.step) if self.span and self.span.step else None
 
-    def at(self, share: float) -> float:
-        """The value a ``share`` of the way through the range: the nearest step, or to six
-        digits.
-        """
+    def at(self, share: float, digits: int = 6) -> float:
+        """The value a ``share`` of the way through the range: to a step, or to some digits."""
         assert self.span
         low, high = self.span.low, self.span.high
-        value = _between(low, high, self.span.log, share)
+        value = between(low, high, self.span.log, share)
         if self.steps:
             return self.steps.nearest(value)
         if self.span.integer:
             return math.floor(value + 0.5 + 1e-9)
         if share in (0, 1):
             return high if share else low
-        digits = 5 - math.floor(math.log10(min(value, high - low) if self.span.log else high - low))
-        return min(max(round(value, digits), low), high) + 0.0
+        size = min(value, high - low) if self.span.log else high - low
+        return min(max(round(value, digits - 1 - math.floor(math.log10(size))), low), high) + 0.0
 
     def spaced(self, count: int) -> list[Any]:
         """``count`` levels evenly through the range; fewer if whole numbers or steps run out."""
@@ -127,7 +181,7 @@ class Factor:
             return self._ordered[min(int(share * len(self.levels)), len(self.levels) - 1)]
         if not (self.steps or self.span.integer):
             return self.at(share)
-        value = _between(*self._reach, self.span.log, share)
+        value = between(*self._reach, self.span.log, share)
         if self.steps:
             return self.steps.nearest(value)
         return int(min(max(math.floor(value + 0.5 + 1e-9), self.span.low), self.span.high))

@@ -24,3 +24,14 @@ def label(level: Any) -> str:
 
 def is_number(level: Any) -> bool:
     return isinstance(level, int | float) and not isinstance(level, bool)
+
+
+def number_if_same(text: str) -> Any:
+    """The number that is written as this very text, or else the text."""
+    for kind in (int, float):
+        try:
+            if str(number := kind(text)) == text and math.isfinite(number):
+                return number
+        except (ValueError, OverflowError):
+            continue
+    return text

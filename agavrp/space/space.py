@@ -27,6 +27,7 @@ class Space:
     ) -> None:
         self.factors, self.forbidden, self.fixed = list(factors), list(forbidden), dict(fixed or {})
         self.names = [factor.name for factor in factors]
+        self.by_name = dict(zip(self.names, factors, strict=True))
         self.conditional = [factor.name for factor in factors if factor.when]
         self.parents = {factor.name: self.factors_in(factor.when) for factor in factors}
         self.parents_first = list(TopologicalSorter(self.parents).static_order())
@@ -73,6 +74,16 @@ class Space:
 
     def allows(self, setting: Setting) -> bool:
         return self.broken_rule(setting) is None
+
+    def has(self, setting: Setting) -> bool:
+        """Whether the setting is allowed, and has one of its own levels for each active factor."""
+        is_whole = all(
+            factor.has(setting[factor.name])
+            if factor.name in setting
+            else not self.is_active(factor.name, setting)
+            for factor in self.factors
+        )
+        return is_whole and self.allows(setting)
 
     def _drawn(self, shares: Sequence[float]) -> dict[str, Any]:
         pairs = zip(self.factors, shares, strict=True)

@@ -1,12 +1,12 @@
 """The one setting to use, once the confirmation has had its say."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from analysis.advice.recommendation import Basis, Recommendation, active_levels
 from analysis.data.columns import BASELINE, STUDY
-from analysis.data.experiment import Experiment
 from analysis.data.levels import row_of, setting_at
 from analysis.ranking.confirmation import Gains
 
@@ -19,8 +19,8 @@ class Answer(NamedTuple):
     rival: dict[str, Any] | None = None  # that best rival
 
 
-def _setting(gains: Gains, row: int, given: Experiment) -> dict[str, Any]:
-    return active_levels(setting_at(gains.settings, row), given.conditional)
+def _setting(gains: Gains, row: int, conditional: list[str]) -> dict[str, Any]:
+    return active_levels(setting_at(gains.settings, row), conditional)
 
 
 def _rows_of(gains: Gains, row: int) -> list[dict[str, Any]]:
@@ -40,7 +40,12 @@ def _pick(passed: pd.DataFrame, own: int | None) -> int:
     )
 
 
-def answer_of(proposed: Recommendation, gains: Gains | None, given: Experiment) -> Answer:
+def answer_of(
+    proposed: Recommendation,
+    gains: Gains | None,
+    baseline: Mapping[str, Any] | None,
+    conditional: list[str],
+) -> Answer:
     """A candidate passes if its gain on the study's problems is confirmed, and it is not shown to
     lose on the holdout.
     """
@@ -57,21 +62,19 @@ def answer_of(proposed: Recommendation, gains: Gains | None, given: Experiment) 
         chosen = (
             proposed
             if row == own
-            else Recommendation(_setting(gains, row, given), Basis.CONFIRMATION)
+            else Recommendation(_setting(gains, row, conditional), Basis.CONFIRMATION)
         )
         return Answer(chosen._replace(was_run=True), _rows_of(gains, row))
-    if gains.reference == BASELINE and given.baseline is not None:
+    if gains.reference == BASELINE and baseline is not None:
         row = here["gain"].idxmax()
         return Answer(
-            Recommendation(dict(given.baseline), Basis.BASELINE),
+            Recommendation(dict(baseline), Basis.BASELINE),
             _rows_of(gains, row),
-            _setting(gains, row, given),
+            _setting(gains, row, conditional),
         )
     if own in here.index and here.loc[own, "high"] < 0:  # it lost to the first leader
         return Answer(
-            Recommendation(
-                active_levels(gains.reference_setting, given.conditional), Basis.CONFIRMATION
-            ),
+            Recommendation(active_levels(gains.reference_setting, conditional), Basis.CONFIRMATION),
             [],
         )
     return Answer(proposed._replace(was_run=True), [])

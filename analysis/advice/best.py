@@ -13,13 +13,15 @@ _OPEN = ("problem", "seed", "scratch")  # these stay placeholders
 
 
 def _command(command: str | list[str], setting: dict[str, Any], given: Experiment) -> list[str]:
-    names = list(dict.fromkeys([*given.levels, *given.fixed, *_OPEN, "python"]))
+    assert given.space
+    names = list(dict.fromkeys([*given.space.names, *given.fixed, *_OPEN, "python"]))
     words = template.words_of([command] if isinstance(command, str) else command, names)
     values = {name: f"{{{name}}}" for name in _OPEN} | {"python": "python"} | setting
     switches = [
-        name
-        for name, levels in given.levels.items()
-        if any(re.match(r"--?[^\W\d]", text) for text in levels)
+        factor.name
+        for factor in given.space.factors
+        for level in (*factor.levels, (given.baseline or {}).get(factor.name))
+        if re.match(r"--?[^\W\d]", str(level))
     ]
     return [word.filled(values) for word in template.active(words, values, switches)]
 
@@ -55,7 +57,7 @@ def best_of(factors: dict[str, Any], is_baseline: bool, given: Experiment) -> di
     """``command`` is None for a function, the routing solver or a table of runs."""
     fixed = {**given.fixed, **given.baseline_fixed} if is_baseline else given.fixed
     setting, command = {**factors, **fixed}, None
-    is_whole = list(given.factors) == list(given.levels)
+    is_whole = given.space and list(given.factors) == given.space.names
     if is_whole and given.target.get("command"):
         command = _command(given.target["command"], setting, given)
     elif is_whole and given.target.get("irace"):

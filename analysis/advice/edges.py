@@ -7,14 +7,14 @@ import numpy as np
 from scipy import stats
 
 from analysis.data.risk import ALPHA
+from analysis.effects.axes import Axis, Continuous
 from analysis.effects.errors import widest_spread
-from analysis.effects.factors import Continuous, Factor
 from analysis.effects.fitted import Effects
 from analysis.effects.means import marginal_rows
 from analysis.effects.searched import Searched
 
 
-def _quantities(factor: Factor, is_range: bool) -> np.ndarray | None:
+def _quantities(factor: Axis) -> np.ndarray | None:
     """The factor's values in order, if there are three or more and they measure something.
 
     Whole numbers that count up from 0 or 1 may be a flag or the codes of categories, unless they
@@ -29,7 +29,11 @@ def _quantities(factor: Factor, is_range: bool) -> np.ndarray | None:
         return None
     values = np.array(levels, float)
     may_be_codes = values[0] in (0, 1) and (np.diff(values) == 1).all()
-    return None if (may_be_codes and not is_range) or (np.diff(values) <= 0).any() else values
+    return (
+        None
+        if (may_be_codes and not factor.factor.span) or (np.diff(values) <= 0).any()
+        else values
+    )
 
 
 def _is_limit(values: np.ndarray, upward: bool, whole: bool) -> bool:
@@ -48,12 +52,12 @@ def _slope_weights(values: np.ndarray) -> np.ndarray:
     return np.linalg.inv(np.vander((axis - axis[2]) / (axis[2] - axis[0]), 3))[1]
 
 
-def beyond(effects: Effects | Searched, place: int, level: Any, is_range: bool) -> int:
+def beyond(effects: Effects | Searched, place: int, level: Any) -> int:
     """1 or −1 if ``level`` is the highest or lowest, and the response is clearly still improving
     there; else 0.
     """
-    factor = effects.space.factors[place]
-    values = _quantities(factor, is_range)
+    factor = effects.coding.axes[place]
+    values = _quantities(factor)
     if values is None or not isinstance(level, numbers.Real):
         return 0
     is_curved = isinstance(factor, Continuous)
@@ -61,7 +65,9 @@ def beyond(effects: Effects | Searched, place: int, level: Any, is_range: bool) 
     if not upward and float(level) > (values[1] if is_curved else values[0]):
         return 0
     if _is_limit(
-        values, upward, factor.integer if isinstance(factor, Continuous) else not (values % 1).any()
+        values,
+        upward,
+        factor.span.integer if isinstance(factor, Continuous) else not (values % 1).any(),
     ):
         return 0
     last = np.arange(len(values))[-3:] if upward else np.arange(3)[::-1]
@@ -75,9 +81,9 @@ def beyond(effects: Effects | Searched, place: int, level: Any, is_range: bool) 
     else:
         model = effects.model
         row = weights @ marginal_rows(model, {place: positions})
-        variance, free = widest_spread(effects.errors, np.nan_to_num(row)[None])
+        variance, df = widest_spread(effects.errors, np.nan_to_num(row)[None])
         is_clear = (
             row @ model.fit.coefficients
-            < -stats.t.isf(ALPHA / 2, free) * np.sqrt(variance[0, 0]) - 1e-9 * model.response.std()
+            < -stats.t.isf(ALPHA / 2, df) * np.sqrt(variance[0, 0]) - 1e-9 * model.response.std()
         )
     return (1 if upward else -1) if is_clear else 0

@@ -15,11 +15,13 @@ from analysis.data.experiment import Experiment
 from analysis.data.levels import row_of, setting_at
 from analysis.data.runs import checked, with_shared_seed
 from analysis.data.scales import rescaled
+from analysis.data.spaces import factors_of
 from analysis.effects import means
 from analysis.effects.diagnostics import diagnose
 from analysis.effects.fitted import Effects
 from analysis.effects.importance import judged_factors
 from analysis.effects.searched import Searched
+from analysis.effects.terms import Coding
 from analysis.ranking import ablation, confirmation, nac
 from analysis.ranking.comparison import Comparison
 from analysis.ranking.own_gain import own_gain
@@ -55,7 +57,9 @@ class Evidence:
         if given.is_search and given.course:
             # Forbidden settings tie factors to each other, so that their start is not at random.
             rounds = 0 if given.constrained else given.course["start_rounds"]
-            self.searched = Searched(self.runs, given.continuous, given.conditional, rounds)
+            self.searched = Searched(
+                self.runs, Coding(self.runs.settings, given.space, given.continuous), rounds
+            )
         leaders = given.course["leaders"] if given.course and runs.race_round is not None else []
         winner = row_of(self.runs.settings, leaders[-1][1]) if leaders else None
         expected = partial(getattr, self.searched, "expected") if self.searched else None
@@ -71,7 +75,7 @@ class Evidence:
             count = given.course["start_rounds"] if given.course else 1
             sample = with_shared_seed(sample.only(rounds < rounds.min() + count))
         return Effects(
-            sample, given.continuous, given.conditional, self._scale, self._order, self._ss_type
+            sample, given.space, given.continuous, self._scale, self._order, self._ss_type
         )
 
     @property
@@ -131,14 +135,20 @@ class Evidence:
     def repeatability(self) -> Repeatability | None:
         return repeatability(self.standings.runs, self.standings.cells)
 
+    @cached_property
+    def conditional(self) -> list[str]:
+        """The factors whose empty cells mean that they are inactive."""
+        coding = self.surface.coding
+        factors = factors_of(self.runs.settings, self.experiment.space)
+        return [
+            factor.name
+            for place, factor in enumerate(factors)
+            if factor.when or place in coding.conditional
+        ]
+
     def setting(self, row: int) -> dict[str, Any]:
-        """One that was run, without its inactive factors."""
-        space = self.surface.space
-        conditional = {
-            *self.experiment.conditional,
-            *(space.factors[place].name for place in space.conditional),
-        }
-        return active_levels(setting_at(self.runs.settings, row), conditional)
+        """A setting that was run, without its inactive factors."""
+        return active_levels(setting_at(self.runs.settings, row), self.conditional)
 
     @cached_property
     def proposed(self) -> Recommendation:
@@ -149,16 +159,13 @@ class Evidence:
                 self.setting(self.standings.first), Basis.SEARCH if self.searched else Basis.RACE
             )
         matters = self.judged["matters"].to_numpy()
-        advice = recommend(
+        return recommend(
             self.effects, self.standings, matters, given.baseline or {}, given.constrained
         )
-        row = row_of(self.runs.settings, advice.setting)
-        safer = None if row is None else self.standings.safer_than(row)
-        return advice if safer is None else Recommendation(self.setting(safer), Basis.SAFER)
 
     @cached_property
     def answer(self) -> Answer:
-        return answer_of(self.proposed, self.confirmed, self.experiment)
+        return answer_of(self.proposed, self.confirmed, self.experiment.baseline, self.conditional)
 
     @property
     def recommendation(self) -> Recommendation:

@@ -19,7 +19,6 @@ from analysis.advice.power import (
 )
 from analysis.data.risk import ALPHA
 from analysis.data.scales import is_flat
-from analysis.effects.anova import inseparable
 
 
 class Step(Enum):
@@ -40,9 +39,9 @@ class Plan(NamedTuple):
 
 def edges(found: Evidence) -> dict[str, int]:
     """The factors that are worth trying beyond their range."""
-    setting, ranges = found.proposed.setting, found.experiment.ranges
+    setting = found.proposed.setting
     directions = {
-        name: beyond(found.surface, place, setting.get(name), name in ranges)
+        name: beyond(found.surface, place, setting.get(name))
         for place, name in found.judged.loc[found.judged["matters_alone"], "factor"].items()
     }
     return {name: direction for name, direction in directions.items() if direction}
@@ -111,7 +110,7 @@ def what_next(found: Evidence) -> Iterator[Claim]:
         if need:
             yield _needing(kind, need, found)
     has_effects = found.judged[["matters", "varies_by_problem"]].any(axis=None)
-    if found.runs.race_round is None and not has_effects and not inseparable(found.effects.model):
+    if found.runs.race_round is None and not has_effects and not found.effects.inseparable:
         yield Claim(Kind.WIDEN_OR_REPLICATE)
     elif following.step == Step.NOTHING and not problems and found.standings.cells.count.max() > 1:
         yield Claim(Kind.NOTHING_LEFT)

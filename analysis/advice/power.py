@@ -38,11 +38,11 @@ def _least(first: int, last: int, is_enough: Callable[[int], bool]) -> int | Non
     return last
 
 
-def _detectable(critical: float, free: float, variance: float) -> float:
+def _detectable(critical: float, df: float, variance: float) -> float:
     """The difference that a t test shows with the chance POWER: (critical + t_power) standard
     errors.
     """
-    return (critical + stats.t.ppf(POWER, free)) * math.sqrt(variance)
+    return (critical + stats.t.ppf(POWER, df)) * math.sqrt(variance)
 
 
 def seeds_for_a_tie(found: Evidence) -> Need | None:
@@ -69,8 +69,8 @@ def seeds_for_a_tie(found: Evidence) -> Need | None:
         variance = max(variance, paired.variance[contenders[1:]].mean())
 
     def detectable(count: int) -> float:
-        free = min(problems * (count - 1) * (len(contenders) - 1), 1000)
-        return _detectable(dunnett(len(contenders) - 1, free), free, variance * seeds / count)
+        df = min(problems * (count - 1) * (len(contenders) - 1), 1000)
+        return _detectable(dunnett(len(contenders) - 1, df), df, variance * seeds / count)
 
     count = _least(
         seeds + 1,
@@ -104,11 +104,11 @@ class _Trial(NamedTuple):
     seeds: int
     candidates: int
 
-    def critical(self, free: float) -> float:
-        return float(stats.t.isf(ALPHA / 2 / self.candidates, free))
+    def critical(self, df: float) -> float:
+        return float(stats.t.isf(ALPHA / 2 / self.candidates, df))
 
-    def shows(self, free: float, variance: float) -> bool:
-        return _detectable(self.critical(free), free, variance) <= self.row["gain"]
+    def shows(self, df: float, variance: float) -> bool:
+        return _detectable(self.critical(df), df, variance) <= self.row["gain"]
 
     def need(self, count: int | None, new_blocks: Callable[[int], int]) -> Need | None:
         if count is None:

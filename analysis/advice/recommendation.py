@@ -13,11 +13,11 @@ import pandas as pd
 
 from analysis.data.levels import setting_at
 from analysis.data.risk import ALPHA
-from analysis.effects.anova import aliased_terms, inseparable
+from analysis.effects.anova import aliased_terms
 from analysis.effects.fitted import Effects
 from analysis.effects.importance import interactions
 from analysis.effects.model import Model
-from analysis.effects.terms import Space
+from analysis.effects.terms import Coding
 from analysis.ranking.standings import Standings
 
 STARTS = 10
@@ -56,20 +56,21 @@ def active_levels(setting: Mapping[str, Any], conditional: Any) -> dict[str, Any
     }
 
 
-def _within_reach(space: Space, place: int) -> np.ndarray:
+def _within_reach(coding: Coding, place: int) -> np.ndarray:
     """A factor's choices, less the part of its range that no setting came near."""
-    choices, run = space.factors[place].choices(), space.positions[:, place]
+    choices, run = coding.axes[place].choices(), coding.positions[:, place]
     return choices[(choices >= np.nanmin(run) - REACH) & (choices <= np.nanmax(run) + REACH)]
 
 
-def _descend(model: Model, sign: int, position: np.ndarray, moving: list[int]) -> np.ndarray:
+def _descend(
+    model: Model, sign: int, position: np.ndarray, choices: dict[int, np.ndarray]
+) -> np.ndarray:
     """Move one factor at a time to its best value, until none moves."""
-    choices = {place: _within_reach(model.space, place) for place in moving}
     for _ in range(100):
         before = position
         for place, values in choices.items():
             curved = (
-                place in model.space.curved
+                place in model.coding.curved
             )  # then it is a parabola along this factor, which three points fix
             probes = np.array([-1.0, 0, 1]) if curved else values
             trials = np.tile(position, (len(probes), 1))
@@ -96,14 +97,14 @@ def _supported(effects: Effects) -> Model:
     terms = [
         term
         for place, term in enumerate(model.terms)
-        if len(term) == 1 or set(term) <= set(model.space.curved) or place in joint
+        if len(term) == 1 or set(term) <= set(model.coding.curved) or place in joint
     ]
-    return Model(model.space, terms, model.setting, model.blocks, model.response)
+    return Model(model.coding, terms, model.setting, model.blocks, model.response)
 
 
-def _pairs_were_run(space: Space, position: np.ndarray) -> bool:
-    same = space.positions == position
-    listed = [place for place in range(len(position)) if place not in space.curved]
+def _pairs_were_run(coding: Coding, position: np.ndarray) -> bool:
+    same = coding.positions == position
+    listed = [place for place in range(len(position)) if place not in coding.curved]
     return all(same[:, pair].all(axis=1).any() for pair in combinations(listed, 2))
 
 
@@ -113,11 +114,11 @@ def _best_that_was_run(
     """The best, or a setting that differs from it only in factors without evidence and is nearer
     the baseline.
     """
-    positions = np.nan_to_num(effects.space.positions, nan=-9)
+    positions = np.nan_to_num(effects.coding.positions, nan=-9)
     best = positions[np.argmin(predicted)]
     alike = np.delete(positions == best, idle, axis=1).all(axis=1)
     agreement = np.sum([positions[:, place] == level for place, level in kept.items()], axis=0)
-    return effects.space.positions[
+    return effects.coding.positions[
         np.lexsort((predicted, np.broadcast_to(-agreement, len(alike)), ~alike))[0]
     ]
 
@@ -130,47 +131,50 @@ def _fitted_best(
     constrained: bool,
 ) -> np.ndarray:
     """Where not every combination may exist, only a setting that was run."""
-    space, sign = effects.space, effects.runs.sign
+    coding, sign = effects.coding, effects.runs.sign
     model = _supported(effects)
-    predicted = sign * (effects.surrogate or model).predict(space.positions)
+    predicted = sign * (effects.surrogate or model).predict(coding.positions)
     predicted = predicted + 1e-10 * np.ptp(predicted) * np.argsort(standings.order) / len(
         predicted
     )  # ties go by rank
-    if constrained or space.conditional or space.nested:
+    if constrained or coding.conditional or coding.nested:
         return _best_that_was_run(effects, predicted, idle, kept)
-    starts = space.positions[np.argsort(predicted)[:STARTS]]
+    starts = coding.positions[np.argsort(predicted)[:STARTS]]
     starts[:, list(kept)] = list(kept.values())
     if effects.surrogate:
         return starts[0]
-    moving = [place for place in range(len(space.factors)) if place not in kept]
-    ends = np.array([_descend(model, sign, start, moving) for start in starts])
+    moving = [place for place in range(len(coding.axes)) if place not in kept]
+    choices = {place: _within_reach(coding, place) for place in moving}
+    ends = np.array([_descend(model, sign, start, choices) for start in starts])
     best = ends[np.argmin((sign * model.predict(ends) / model.response.std()).round(9))]
     return (
-        best if _pairs_were_run(space, best) else _best_that_was_run(effects, predicted, idle, kept)
+        best
+        if _pairs_were_run(coding, best)
+        else _best_that_was_run(effects, predicted, idle, kept)
     )
 
 
-def _objection(effects: Effects, standings: Standings, row: int | None) -> Basis | None:
-    """Why rank 1 should be used instead of the model's pick, which is the setting ``row`` if it
-    was run.
+def _objection(effects: Effects, standings: Standings, row: int | None) -> tuple[int, Basis] | None:
+    """The setting to use instead of the model's pick, and why.
+
+    ``row`` is the pick, if it was run.
     """
-    if inseparable(effects.model):
-        return Basis.INSEPARABLE
-    if row is not None and standings.failure_rates[row] > standings.failure_rates[standings.first]:
-        return Basis.FEWER_FAILURES
-    if row is not None and standings.is_beaten(row):
-        return Basis.POOR_FIT
-    missed = effects.lack_of_fit
-    if (
-        row is None
-        and effects.space.curved
-        and not effects.surrogate
-        and missed
-        and missed.p < ALPHA
-        and missed.share > 0.1
-    ):
-        return Basis.POOR_FIT
-    return None
+    first, missed = standings.first, effects.lack_of_fit
+    is_quadratic = effects.coding.curved and not effects.surrogate
+    basis = None
+    if effects.inseparable:
+        basis = Basis.INSEPARABLE
+    elif row is None:
+        if is_quadratic and missed and missed.p < ALPHA and missed.share > 0.1:
+            basis = Basis.POOR_FIT
+    elif standings.failure_rates[row] > standings.failure_rates[first]:
+        basis = Basis.FEWER_FAILURES
+    elif standings.is_beaten(row):
+        basis = Basis.POOR_FIT
+    pick = first if basis else row
+    if pick is not None and (safer := standings.safer_than(pick)) is not None:
+        return safer, Basis.SAFER
+    return (first, basis) if basis else None
 
 
 def recommend(
@@ -181,41 +185,39 @@ def recommend(
     constrained: bool,
 ) -> Recommendation:
     """A factor without evidence stays at the baseline's level, if the study covered that level."""
-    space = effects.space
-    conditional = [space.factors[place].name for place in space.conditional]
+    coding = effects.coding
+    conditional = [coding.axes[place].name for place in coding.conditional]
     idle = [
-        place for place, factor in enumerate(space.factors) if factor.width and not matters[place]
+        place for place, factor in enumerate(coding.axes) if factor.width and not matters[place]
     ]
     homes = {
-        place: space.factors[place].position_of(baseline[name])
+        place: coding.axes[place].position_of(baseline[name])
         for place in idle
-        if (name := space.factors[place].name) in baseline
+        if (name := coding.axes[place].name) in baseline
     }
     kept = {place: position for place, position in homes.items() if position is not None}
     if matters.any():
         position = _fitted_best(effects, standings, idle, kept, constrained)
-    elif constrained or space.conditional or space.nested:
+    elif constrained or coding.conditional or coding.nested:
         position = _best_that_was_run(effects, np.argsort(standings.order), idle, kept)
     else:
-        position = space.positions[standings.first].copy()
+        position = coding.positions[standings.first].copy()
         position[list(kept)] = list(kept.values())
 
-    same = np.isclose(space.positions, position, rtol=0, atol=1e-9, equal_nan=True).all(axis=1)
+    same = np.isclose(coding.positions, position, rtol=0, atol=1e-9, equal_nan=True).all(axis=1)
     row = int(np.argmax(same)) if same.any() else None
     if objection := _objection(effects, standings, row):
-        return Recommendation(
-            active_levels(setting_at(standings.runs.settings, standings.first), conditional),
-            objection,
-        )
+        instead = setting_at(standings.runs.settings, objection[0])
+        return Recommendation(active_levels(instead, conditional), objection[1])
     if row is None:
         setting = {
             factor.name: factor.level(own)
-            for factor, own in zip(space.factors, position, strict=True)
+            for factor, own in zip(coding.axes, position, strict=True)
         }
         setting |= {
-            space.factors[place].name: baseline[space.factors[place].name]
+            coding.axes[place].name: baseline[coding.axes[place].name]
             for place in kept
-            if place in space.curved
+            if place in coding.curved
         }
     else:
         setting = active_levels(setting_at(standings.runs.settings, row), conditional)
@@ -229,6 +231,6 @@ def recommend(
         else Basis.EFFECTS
     )
     at_baseline, others = (
-        tuple(space.factors[place].name for place in places) for places in (stayed, free)
+        tuple(coding.axes[place].name for place in places) for places in (stayed, free)
     )
     return Recommendation(setting, basis, row is not None, at_baseline, others)

@@ -9,7 +9,7 @@ from analysis.advice.claims import Claim, Kind
 from analysis.advice.evidence import Evidence
 from analysis.data.risk import ALPHA
 from analysis.data.scales import is_flat
-from analysis.effects.anova import aliased_terms, inseparable
+from analysis.effects.anova import aliased_terms
 from analysis.effects.errors import SEEDS, STRAYING, f_test
 from analysis.effects.importance import interactions
 
@@ -59,7 +59,7 @@ def _interactions(found: Evidence) -> Iterator[Claim]:
         for term in effects.model.own_terms(place)[:1]
     ]
     is_allowed_for = any(
-        error.name == STRAYING and np.sum(error.free) >= FEW_BLOCKS for error in effects.errors
+        error.name == STRAYING and np.sum(error.df) >= FEW_BLOCKS for error in effects.errors
     )
     if doubtful := [
         labels[place] for place in [*([] if is_allowed_for else own), *joint] if place in aliased
@@ -70,7 +70,7 @@ def _interactions(found: Evidence) -> Iterator[Claim]:
 def _problems_differ(found: Evidence) -> Iterator[Claim]:
     effects, judged, same_way = found.effects, found.judged, []
     for place in judged.query("varies_by_problem").index:
-        factor, wanted = effects.space.factors[place], effects.by_problem.favourites(place)
+        factor, wanted = effects.coding.axes[place], effects.by_problem.favourites(place)
         if len(wanted) < 2:  # the best level is not shown to differ
             same_way.append(factor.name)
             continue
@@ -101,12 +101,12 @@ def _caveats(found: Evidence) -> Iterator[Claim]:
     if seeds is not None and not seeds.any():
         yield Claim(Kind.ONE_SEED)
     elif seeds is not None and not found.judged["matters"].all():
-        free = [np.sum(error.free) for error in effects.errors if error.name == SEEDS]
-        if free and free[0] < FEW_BLOCKS:
+        df = [np.sum(error.df) for error in effects.errors if error.name == SEEDS]
+        if df and df[0] < FEW_BLOCKS:
             yield Claim(Kind.FEW_BLOCKS, evidence={"blocks": int(seeds.max()) + 1})
     concerns = [concern for concern in found.diagnostics["concern"] if concern]
     if concerns and found.scale != "rank" and "p_rank" in effects.tests:
-        tests = effects.tests.iloc[: len(effects.space.factors)]
+        tests = effects.tests.iloc[: len(effects.coding.axes)]
         differ = ((tests["p_holm"] < ALPHA) & (tests["p_rank"] >= ALPHA)) | (
             (tests["p"] >= ALPHA) & (tests["p_rank"] < ALPHA)
         )
@@ -116,7 +116,7 @@ def _caveats(found: Evidence) -> Iterator[Claim]:
 def what_matters(found: Evidence) -> Iterator[Claim]:
     if is_flat(found.surface.runs).all():
         yield Claim(Kind.ALL_THE_SAME)
-    elif not found.searched and (tangled := inseparable(found.effects.model)):
+    elif not found.searched and (tangled := found.effects.inseparable):
         yield _jointly(found, tangled)
         yield from _main_claims(found.judged.drop(index=tangled))
         for part in (_problems_differ, _on_other_problems, _caveats):

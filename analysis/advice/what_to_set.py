@@ -48,7 +48,7 @@ def what_to_set(found: Evidence) -> Iterator[Claim]:
     yield from _mean_against_ranks(found)
     if (
         found.runs.race_round is None
-        and found.effects.space.curved
+        and found.effects.coding.curved
         and (fit := found.effects.lack_of_fit)
         and fit.p < ALPHA
     ):

@@ -6,13 +6,27 @@ from typing import Any
 
 import pandas as pd
 
+from agavrp.space.description import space_from
 from agavrp.space.levels import label
+from agavrp.space.space import Space
 from analysis.data.columns import RACE_ROUND
 from analysis.data.scoring import Failures
 
 FORMAT = 1  # of a result folder: study.json, runs.csv, confirmation.csv and the store
-
-Ranges = Mapping[str, Mapping[str, Any]]  # of continuous factors: any of low, high, log, integer
+# The keys of study.json that a DataFrame of the study's runs carries, and an Experiment has too.
+ATTRIBUTES = (
+    "space",
+    "continuous",
+    "baseline",
+    "baseline_fixed",
+    "fixed",
+    "target",
+    "best_known",
+    "course",
+    "goal",
+    "failures",
+    "scale",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,17 +40,11 @@ class Experiment:
     goal: str | None = None
     failures: Failures | None = None
     scale: str | None = None
-    continuous: Ranges = field(default_factory=dict)
-    conditional: Sequence[str] = ()  # factors whose empty cells mean that they are inactive
-    constrained: bool = False  # whether some combinations of levels are forbidden
-    ranges: Sequence[str] = ()  # factors that the study gave as a range
-    levels: Mapping[str, Mapping[str, Any]] = field(
-        default_factory=dict
-    )  # by factor and text, as the study had them
+    space: Space | None = None  # of the study that made the runs; a foreign table has none
+    continuous: Sequence[str] = ()  # the factors that get a quadratic surface
     baseline: Mapping[str, Any] | None = None
-    course: Mapping[str, Any] | None = (
-        None  # of a race or a search: its kind, leaders and start_rounds
-    )
+    # Of a race or a search: its kind, leaders and start_rounds.
+    course: Mapping[str, Any] | None = None
     baseline_fixed: Mapping[str, Any] = field(default_factory=dict)
     fixed: Mapping[str, Any] = field(default_factory=dict)
     target: Mapping[str, Any] = field(default_factory=dict)  # its identity
@@ -53,31 +61,25 @@ class Experiment:
             self.course is not None and self.course["kind"] == "search" and RACE_ROUND in self.table
         )
 
-    def as_written(self, setting: Mapping[str, Any]) -> dict[str, Any]:
+    @property
+    def constrained(self) -> bool:
+        """Whether some combinations of levels are forbidden."""
+        return bool(self.space and self.space.forbidden)
+
+    def level_as_written(self, name: str, level: Any) -> Any:
         """A table shows a list or a flag as text; this gives back the level that the study had."""
-        return {
-            name: self.levels.get(name, {}).get(label(level), level)
-            for name, level in setting.items()
-        }
+        if self.baseline and name in self.baseline and label(self.baseline[name]) == label(level):
+            return self.baseline[name]
+        factor = self.space and self.space.by_name.get(name)
+        return factor.level_named(label(level)) if factor and level is not None else level
+
+    def as_written(self, setting: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: self.level_as_written(name, level) for name, level in setting.items()}
 
 
 def experiment_of(table: pd.DataFrame) -> Experiment:
     """With what the study that made the runs left in ``table.attrs``."""
-    keys = (
-        "continuous",
-        "conditional",
-        "constrained",
-        "ranges",
-        "levels",
-        "baseline",
-        "fixed",
-        "target",
-        "best_known",
-        "baseline_fixed",
-        "course",
-        "goal",
-        "failures",
-        "scale",
-    )
-    known = {key: table.attrs[key] for key in keys if key in table.attrs}
+    known = {key: table.attrs[key] for key in ATTRIBUTES if key in table.attrs}
+    if "space" in known:
+        known["space"] = space_from(known["space"], known["fixed"])
     return Experiment(table=table, factors=table.attrs.get("factors", ()), **known)

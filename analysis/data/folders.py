@@ -3,7 +3,7 @@
 import io
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,19 +12,17 @@ import pandas as pd
 
 from agavrp.base.errors import InputError, located
 from agavrp.base.text import plural, read_bytes, read_text
+from agavrp.migrations import upgraded_record
 from agavrp.sheets.sheet import from_text_cell
-from agavrp.space.levels import label
+from agavrp.space.description import space_from
+from agavrp.space.levels import is_number
 from analysis.data.columns import RACE_ROUND, ROLE, SCOPE
-from analysis.data.experiment import FORMAT, Experiment, experiment_of
-from analysis.data.levels import as_levels
+from analysis.data.experiment import ATTRIBUTES, FORMAT, Experiment, experiment_of
 
 
-def _stored_runs(path: Path, known: dict[str, Any]) -> pd.DataFrame:
-    """Levels that are lists, flags or null stay the text that shows them.
-
-    An inactive factor is NaN.
-    """
-    data, factors = read_bytes(path, 5 * 10**9), known["factors"]
+def _stored_runs(path: Path, factors: Collection[str]) -> pd.DataFrame:
+    """A table that a study wrote, with its levels still as text."""
+    data = read_bytes(path, 5 * 10**9)
     try:
         table = pd.read_csv(
             io.BytesIO(data[: data.rfind(b"\n") + 1]), dtype=str, keep_default_na=False
@@ -42,54 +40,37 @@ def _stored_runs(path: Path, known: dict[str, Any]) -> pd.DataFrame:
         raise InputError(
             f"{path}: is not as the study wrote it ({error}); running the study again restores it"
         ) from None
-    for name in factors:
-        if name in known["conditional"]:
-            table[name] = (
-                as_levels(table[name][table[name] != ""]).astype(object).reindex(table.index)
-            )
-        else:
-            table[name] = as_levels(table[name])
-    table.attrs = known
     return table
 
 
-def _listed_levels(record: dict[str, Any], name: str) -> list[Any]:
-    given = record.get("levels", record["factors"]).get(name)
-    baseline = record["baseline"] or {}
-    return [
-        *(given if isinstance(given, list) else ()),
-        *([baseline[name]] if name in baseline else ()),
-    ]
+def _column(texts: pd.Series, levels: dict[str, Any]) -> pd.Series:
+    column = pd.Series([levels[text] for text in texts], texts.index, object)
+    return column.infer_objects() if len(set(map(type, levels.values()))) == 1 else column
+
+
+def _with_levels(table: pd.DataFrame, record: dict[str, Any], exact: bool = False) -> pd.DataFrame:
+    """The table with its factors' texts read by the study's space. An inactive factor is NaN.
+
+    Unless they are to be ``exact``, levels that are lists, flags or null stay the text that shows
+    them.
+    """
+    table = table.copy(deep=False)
+    for factor in space_from(record["space"], record["fixed"]).factors:
+        texts = table[factor.name]
+        texts = texts[texts != ""] if factor.when else texts
+        levels = {text: factor.level_named(text) for text in texts.unique()}
+        if not exact:
+            levels = {text: own if is_number(own) else text for text, own in levels.items()}
+        column = _column(texts, levels)
+        table[factor.name] = column.astype(object).reindex(table.index) if factor.when else column
+    table.attrs = attributes_of(record)
+    return table
 
 
 def attributes_of(record: dict[str, Any]) -> dict[str, Any]:
-    """What a DataFrame of a study's runs carries in ``attrs``, so that the analysis needs no
-    arguments.
-    """
-    factors = record["factors"]
-    return {
-        "factors": list(factors),
-        "conditional": record.get("conditional", []),
-        "constrained": bool(record.get("forbidden")),
-        "ranges": [
-            name
-            for name, given in factors.items()
-            if isinstance(given, dict) and "low" in map(str.lower, given)
-        ],
-        "levels": {
-            name: {label(level): level for level in _listed_levels(record, name)}
-            for name in factors
-        },
-        "course": record.get("course"),
-        "baseline_fixed": record.get("baseline_fixed", {}),
-        "best_known": record.get("best_known", {}),
-        "scale": record.get("scale", "auto"),
-        "cost_is_time": record.get("cost_is_time", False),
-        **{
-            key: record[key]
-            for key in ("target", "fixed", "continuous", "baseline", "goal", "failures", "timeout")
-        },
-    }
+    """What a DataFrame of a study's runs carries in ``attrs``, for the analysis to go by."""
+    keys = (*ATTRIBUTES, "cost_is_time", "timeout")
+    return {"factors": list(record["factors"])} | {key: record[key] for key in keys}
 
 
 def read_record(folder: Path) -> dict[str, Any]:
@@ -111,12 +92,12 @@ def read_record(folder: Path) -> dict[str, Any]:
             f"{path}: has format {record['format']} and this release reads up to {FORMAT}: upgrade"
             " agavrp"
         )
-    return record
+    return upgraded_record(record)
 
 
 def _warnings(record: dict[str, Any], done: int) -> Iterator[str]:
     yield from record["warnings"]
-    adaptive = next((kind for kind in ("race", "search") if record.get(kind)), None)
+    adaptive = next((kind for kind in ("race", "search") if record[kind]), None)
     if adaptive and not record["finished"]:
         yield (
             f"This {adaptive} is partial: it stopped after {done:,} of at most {record['runs']:,}"
@@ -143,18 +124,28 @@ def _provenance(record: dict[str, Any]) -> dict[str, str]:
     }
 
 
+def experiment_from(
+    record: dict[str, Any], runs: pd.DataFrame, confirmation: pd.DataFrame | None
+) -> Experiment:
+    """From a study's record and its tables, whose levels are text."""
+    return replace(
+        experiment_of(_with_levels(runs, record)),
+        name=record["name"],
+        confirmation=None if confirmation is None else _with_levels(confirmation, record),
+        published=record["published"],
+        warnings=list(_warnings(record, len(runs))),
+        provenance=_provenance(record),
+    )
+
+
 def read_folder(folder: Path) -> Experiment:
     record = read_record(folder)
-    known, path = attributes_of(record), folder / "confirmation.csv"
-    table = _stored_runs(folder / "runs.csv", known)
+    path = folder / "confirmation.csv"
     is_confirmed = record["finished"] and record["confirm"] and path.exists()
-    return replace(
-        experiment_of(table),
-        name=record["name"],
-        confirmation=_stored_runs(path, known) if is_confirmed else None,
-        published=record["published"],
-        warnings=list(_warnings(record, len(table))),
-        provenance=_provenance(record),
+    return experiment_from(
+        record,
+        _stored_runs(folder / "runs.csv", record["factors"]),
+        _stored_runs(path, record["factors"]) if is_confirmed else None,
     )
 
 
@@ -164,18 +155,7 @@ def read_runs(folder: str | os.PathLike[str]) -> pd.DataFrame:
     ``pandas.read_csv`` would turn ``007`` into 7, null into NaN and a list into text. An inactive
     factor is NaN.
     """
-    known = attributes_of(read_record(Path(folder)))
-    table = _stored_runs(Path(folder, "runs.csv"), known)
-    for name, levels in known["levels"].items():
-        if levels:
-            column = pd.Series(
-                [
-                    level if pd.isna(level) else levels.get(str(level), level)
-                    for level in table[name]
-                ],
-                dtype=object,
-            )
-            is_uniform = len(set(map(type, column))) == 1
-            table[name] = column.infer_objects() if is_uniform else column
+    record = read_record(Path(folder))
+    table = _with_levels(_stored_runs(Path(folder, "runs.csv"), record["factors"]), record, True)
     whole = [name for name in ("replication", "seed", RACE_ROUND) if name in table]
     return table.astype(dict.fromkeys(whole, int))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from agavrp.space.levels import as_numbers, label
+from agavrp.space.levels import as_numbers, label, number_if_same
 
 
 def coded(column: pd.Series, sort: bool = True) -> tuple[np.ndarray, pd.Index]:
@@ -78,21 +78,11 @@ def setting_at(settings: pd.DataFrame, row: int) -> dict[str, Any]:
     return settings.iloc[[row]].to_dict("records")[0]
 
 
-def _number_if_same(text: str) -> Any:
-    for kind in (int, float):
-        try:
-            if str(number := kind(text)) == text and math.isfinite(number):
-                return number
-        except (ValueError, OverflowError):
-            continue
-    return text
-
-
 def as_levels(texts: pd.Series) -> pd.Series:
     """Numbers where nothing is lost: ``0.5`` becomes one, while ``007``, ``1.10``, ``None`` and
     ``NA`` stay text.
     """
-    levels = {text: _number_if_same(text) for text in texts.unique()}
+    levels = {text: number_if_same(text) for text in texts.unique()}
     if len(set(levels.values())) < len(levels):
         return texts
     kinds = set(map(type, levels.values()))
@@ -115,3 +105,10 @@ def row_of(settings: pd.DataFrame, setting: Mapping[str, Any]) -> int | None:
         ]
         same &= np.array(matches, bool)[codes]
     return int(np.argmax(same)) if same.any() else None
+
+
+def determines(inner: np.ndarray, outer: np.ndarray) -> bool:
+    """Whether each group of ``inner`` lies within one of ``outer``. Both are codes from 0."""
+    home = np.zeros(inner.max() + 1, int)
+    home[inner] = outer
+    return bool((home[inner] == outer).all())

@@ -9,9 +9,9 @@ import pandas as pd
 
 from agavrp.base.errors import InputError, suggestion
 from agavrp.base.text import listed
-from analysis.data.columns import FAILURES, RACE_ROUND
+from analysis.data.columns import CAPPED, FAILURES, RACE_ROUND
 from analysis.data.levels import coded, combined
-from analysis.data.scoring import Failures, penalty_of, scored
+from analysis.data.scoring import Failures, Scores, penalty_of, scored
 from analysis.data.status import meaning_of
 
 SHARED_SEED = "shared seed"
@@ -37,6 +37,7 @@ class Runs:
     problem: np.ndarray
     cost: np.ndarray
     failed: np.ndarray
+    censored: np.ndarray  # whether the cost is only a lower bound
     blocks: dict[str, np.ndarray]  # other than the problem
     seed_block: np.ndarray | None = (
         None  # a code for each problem and seed, if settings share seeds
@@ -55,6 +56,7 @@ class Runs:
             problem=problem,
             cost=self.cost[rows],
             failed=self.failed[rows],
+            censored=self.censored[rows],
             seed_block=None if self.seed_block is None else _renumbered(self.seed_block[rows]),
             blocks={name: _renumbered(codes[rows]) for name, codes in self.blocks.items()},
         )
@@ -81,7 +83,7 @@ def _check_columns(table: pd.DataFrame, wanted: list[str]) -> None:
 def _meanings(status: pd.Series) -> pd.Series:
     """A word that is not known keeps its run's result, but not in silence."""
     words = status.astype(object).fillna("ok").astype(str)
-    meanings = {word: meaning_of(word) for word in words.unique()}
+    meanings = {word: word if word == CAPPED else meaning_of(word) for word in words.unique()}
     if unknown := [repr(word) for word, meaning in meanings.items() if meaning is None]:
         warnings.warn(
             f"The status {listed(unknown)} was taken for a success; call a failure failed, timeout"
@@ -95,28 +97,26 @@ def is_failure(status: pd.Series) -> np.ndarray:
     return _meanings(status).isin(FAILURES).to_numpy()
 
 
-def _counted_costs(
+def _scores(
     table: pd.DataFrame,
     response: str,
     status: pd.Series,
     problem: np.ndarray,
     sign: int,
     failures: Failures,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Costs, with NaN for runs that do not count, and which runs failed."""
+) -> Scores:
     try:
-        cost = table[response].to_numpy(float, na_value=np.nan, copy=True)
+        cost = table[response].to_numpy(float, na_value=np.nan)
     except (TypeError, ValueError):
         raise InputError(f"column {response!r} must hold numbers") from None
-    status = _meanings(status)
-    failed = np.isinf(cost) | status.isin(FAILURES).to_numpy()
-    cut_off = (status == "timeout").to_numpy()
+    meanings, used = _meanings(status).to_numpy(str), None
     if response == "cost" and table.attrs.get("cost_is_time") and "seconds" in table:
-        cost[cut_off] = table["seconds"].to_numpy(float)[cut_off]
-    times = cost[cut_off & np.isfinite(cost)]
-    timeout = table.attrs.get("timeout") or (times.max() if len(times) else None)
-    penalty = penalty_of(failures, sign, timeout if failed.any() else 1)
-    return scored(cost, failed, problem, sign, penalty, cut_off), failed
+        used = table["seconds"].to_numpy(float)
+    times = (cost if used is None else used)[meanings == "timeout"]
+    timeout = table.attrs.get("timeout") or max(times[np.isfinite(times)], default=None)
+    has_failures = np.isinf(cost).any() or np.isin(meanings, FAILURES).any()
+    penalty = penalty_of(failures, sign, timeout if has_failures else 1)
+    return scored(cost, meanings, problem, sign, penalty, used)
 
 
 def failures_for(response: str, of_the_study: Failures | None) -> Failures:
@@ -171,7 +171,7 @@ def checked(
     sign = 1 if goal == "minimize" else -1
     has_status = "status" in table and "status" not in (*factors, *groupings)
     status = table["status"] if has_status else pd.Series("ok", table.index)
-    cost, failed = _counted_costs(table, response, status, problem_codes, sign, failures)
+    cost, failed, censored = _scores(table, response, status, problem_codes, sign, failures)
     if np.isnan(cost).all():
         raise InputError(f"no run has a value of {response!r} to analyse")
     table = table.copy(deep=False)
@@ -179,7 +179,17 @@ def checked(
     setting, settings = _distinct_settings(table, factors)
     block_codes = {name: coded(table[name])[0] for name in blocks}
     runs = Runs(
-        table, response, sign, settings, problems, setting, problem_codes, cost, failed, block_codes
+        table,
+        response,
+        sign,
+        settings,
+        problems,
+        setting,
+        problem_codes,
+        cost,
+        failed,
+        censored,
+        block_codes,
     )
     return runs.only(~np.isnan(cost))
 

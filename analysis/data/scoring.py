@@ -1,5 +1,6 @@
-"""Two rules that the ranking, the tests, the race, the search and the confirmation all share: what
-a failed run costs, and when costs tie.
+"""From a run to its score, and when scores tie.
+
+The ranking, the tests, the race, the search and the confirmation all go by these two rules.
 """
 
 import math
@@ -11,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from agavrp.base.errors import InputError
+from analysis.data.columns import CAPPED, FAILURES
 
 NOISE = 1e-11  # two costs tie if they differ by less than this share of the larger
 FAILURE_REACH = 10
@@ -19,9 +21,7 @@ Failures = str | float | Mapping[str, float]  # as a user gives it
 
 
 class Penalty(NamedTuple):
-    """What a failed run costs: nothing known (``cost`` is None), a given number, or no count
-    at all.
-    """
+    """What a failed run costs: nothing known (``cost`` is None), a number, or no count at all."""
 
     cost: float | None = None
     drop: bool = False
@@ -50,36 +50,52 @@ def penalty_of(failures: Failures, sign: int, timeout: float | None) -> Penalty:
     return Penalty(float(number) * timeout)
 
 
+class Scores(NamedTuple):
+    """An entry for each run."""
+
+    cost: np.ndarray  # in the response's unit; NaN for a run that does not count
+    failed: np.ndarray
+    censored: np.ndarray  # whether the cost is only a lower bound, as the run was capped
+
+
 def scored(
     cost: np.ndarray,
-    failed: np.ndarray,
+    status: np.ndarray,
     problem: np.ndarray,
     sign: int,
     penalty: Penalty,
-    cut_off: np.ndarray | None = None,
-) -> np.ndarray:
-    """The costs, with each failure worse than every success on its problem, and NaN for runs that
-    do not count.
+    used: np.ndarray | None = None,
+) -> Scores:
+    """What each run counts as. A failure is worse than every success on its problem.
 
-    A failure costs the penalty, if there is one; else, if it was ``cut_off`` at a known cost (its
-    time), that cost; else it lies ten times as far from the problem's best success as the worst
-    success does. Where all successes tie, their size stands in for that distance. Without any
-    success, only a known cost counts.
+    Where the cost is a time or an effort, ``used`` is how much of it each run took. That is the
+    cost of a run that was cut short: in full at the study's cutoff, and as a lower bound if it was
+    capped.
+
+    A failure costs the penalty, if there is one. Else a timeout costs its time, if that is known.
+    Else it lies ten times as far from the problem's best success as the worst success does. Where
+    all successes tie, their size stands in for that distance. Without any success, only a known
+    cost counts.
     """
-    signed = sign * np.asarray(cost, float)
+    censored = status == CAPPED
+    timed_out = status == "timeout"
+    failed = np.isinf(cost) | np.isin(status, FAILURES)
+    signed = sign * (cost if used is None else np.where(timed_out | censored, used, cost))
     successes = pd.Series(np.where(failed, np.nan, signed))
     if penalty.drop or not failed.any():
-        return sign * successes.to_numpy()
+        return Scores(sign * successes.to_numpy(), failed, censored)
     groups = successes.groupby(problem)
     best, worst = groups.transform("min").to_numpy(), groups.transform("max").to_numpy()
-    reach = np.where(ties(best, worst), np.where(worst == 0, 1, np.abs(worst)), worst - best)
-    if penalty.cost is not None:
-        charge = np.where(sign * penalty.cost <= worst, worst + reach / 100, sign * penalty.cost)
-    else:
-        charge = best + FAILURE_REACH * reach
-        if cut_off is not None:
-            charge = np.where(cut_off & np.isfinite(signed) & ~(signed <= worst), signed, charge)
-    return sign * np.where(failed, charge, signed)
+    with np.errstate(over="ignore"):
+        reach = np.where(ties(best, worst), np.where(worst == 0, 1, np.abs(worst)), worst - best)
+        if penalty.cost is not None:
+            charge = np.where(
+                sign * penalty.cost <= worst, worst + reach / 100, sign * penalty.cost
+            )
+        else:
+            is_known = timed_out & np.isfinite(signed) & ~(signed <= worst)
+            charge = np.where(is_known, signed, best + FAILURE_REACH * reach)
+    return Scores(sign * np.where(failed, charge, signed), failed, censored)
 
 
 def ties(one: np.ndarray, other: np.ndarray) -> np.ndarray:

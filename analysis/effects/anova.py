@@ -8,11 +8,11 @@ from scipy import stats
 
 from agavrp.base.errors import InputError
 from agavrp.base.text import listed
+from analysis.data.levels import determines
 from analysis.data.runs import checked, names
 from analysis.effects.least_squares import fit
 from analysis.effects.model import Model
-from analysis.effects.structure import determines
-from analysis.effects.terms import Space
+from analysis.effects.terms import Coding
 
 RESIDUAL = "Residual"
 
@@ -21,16 +21,16 @@ def _hidden_aliases(model: Model) -> dict[int, list[str]]:
     """For each term, those left out that would shift its estimate by a twentieth of their own size
     or more.
     """
-    if not model.left_out or not model.space.fits(model.left_out):
+    if not model.left_out or not model.coding.fits(model.left_out):
         return {}
-    kept, owners = model.kept_matrix, model.space.owners(model.left_out)
-    leaks = np.linalg.lstsq(kept - kept.mean(axis=0), model.space.matrix(model.left_out))[0] ** 2
+    kept, owners = model.kept_matrix, model.coding.owners(model.left_out)
+    leaks = np.linalg.lstsq(kept - kept.mean(axis=0), model.coding.matrix(model.left_out))[0] ** 2
     found = {}
     for term in np.unique(model.kept_owners).tolist():
         own = leaks[model.kept_owners == term]
         sizes = np.bincount(owners, own.mean(axis=0))
         if others := np.flatnonzero(sizes > 0.05**2 + 1e-9).tolist():
-            found[term] = [model.space.label(model.left_out[other]) for other in others]
+            found[term] = [model.coding.label(model.left_out[other]) for other in others]
     return found
 
 
@@ -40,7 +40,7 @@ def _rivals(model: Model) -> dict[int, list[int]]:
     """
     terms = model.terms
     return {
-        term: [other for other in others if not model.space.contains(terms[term], terms[other])]
+        term: [other for other in others if not model.coding.contains(terms[term], terms[other])]
         for term, others in model.confounded.items()
     }
 
@@ -61,23 +61,23 @@ def inseparable(model: Model) -> list[int]:
     for lost, others in model.confounded.items():
         for other in others:
             pair = (*terms[lost], *terms[other])
-            is_within = pair in model.space.nested and lost in model.kept_owners
+            is_within = pair in model.coding.nested and lost in model.kept_owners
             if len(pair) == 2 and not is_within:
                 found.update(pair)
     return sorted(found)
 
 
 def alias_notes(model: Model) -> list[str]:
-    labels, confounded = [model.space.label(term) for term in model.terms], model.confounded
+    labels, confounded = [model.coding.label(term) for term in model.terms], model.confounded
     notes = [
-        "" if model.space.width(term) else "not estimable: only one level" for term in model.terms
+        "" if model.coding.width(term) else "not estimable: only one level" for term in model.terms
     ]
     stands_for: dict[int, list[str]] = {}
     for term, rivals in _rivals(model).items():
         if outer := [
             other
             for other in confounded[term]
-            if (*model.terms[term], *model.terms[other]) in model.space.nested
+            if (*model.terms[term], *model.terms[other]) in model.coding.nested
         ]:
             notes[term] = f"within {listed([labels[other] for other in outer])}"
             continue
@@ -101,18 +101,18 @@ def alias_notes(model: Model) -> list[str]:
 def _term_rows(model: Model, ss_type: int) -> list[tuple[str, int, float, str]]:
     rows = []
     for place, (term, note) in enumerate(zip(model.terms, alias_notes(model), strict=True)):
-        free, squares = int(np.sum(model.kept_owners == place)), np.nan
+        df, squares = int(np.sum(model.kept_owners == place)), np.nan
         if (
-            free
+            df
             and ss_type == 3
             and any(place in model.confounded.get(other, ()) for other in model.above([place]))
         ):
             note = "type III is not defined with empty cells: use type II"
-        elif free:
+        elif df:
             squares = float(
                 np.sum((model.hypothesis([place], ss_type) @ model.fit.coefficients) ** 2)
             )
-        rows.append((model.space.label(term), free, squares, note))
+        rows.append((model.coding.label(term), df, squares, note))
     return rows
 
 
@@ -130,14 +130,14 @@ def _block_rows(model: Model, ss_type: int) -> list[tuple[str, int, float, str]]
             fit(matrix, model.setting, chosen, model.response)
             for chosen in (others, [*others, codes])
         )
-        free = without.residual_df - within.residual_df
-        squares = without.residual_ss - within.residual_ss if free else np.nan
+        df = without.residual_df - within.residual_df
+        squares = without.residual_ss - within.residual_ss if df else np.nan
         rows.append(
             (
                 name,
-                free,
+                df,
                 squares,
-                "" if free else "not estimable: one level, or the same as another block",
+                "" if df else "not estimable: one level, or the same as another block",
             )
         )
     return rows
@@ -154,16 +154,16 @@ def anova_table(model: Model, ss_type: int) -> pd.DataFrame:
     spare, left, total = model.fit.residual_df, model.fit.residual_ss, model.total_ss
     rows = _block_rows(model, ss_type) + _term_rows(model, ss_type)
     rows.append((RESIDUAL, spare, left, "" if spare else "no degrees of freedom"))
-    labels, free, squares, notes = (np.array(column) for column in zip(*rows, strict=True))
+    labels, df, squares, notes = (np.array(column) for column in zip(*rows, strict=True))
     squares = np.where(squares < 1e-13 * total, 0.0, squares)
     squares[-1] = left if left > 1e-22 * total else 0.0
     with np.errstate(divide="ignore", invalid="ignore"):
-        ratio = np.append(squares[:-1] / free[:-1] / (squares[-1] / (spare or np.nan)), np.nan)
+        ratio = np.append(squares[:-1] / df[:-1] / (squares[-1] / (spare or np.nan)), np.nan)
     columns = {
-        "df": free,
+        "df": df,
         "sum_sq": squares,
         "F": ratio,
-        "p": stats.f.sf(ratio, free, spare or np.nan),
+        "p": stats.f.sf(ratio, df, spare or np.nan),
         "share": squares / (max(total, np.nansum(squares)) or np.nan),
         "note": np.where(
             (notes == "") & (spare == 0), "no residual degrees of freedom to test it", notes
@@ -191,7 +191,7 @@ def anova(
     if not names(factors) or order < 1:
         raise InputError("an analysis of variance needs a factor and an order of 1 or more")
     runs = checked(table, factors, response, blocks=blocks)
-    space = Space(runs.settings, {})
+    coding = Coding(runs.settings)
     return anova_table(
-        Model(space, space.terms(order), runs.setting, runs.blocks, runs.cost), ss_type
+        Model(coding, coding.terms(order), runs.setting, runs.blocks, runs.cost), ss_type
     )

@@ -78,17 +78,15 @@ class ByProblem:
 
         Unequal variances cost degrees of freedom (Box, 1954).
         """
-        free = np.array([own.residual_df for own in self.fits.values()])
+        df = np.array([own.residual_df for own in self.fits.values()])
         squares = np.array([own.residual_ss for own in self.fits.values()])
-        if not free.all():
+        if not df.all():
             return None
-        variances = squares / free
+        variances = squares / df
         unevenness = (
-            np.mean(variances**2 * free / (free + 2)) / variances.mean() ** 2
-            if squares.any()
-            else 1
+            np.mean(variances**2 * df / (df + 2)) / variances.mean() ** 2 if squares.any() else 1
         )
-        return Scatter(squares.sum() / free.sum(), free.sum(), 1 / max(unevenness, 1))
+        return Scatter(squares.sum() / df.sum(), df.sum(), 1 / max(unevenness, 1))
 
     def _straying(self) -> Scatter | None:
         """How the cells stray from their problem's fit, beyond how their setting strays on all
@@ -100,8 +98,8 @@ class ByProblem:
         cells = own.groupby(combined([runs.setting[known], runs.problem[known]])[0]).transform(
             "mean"
         )
-        free = (len(runs.settings) - 1 - len(self.model.fit.kept)) * (len(self.fits) - 1)
-        return Scatter(float(np.sum(cells**2)) / free, free) if free > 0 else None
+        df = (len(runs.settings) - 1 - len(self.model.fit.kept)) * (len(self.fits) - 1)
+        return Scatter(float(np.sum(cells**2)) / df, df) if df > 0 else None
 
     def _scatters(self, hypothesis: np.ndarray) -> list[Scatter]:
         """Empty where the interaction cannot be told from noise, as with one shared seed for each
@@ -109,15 +107,15 @@ class ByProblem:
         """
         noise, residual = self.errors[0] if self.errors else None, self._residual()
         if noise and noise.name == SEEDS:
-            is_replicated = len(self.runs.problems) == np.size(noise.free)
+            is_replicated = len(self.runs.problems) == np.size(noise.df)
             own = noise.scatter(hypothesis)
             evenness = residual.sphericity if residual else 1
             found = [own._replace(sphericity=own.sphericity * evenness)] if is_replicated else []
         elif noise and noise.name == BY_SETTING and residual:
             own = noise.scatter(hypothesis)  # its levels may be noisier than the average run
             noisier = own.mean_square / (self.model.residual_variance or np.inf)
-            free, evenness = min(own.free, residual.free), own.sphericity * residual.sphericity
-            found = [Scatter(residual.mean_square * noisier, free, evenness)]
+            df, evenness = min(own.df, residual.df), own.sphericity * residual.sphericity
+            found = [Scatter(residual.mean_square * noisier, df, evenness)]
         else:
             found = [residual] if residual else []
         if (
@@ -137,30 +135,30 @@ class ByProblem:
         size, tiny = split.size * (len(self.fits) - 1), 1e-22 * self.model.total_ss
         return max(
             float(
-                stats.f.sf(split.disagreement / size / max(square, tiny), max(size * even, 1), free)
+                stats.f.sf(split.disagreement / size / max(square, tiny), max(size * even, 1), df)
             )
-            for square, free, even in scatters
+            for square, df, even in scatters
         )
 
     def favourites(self, place: int) -> dict[float, list[int]]:
         """For positions of a factor, the problems where that is the best and clearly beats
         another's favourite.
         """
-        model, factor = self.model, self.model.space.factors[place]
-        positions = np.linspace(-1, 1, POINTS) if place in model.space.curved else factor.choices()
+        model, factor = self.model, self.model.coding.axes[place]
+        positions = np.linspace(-1, 1, POINTS) if place in model.coding.curved else factor.choices()
         rows = marginal_rows(model, {place: positions})
         known = ~np.isnan(rows).any(axis=1)
         positions, rows = positions[known], rows[known]
         scatters = self._scatters(model.hypothesis(model.own_terms(place), 2))
         if len(rows) < 2 or not scatters:
             return {}
-        square, free, _ = max(scatters)
+        square, df, _ = max(scatters)
         best = {
             problem: int(np.argmin(self.runs.sign * rows @ own.coefficients))
             for problem, own in self.fits.items()
         }
         rivals = sorted(set(best.values()))
-        critical = stats.t.isf(ALPHA / len(best) / max(len(rivals) - 1, 1), free)
+        critical = stats.t.isf(ALPHA / len(best) / max(len(rivals) - 1, 1), df)
         found: dict[float, list[int]] = {}
         for problem, own in self.fits.items():
             steps = rows[rivals] - rows[best[problem]]

@@ -19,8 +19,10 @@ def _spread_ratio(model: Model) -> float:
     alarm.
     """
     ratios = [1.0]
-    for place in set(range(len(model.space.factors))) - set(model.space.curved):
-        groups = pd.Series(model.fit.residuals).groupby(model.space.positions[model.setting, place])
+    for place in set(range(len(model.coding.axes))) - set(model.coding.curved):
+        groups = pd.Series(model.fit.residuals).groupby(
+            model.coding.positions[model.setting, place]
+        )
         sizes = groups.size()[groups.size() >= 4]
         if len(sizes) > 1:
             spreads, doubt = groups.std()[sizes.index], np.exp(np.sqrt(2 / (sizes - 1)))

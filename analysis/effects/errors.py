@@ -35,7 +35,7 @@ class Scatter(NamedTuple):
     """The denominator of an F test."""
 
     mean_square: float
-    free: float
+    df: float
     sphericity: float = 1.0  # scales both degrees of freedom
 
 
@@ -45,17 +45,17 @@ class Pooled:
 
     name: str
     mean_square: float
-    free: float
+    df: float
     covariance: np.ndarray
 
     def scatter(self, hypothesis: np.ndarray) -> Scatter:
-        return Scatter(self.mean_square, self.free)
+        return Scatter(self.mean_square, self.df)
 
     def spread(self, rows: np.ndarray) -> tuple[np.ndarray, float]:
         """The covariance of the estimates ``rows @ coefficients``, and the degrees of freedom
         of each.
         """
-        return self.mean_square * rows @ self.covariance @ rows.T, self.free
+        return self.mean_square * rows @ self.covariance @ rows.T, self.df
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class Clustered:
     name: str
     shifts: np.ndarray  # [cluster, coefficient] what each cluster's noise moved the estimates by
     group: np.ndarray  # [cluster] those of a group have the same variance
-    free: np.ndarray  # [group]
+    df: np.ndarray  # [group]
     floor: float  # the least mean square that the response's own steps allow
     covariance: np.ndarray
 
@@ -77,31 +77,29 @@ class Clustered:
         """For a sum of the groups' variances, each of which is squared without bias: E[v²] = v²(1 +
         2/df).
         """
-        free = self.free * (contrasts if self.name == SEEDS else 1)
-        parts = np.bincount(self.group, squares, len(free))
+        df = self.df * (contrasts if self.name == SEEDS else 1)
+        parts = np.bincount(self.group, squares, len(df))
         if not parts.sum() > 0:
-            return float(free.sum())
+            return float(df.sum())
         shares = parts / parts.sum()
-        return float(
-            np.clip(1 / np.sum(shares**2 / (free + 2)) - 2, min(1, free.sum()), free.sum())
-        )
+        return float(np.clip(1 / np.sum(shares**2 / (df + 2)) - 2, min(1, df.sum()), df.sum()))
 
     def scatter(self, hypothesis: np.ndarray) -> Scatter:
-        moved, size, free = self.shifts @ hypothesis.T, len(hypothesis), self.free.sum()
+        moved, size, df = self.shifts @ hypothesis.T, len(hypothesis), self.df.sum()
         total, sphericity = np.sum(moved**2), 1.0
         if total > 0 and size > 1:
             small = moved.T @ moved if size < len(moved) else moved @ moved.T
             rank = 1 / np.sum((small / total) ** 2)
-            corrected = ((free + 1) * rank - 2) / (free - rank) if free > rank + 1e-9 else rank
+            corrected = ((df + 1) * rank - 2) / (df - rank) if df > rank + 1e-9 else rank
             sphericity = float(np.clip(corrected, 1, size)) / size
-        scaled_free = self._satterthwaite((moved**2).sum(axis=1), size * sphericity)
-        return Scatter(max(total / size, self.floor), scaled_free / sphericity, sphericity)
+        scaled_df = self._satterthwaite((moved**2).sum(axis=1), size * sphericity)
+        return Scatter(max(total / size, self.floor), scaled_df / sphericity, sphericity)
 
     def spread(self, rows: np.ndarray) -> tuple[np.ndarray, float]:
         moved = self.shifts @ rows.T
         extra = self.floor * rows @ self.covariance @ rows.T
-        free = min(self._satterthwaite(column**2, 1) for column in moved.T)
-        return moved.T @ moved + extra, free
+        df = min(self._satterthwaite(column**2, 1) for column in moved.T)
+        return moved.T @ moved + extra, df
 
 
 Error = Pooled | Clustered
@@ -110,13 +108,13 @@ Error = Pooled | Clustered
 class Test(NamedTuple):
     F: float = np.nan
     p: float = np.nan
-    free: float = np.nan
+    df: float = np.nan
     error: str = ""
 
 
 class LackOfFit(NamedTuple):
     mean_square: float
-    free: int
+    df: int
     F: float  # against pure error; NaN without replications
     p: float
     share: float  # of the variation between settings that the model misses
@@ -127,18 +125,18 @@ def lack_of_fit(model: Model) -> LackOfFit | None:
     leaves them.
     """
     counts, residuals = np.bincount(model.setting), model.fit.residuals
-    free = min(len(counts) - 1 - len(model.fit.kept), model.fit.residual_df)
+    df = min(len(counts) - 1 - len(model.fit.kept), model.fit.residual_df)
     missed = float(np.sum(np.bincount(model.setting, residuals) ** 2 / counts))
     between = missed + float(np.sum(model.fit.scores**2))
-    if free < 1 or not between:
+    if df < 1 or not between:
         return None
     if missed <= 1e-13 * between:
-        return LackOfFit(0, free, 0, 1, 0)
+        return LackOfFit(0, df, 0, 1, 0)
     pure = max(model.fit.residual_ss - missed, ROUNDING * missed)
-    pure_free = model.fit.residual_df - free
-    ratio = missed / free / (pure / pure_free) if pure_free else np.nan
+    pure_df = model.fit.residual_df - df
+    ratio = missed / df / (pure / pure_df) if pure_df else np.nan
     return LackOfFit(
-        missed / free, free, ratio, float(stats.f.sf(ratio, free, pure_free)), missed / between
+        missed / df, df, ratio, float(stats.f.sf(ratio, df, pure_df)), missed / between
     )
 
 
@@ -146,8 +144,8 @@ def is_sampled(model: Model) -> bool:
     """Whether some continuous factor has a value of its own in most settings, as in a space-filling
     design.
     """
-    space = model.space
-    columns = [space.positions[space.active[:, place], place] for place in space.curved]
+    coding = model.coding
+    columns = [coding.positions[coding.active[:, place], place] for place in coding.curved]
     return any(len(np.unique(column)) > max(5, len(column) / 2) for column in columns)
 
 
@@ -156,10 +154,10 @@ def _can_leak(model: Model) -> bool:
 
     It cannot if any three factors are balanced.
     """
-    space = model.space
-    if space.conditional:
+    coding = model.coding
+    if coding.conditional:
         return True
-    codes = [np.unique(column, return_inverse=True)[1] for column in space.positions.T]
+    codes = [np.unique(column, return_inverse=True)[1] for column in coding.positions.T]
     groups = combinations(codes, min(3, len(codes)))
     return not (is_balanced(codes) or all(is_balanced(list(group)) for group in groups))
 
@@ -168,7 +166,7 @@ def strays(model: Model) -> Pooled | None:
     """The lack of fit as an error term, where the design needs it."""
     fit = lack_of_fit(model)
     if fit and (is_sampled(model) or (fit.p < MAY_STRAY and _can_leak(model))):
-        return Pooled(STRAYING, fit.mean_square, fit.free, model.fit.covariance)
+        return Pooled(STRAYING, fit.mean_square, fit.df, model.fit.covariance)
     return None
 
 
@@ -202,9 +200,9 @@ def _between_seeds(model: Model, runs: Runs, block: np.ndarray, floor: float) ->
 
 def _has_unequal_noise(model: Model) -> bool:
     """Levene's test at 1% over the factors, on spreads that also differ by a fifth."""
-    sizes, space = np.abs(model.fit.residuals), model.space
-    for place, column in enumerate(space.positions.T):
-        level = np.nan_to_num(np.sign(column) if place in space.curved else column, nan=-2)[
+    sizes, coding = np.abs(model.fit.residuals), model.coding
+    for place, column in enumerate(coding.positions.T):
+        level = np.nan_to_num(np.sign(column) if place in coding.curved else column, nan=-2)[
             model.setting
         ]
         groups = pd.Series(sizes).groupby(level)
@@ -213,9 +211,7 @@ def _has_unequal_noise(model: Model) -> bool:
         if len(means) > 1 and count.min() > 2 and means.max() > 1.2 * means.min():
             between = np.sum(count * (means - sizes.mean()) ** 2) / (len(means) - 1)
             ratio = between / max(within / (len(sizes) - len(means)), 1e-12 * between)
-            if stats.f.sf(ratio, len(means) - 1, len(sizes) - len(means)) < 0.01 / len(
-                space.factors
-            ):
+            if stats.f.sf(ratio, len(means) - 1, len(sizes) - len(means)) < 0.01 / len(coding.axes):
                 return True
     return False
 
@@ -261,8 +257,8 @@ def error_terms(model: Model, runs: Runs) -> list[Error]:
     if len(runs.problems) > 1 and len(runs.cost) <= 3 * len(runs.problems):
         # Two or three runs standardised by their own spread are little more than signs: test as
         # Friedman does.
-        free = len(runs.cost) - len(runs.problems)
-        errors.append(Pooled(WITHIN, model.total_ss / free, 3 * free, model.fit.covariance))
+        df = len(runs.cost) - len(runs.problems)
+        errors.append(Pooled(WITHIN, model.total_ss / df, 3 * df, model.fit.covariance))
     return errors
 
 
@@ -273,15 +269,15 @@ def f_test(model: Model, errors: list[Error], hypothesis: np.ndarray) -> Test:
         return Test()
     tests = []
     for error in errors:
-        mean_square, free, sphericity = error.scatter(hypothesis)
+        mean_square, df, sphericity = error.scatter(hypothesis)
         if squares <= 1e-13 * model.total_ss:
             ratio = 0.0
         else:
             ratio = (
                 squares / size / mean_square if mean_square > ROUNDING * model.total_ss else np.inf
             )
-        p = float(stats.f.sf(ratio, size * sphericity, free * sphericity))
-        tests.append(Test(ratio, p, free * sphericity, error.name))
+        p = float(stats.f.sf(ratio, size * sphericity, df * sphericity))
+        tests.append(Test(ratio, p, df * sphericity, error.name))
     return max(tests, key=lambda test: test.p)
 
 

@@ -1,18 +1,17 @@
 """What a set of settings can and cannot estimate, worked out from the settings themselves."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
 from agavrp.base.text import listed, plural
-from analysis.data.experiment import Ranges
 from analysis.effects.anova import alias_notes, aliased_terms
 from analysis.effects.model import Model
 from analysis.effects.structure import is_balanced
-from analysis.effects.terms import Space, Term
+from analysis.effects.terms import Coding, Term
 
 LEFT_OUT = (
     "The two-way interactions are too many to estimate from these settings, so the model leaves"
@@ -22,19 +21,19 @@ MOST_COLUMNS = 1000  # of a model that has its interactions without being asked
 _ROMAN = {3: "III", 4: "IV", 5: "V", 6: "VI", 7: "VII", 8: "VIII"}
 
 
-def _skeleton(space: Space, terms: list[Term], left_out: Sequence[Term] = ()) -> Model:
-    size = len(space.positions)
-    return Model(space, terms, np.arange(size), {}, np.zeros(size), left_out)
+def _skeleton(coding: Coding, terms: list[Term], left_out: Sequence[Term] = ()) -> Model:
+    size = len(coding.positions)
+    return Model(coding, terms, np.arange(size), {}, np.zeros(size), left_out)
 
 
-def chosen_terms(space: Space) -> tuple[list[Term], list[Term]]:
+def chosen_terms(coding: Coding) -> tuple[list[Term], list[Term]]:
     """The terms to fit and those left out: two-way interactions, if an arbitrary few would blur the
     main effects.
     """
-    simple, full = space.terms(1), space.terms(2)
-    if simple == full or not space.fits(full, MOST_COLUMNS):
+    simple, full = coding.terms(1), coding.terms(2)
+    if simple == full or not coding.fits(full, MOST_COLUMNS):
         return simple, full[len(simple) :]
-    small, large = _skeleton(space, simple), _skeleton(space, full)
+    small, large = _skeleton(coding, simple), _skeleton(coding, full)
     own = len(small.fit.kept)
     lost = 1 - (len(large.fit.kept) - own) / (len(large.owners) - len(small.owners))
     owners = small.kept_owners
@@ -45,29 +44,29 @@ def chosen_terms(space: Space) -> tuple[list[Term], list[Term]]:
     return (simple, full[len(simple) :]) if blurred and lost > 0.25 else (full, [])
 
 
-def resolution(space: Space) -> int:
+def resolution(coding: Coding) -> int:
     """One more than the largest t for which every t factors show all their combinations equally
     often.
     """
-    codes = [column.astype(int) for column in space.positions.T if column.any()]
+    codes = [column.astype(int) for column in coding.positions.T if column.any()]
     for size in range(1, len(codes) + 1):
         if not all(is_balanced(list(group)) for group in combinations(codes, size)):
             return size
     return len(codes) + 1
 
 
-def describe(settings: pd.DataFrame, continuous: Ranges) -> list[str]:
+def describe(settings: pd.DataFrame, continuous: Collection[str]) -> list[str]:
     """Sentences on the resolution, the estimable terms and the aliases."""
-    space = Space(settings, continuous)
-    is_plain = not (space.curved or space.conditional)
-    if is_plain and len(settings) == math.prod(factor.width + 1 for factor in space.factors):
+    coding = Coding(settings, None, continuous)
+    is_plain = not (coding.curved or coding.conditional)
+    if is_plain and len(settings) == math.prod(factor.width + 1 for factor in coding.axes):
         return [
             "Every combination of levels is run, so every effect and interaction can be estimated."
         ]
-    terms, left_out = chosen_terms(space)
+    terms, left_out = chosen_terms(coding)
     lines = [LEFT_OUT] if left_out else []
     if is_plain:
-        found = resolution(space)
+        found = resolution(coding)
         lines.insert(
             0,
             (
@@ -76,7 +75,7 @@ def describe(settings: pd.DataFrame, continuous: Ranges) -> list[str]:
                 else "The factors are not orthogonal."
             ),
         )
-    model = _skeleton(space, terms, left_out)
+    model = _skeleton(coding, terms, left_out)
     estimable = set(model.kept_owners.tolist())
     doubtful = {*aliased_terms(model), *model.confounded}
     clear = [terms[place] for place in estimable - doubtful]
@@ -92,9 +91,9 @@ def describe(settings: pd.DataFrame, continuous: Ranges) -> list[str]:
                 " free of aliases."
             )
     lines += [
-        f"{space.label(terms[place])}: {notes[place]}"
+        f"{coding.label(terms[place])}: {notes[place]}"
         for place in sorted(estimable & doubtful)[:20]
     ]
-    if lost := [space.label(term) for place, term in enumerate(terms) if place not in estimable]:
+    if lost := [coding.label(term) for place, term in enumerate(terms) if place not in estimable]:
         lines.append(f"Cannot be estimated: {listed(lost, 25)}.")
     return [*lines, "Interactions of three or more factors are taken to be negligible."]

@@ -6,52 +6,51 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from analysis.data.experiment import Ranges
+from agavrp.space.space import Space
 from analysis.data.runs import Runs
+from analysis.data.spaces import looks_continuous
 from analysis.effects import significance
+from analysis.effects.anova import inseparable
 from analysis.effects.by_problem import ByProblem
 from analysis.effects.errors import Error, LackOfFit, error_terms, lack_of_fit
 from analysis.effects.estimability import chosen_terms
 from analysis.effects.means import marginal_means
 from analysis.effects.model import Model
 from analysis.effects.scale import chosen_scale
-from analysis.effects.structure import looks_continuous
-from analysis.effects.surrogate import Surrogate, surrogate_of
-from analysis.effects.terms import Space
+from analysis.effects.surface import Surface, surrogate_of
+from analysis.effects.terms import Coding
 
 
-def _skeleton(runs: Runs, space: Space, order: int | None) -> Model:
+def _skeleton(runs: Runs, coding: Coding, order: int | None) -> Model:
     """The model before it has a response.
 
     Interactions that would leave nothing to test against serve as error.
     """
     blocks = {"problem": runs.problem} | runs.blocks if len(runs.problems) > 1 else runs.blocks
-    terms, left_out = (space.terms(order), []) if order else chosen_terms(space)
+    terms, left_out = (coding.terms(order), []) if order else chosen_terms(coding)
     nothing = np.zeros(len(runs.cost))
-    model = Model(space, terms, runs.setting, blocks, nothing, left_out)
+    model = Model(coding, terms, runs.setting, blocks, nothing, left_out)
     if order or model.fit.residual_df or significance.suits_lenth(model):
         return model
-    simple = space.terms(1)
-    return Model(space, simple, runs.setting, blocks, nothing, [*terms[len(simple) :], *left_out])
+    simple = coding.terms(1)
+    return Model(coding, simple, runs.setting, blocks, nothing, [*terms[len(simple) :], *left_out])
 
 
 class Effects:
     def __init__(
         self,
         runs: Runs,
-        continuous: Ranges,
-        conditional: Collection[str],
+        space: Space | None,
+        continuous: Collection[str],
         scale: str,
         order: int | None,
         ss_type: int,
     ) -> None:
-        guessed: Ranges = {
-            name: {} for name in runs.settings if looks_continuous(runs.settings, name)
-        }
-        self.space = Space(runs.settings, {**guessed, **continuous}, conditional)
+        sampled = [name for name in runs.settings if looks_continuous(runs.settings, name)]
+        self.coding = Coding(runs.settings, space, {*sampled, *continuous})
         self.ss_type = ss_type
         self.runs, self.model, self.concerns = chosen_scale(
-            _skeleton(runs, self.space, order), runs, scale
+            _skeleton(runs, self.coding, order), runs, scale
         )
 
     @property
@@ -61,6 +60,11 @@ class Effects:
     @cached_property
     def errors(self) -> list[Error]:
         return error_terms(self.model, self.runs)
+
+    @cached_property
+    def inseparable(self) -> list[int]:
+        """The places of the factors whose effects these settings cannot tell apart."""
+        return inseparable(self.model)
 
     @cached_property
     def by_problem(self) -> ByProblem:
@@ -86,8 +90,8 @@ class Effects:
         return lack_of_fit(self.model)
 
     @cached_property
-    def surrogate(self) -> Surrogate | None:
-        return surrogate_of(self.model) if self.space.curved else None
+    def surrogate(self) -> Surface | None:
+        return surrogate_of(self.model) if self.coding.curved else None
 
     def predict(self, positions: np.ndarray) -> np.ndarray:
         return (self.surrogate or self.model).predict(positions)

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from analysis.data.risk import ALPHA, holm
-from analysis.effects.anova import aliased_terms, inseparable
+from analysis.effects.anova import aliased_terms
 from analysis.effects.errors import SEEDS, f_test, is_sampled
 from analysis.effects.fitted import Effects
-from analysis.effects.surrogate import p_given_the_others
+from analysis.effects.surface import p_given_the_others
 from analysis.effects.terms import is_own
 
 FOR_INTERACTIONS = 0.2  # of the risk; the rest is for the factors' own effects
@@ -43,7 +43,7 @@ def _own_p(effects: Effects, place: int, hypothesis: np.ndarray) -> float:
 
 def _joint_p(effects: Effects) -> np.ndarray:
     """For each factor, the least ``p_holm`` of its interactions that have no alias."""
-    model, p = effects.model, np.full(len(effects.space.factors), np.nan)
+    model, p = effects.model, np.full(len(effects.coding.axes), np.nan)
     if effects.surrogate:
         return p
     aliased = aliased_terms(model)
@@ -56,7 +56,7 @@ def _joint_p(effects: Effects) -> np.ndarray:
 
 
 def _shares(effects: Effects) -> np.ndarray:
-    model, places = effects.model, range(len(effects.space.factors))
+    model, places = effects.model, range(len(effects.coding.axes))
     if effects.surrogate:
         parts = np.array([effects.surrogate.main_variance(place) for place in places])
         return parts / max(model.response.var(), parts.sum())
@@ -74,7 +74,7 @@ def judged_factors(effects: Effects) -> pd.DataFrame:
     these.
     """
     model, by_problem = effects.model, effects.by_problem
-    places = range(len(effects.space.factors))
+    places = range(len(effects.coding.axes))
     hypotheses = [
         model.hypothesis(model.own_terms(place), min(effects.ss_type, 2)) for place in places
     ]
@@ -82,13 +82,13 @@ def judged_factors(effects: Effects) -> pd.DataFrame:
     varies = np.array([by_problem.p_varies(hypothesis) for hypothesis in hypotheses])
     joint, shares = _joint_p(effects), _shares(effects)
     for figures in (alone, varies, joint, shares):
-        figures[inseparable(model)] = np.nan
+        figures[effects.inseparable] = np.nan
     own = holm(alone) / (1 if np.isnan(joint).all() else 1 - FOR_INTERACTIONS)
     p = np.minimum(np.fmin(own, joint / FOR_INTERACTIONS), 1)
     across = np.array([by_problem.p_across(hypothesis) for hypothesis in hypotheses])
     return pd.DataFrame(
         {
-            "factor": [factor.name for factor in effects.space.factors],
+            "factor": [factor.name for factor in effects.coding.axes],
             "share": shares,
             "p": p,
             "matters": p < ALPHA,

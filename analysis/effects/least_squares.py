@@ -15,7 +15,7 @@ from scipy.linalg import solve_triangular
 from statsmodels.regression.linear_model import OLS
 
 from agavrp.base.errors import InputError
-from analysis.effects.structure import determines
+from analysis.data.levels import determines
 from analysis.effects.terms import MAX_COLUMNS
 
 

@@ -13,54 +13,54 @@ from scipy import integrate, interpolate, stats
 
 from analysis.data.levels import level_text, name_order
 from analysis.data.risk import ALPHA
+from analysis.data.spaces import MOST_LEVELS_COMPARED
+from analysis.effects.axes import Categorical
 from analysis.effects.errors import Error, widest_spread
-from analysis.effects.factors import Categorical
 from analysis.effects.model import Model
-from analysis.effects.structure import MOST_LEVELS_COMPARED
-from analysis.effects.terms import Pieces, Space
+from analysis.effects.terms import Coding, Pieces
 
 NOT_ESTIMABLE = "not estimable: some combinations of levels were not run"
 
 
-def _average(space: Space, place: int, among: np.ndarray) -> np.ndarray:
+def _average(coding: Coding, place: int, among: np.ndarray) -> np.ndarray:
     """A listed factor's columns, averaged over its levels that occur ``among`` the settings.
 
     An outer factor's levels are weighted by how many levels of the factor nested in it they hold.
     """
-    inners = [inner for inner, outer in space.nested if outer == place]
-    combinations = np.unique(space.positions[among][:, [place, *inners]], axis=0)
-    return space.factors[place].columns(combinations[:, 0]).mean(axis=0)
+    inners = [inner for inner, outer in coding.nested if outer == place]
+    combinations = np.unique(coding.positions[among][:, [place, *inners]], axis=0)
+    return coding.axes[place].columns(combinations[:, 0]).mean(axis=0)
 
 
-def _averaged_out(space: Space, place: int, at: dict[int, np.ndarray], size: int) -> Pieces:
+def _averaged_out(coding: Coding, place: int, at: dict[int, np.ndarray], size: int) -> Pieces:
     """Contrasts sum to zero, so averaging over all levels clears the columns.
 
     A continuous factor is mid-range.
     """
-    if place in space.conditional:
-        return space.pieces_of(place, np.full(size, np.nan))
-    if place in space.curved:
-        return space.pieces_of(place, np.zeros(size))
-    active = space.active[:, list(at)].all(axis=1)
-    tied = [other for other in at if {(place, other), (other, place)} & space.nested]
+    if place in coding.conditional:
+        return coding.pieces_of(place, np.full(size, np.nan))
+    if place in coding.curved:
+        return coding.pieces_of(place, np.zeros(size))
+    active = coding.active[:, list(at)].all(axis=1)
+    tied = [other for other in at if {(place, other), (other, place)} & coding.nested]
     if not tied:
-        return {(place,): np.tile(_average(space, place, active | ~active.any()), (size, 1))}
-    rows = [active & (space.positions[:, tied[0]] == level) for level in at[tied[0]]]
-    return {(place,): np.array([_average(space, place, among | ~among.any()) for among in rows])}
+        return {(place,): np.tile(_average(coding, place, active | ~active.any()), (size, 1))}
+    rows = [active & (coding.positions[:, tied[0]] == level) for level in at[tied[0]]]
+    return {(place,): np.array([_average(coding, place, among | ~among.any()) for among in rows])}
 
 
 def marginal_rows(model: Model, at: dict[int, np.ndarray]) -> np.ndarray:
     """Model rows with the factors ``at`` some positions and the others averaged out; NaN if not
     estimable.
     """
-    space, size = model.space, len(next(iter(at.values())))
+    coding, size = model.coding, len(next(iter(at.values())))
     pieces: Pieces = {}
-    for place in range(len(space.factors)):
+    for place in range(len(coding.axes)):
         is_set = place in at
         pieces |= (
-            space.pieces_of(place, np.asarray(at[place], float))
+            coding.pieces_of(place, np.asarray(at[place], float))
             if is_set
-            else _averaged_out(space, place, at, size)
+            else _averaged_out(coding, place, at, size)
         )
     return model.estimable_rows(pieces)
 
@@ -73,16 +73,16 @@ def marginal_means(
     known = ~np.isnan(rows).any(axis=1)
     means, margins = np.full((2, len(rows)), np.nan)
     if known.any():
-        covariance, free = widest_spread(errors, rows[known])
+        covariance, df = widest_spread(errors, rows[known])
         is_standardised = "problem" in model.blocks  # then the overall mean is 0 by construction
         of_the_mean = 0 if is_standardised else model.residual_variance / len(model.setting)
         means[known] = model.response.mean() + rows[known] @ model.fit.coefficients
-        margins[known] = stats.t.isf(ALPHA / 2, free) * np.sqrt(np.diag(covariance) + of_the_mean)
+        margins[known] = stats.t.isf(ALPHA / 2, df) * np.sqrt(np.diag(covariance) + of_the_mean)
     return means, margins
 
 
 def _estimable_factors(model: Model) -> Iterator[tuple[int, Categorical]]:
-    for place, factor in enumerate(model.space.factors):
+    for place, factor in enumerate(model.coding.axes):
         if isinstance(factor, Categorical) and model.terms.index((place,)) in model.kept_owners:
             yield place, factor
 
@@ -98,7 +98,7 @@ def _noted(table: pd.DataFrame, column: str) -> pd.DataFrame:
 def level_means(model: Model, errors: list[Error]) -> pd.DataFrame:
     rows = []
     for place, factor in _estimable_factors(model):
-        positions = model.space.positions[model.setting, place]
+        positions = model.coding.positions[model.setting, place]
         counts = np.bincount(positions[~np.isnan(positions)].astype(int))
         means, margins = marginal_means(model, errors, {place: factor.choices()})
         for level, count, mean, margin in zip(factor.levels, counts, means, margins, strict=True):
@@ -118,27 +118,27 @@ def _quietly() -> Iterator[None]:
 
 @lru_cache
 @_quietly()
-def _critical_range(levels: int, free: int) -> float:
+def _critical_range(levels: int, df: int) -> float:
     if levels == 2:
-        return float(np.sqrt(2) * stats.t.isf(ALPHA / 2, free))
-    return float(stats.studentized_range.ppf(1 - ALPHA, levels, free))
+        return float(np.sqrt(2) * stats.t.isf(ALPHA / 2, df))
+    return float(stats.studentized_range.ppf(1 - ALPHA, levels, df))
 
 
 @_quietly()
-def _range_p(ranges: np.ndarray, levels: int, free: int) -> np.ndarray:
+def _range_p(ranges: np.ndarray, levels: int, df: int) -> np.ndarray:
     """Each value takes a numerical integral, so many are interpolated.
 
     Tiny ones are bounded by Bonferroni.
     """
-    bound = levels * (levels - 1) * stats.t.sf(ranges / np.sqrt(2), free)
+    bound = levels * (levels - 1) * stats.t.sf(ranges / np.sqrt(2), df)
     wanted = (bound > 1e-8) & (levels > 2)
     p = np.minimum(bound, 1)
     if wanted.sum() > 40:
         grid = np.linspace(0, ranges[wanted].max() + 1e-9, 40)
-        logs = np.log(np.maximum(stats.studentized_range.sf(grid, levels, free), 1e-300))
+        logs = np.log(np.maximum(stats.studentized_range.sf(grid, levels, df), 1e-300))
         p[wanted] = np.exp(interpolate.PchipInterpolator(grid, logs)(ranges[wanted]))
     elif wanted.any():
-        p[wanted] = stats.studentized_range.sf(ranges[wanted], levels, free)
+        p[wanted] = stats.studentized_range.sf(ranges[wanted], levels, df)
     return p
 
 
@@ -157,11 +157,11 @@ def _pairs(model: Model, errors: list[Error], place: int, factor: Categorical) -
     is_nothing = np.abs(difference) <= 1e-9 * model.response.std()
     with np.errstate(divide="ignore", invalid="ignore"):
         ranges = np.where(is_nothing, 0, np.abs(difference) / error)
-    free = max(int(spare + 1e-9), 1)
-    margin = _critical_range(size, free) * error
+    df = max(int(spare + 1e-9), 1)
+    margin = _critical_range(size, df) * error
     figures = {"difference": difference, "low": difference - margin, "high": difference + margin}
     labels = {"factor": factor.name, "level": names[second], "versus": names[first]}
-    return pd.DataFrame(labels | figures | {"p": _range_p(ranges, size, free)})
+    return pd.DataFrame(labels | figures | {"p": _range_p(ranges, size, df)})
 
 
 def tukey(model: Model, errors: list[Error]) -> pd.DataFrame:

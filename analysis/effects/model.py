@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg import qr
 
 from analysis.effects.least_squares import fit
-from analysis.effects.terms import Pieces, Space, Term, products
+from analysis.effects.terms import Coding, Pieces, Term, products
 
 
 class Model:
@@ -19,16 +19,16 @@ class Model:
 
     def __init__(
         self,
-        space: Space,
+        coding: Coding,
         terms: list[Term],
         setting: np.ndarray,
         blocks: Mapping[str, np.ndarray],
         response: np.ndarray,
         left_out: Sequence[Term] = (),
     ) -> None:
-        self.space, self.terms, self.left_out = space, terms, left_out
+        self.coding, self.terms, self.left_out = coding, terms, left_out
         self.setting, self.blocks, self.response = setting, blocks, response
-        self.matrix, self.owners = space.matrix(terms), space.owners(terms)
+        self.matrix, self.owners = coding.matrix(terms), coding.owners(terms)
         self.fit = fit(self.matrix, setting, list(blocks.values()), response)
         self._turns = self._turns_to_what_is_estimable()
         if self._turns:
@@ -92,7 +92,7 @@ class Model:
 
     def rows(self, positions: np.ndarray) -> np.ndarray:
         """The kept columns at some positions, less the mean run's."""
-        return (self._turned(self.space.matrix(self.terms, positions)) - self.mean_row)[
+        return (self._turned(self.coding.matrix(self.terms, positions)) - self.mean_row)[
             :, self.fit.kept
         ]
 
@@ -159,7 +159,7 @@ class Model:
         return [
             other
             for other, term in enumerate(self.terms)
-            if any(self.space.contains(term, part) for part in parts)
+            if any(self.coding.contains(term, part) for part in parts)
         ]
 
     def own_terms(self, factor: int) -> list[int]:

@@ -10,8 +10,8 @@ from scipy import stats
 
 from analysis.data.risk import ALPHA
 from analysis.effects.least_squares import fit
-from analysis.effects.terms import Space
-from analysis.effects.warping import Results
+from analysis.effects.terms import Coding
+from analysis.surrogate.warping import Results
 
 FEWEST_SPARE = 10  # degrees of freedom
 
@@ -24,16 +24,16 @@ def _setting_scores(results: Results) -> pd.DataFrame:
     return runs.groupby(results.setting).agg({"score": "mean", "block": "min"})
 
 
-def _columns(space: Space, place: int, rows: np.ndarray) -> np.ndarray:
-    own = np.hstack(list(space.pieces_of(place, space.positions[rows, place]).values()))
-    return np.where(space.active[rows, place][:, None], np.nan_to_num(own), 0)
+def _columns(coding: Coding, place: int, rows: np.ndarray) -> np.ndarray:
+    own = np.hstack(list(coding.pieces_of(place, coding.positions[rows, place]).values()))
+    return np.where(coding.active[rows, place][:, None], np.nan_to_num(own), 0)
 
 
-def _p(space: Space, scores: pd.DataFrame, place: int, others: list[int]) -> float:
-    scores = scores[space.active[scores.index, place]]
+def _p(coding: Coding, scores: pd.DataFrame, place: int, others: list[int]) -> float:
+    scores = scores[coding.active[scores.index, place]]
     if len(scores) <= FEWEST_SPARE:
         return np.nan
-    parts = [_columns(space, each, scores.index.to_numpy()) for each in (*others, place)]
+    parts = [_columns(coding, each, scores.index.to_numpy()) for each in (*others, place)]
     blocks = [pd.factorize(scores["block"])[0]]
     result = fit(np.hstack(parts), np.arange(len(scores)), blocks, scores["score"].to_numpy())
     tested = result.kept >= sum(part.shape[1] for part in parts[:-1])
@@ -43,13 +43,13 @@ def _p(space: Space, scores: pd.DataFrame, place: int, others: list[int]) -> flo
     return float(stats.f.sf(ratio, tested.sum(), result.residual_df))
 
 
-def p_at_random(space: Space, results: Results) -> np.ndarray:
+def p_at_random(coding: Coding, results: Results) -> np.ndarray:
     """For each factor. Those that clearly matter are allowed for in the others' tests."""
-    scores, places, found = _setting_scores(results), range(len(space.factors)), list[int]()
+    scores, places, found = _setting_scores(results), range(len(coding.axes)), list[int]()
     while True:
         p = np.array(
             [
-                _p(space, scores, place, [each for each in found if each != place])
+                _p(coding, scores, place, [each for each in found if each != place])
                 for place in places
             ]
         )

@@ -7,29 +7,28 @@ likelihood-ratio test at the boundary (Self and Liang, 1987). Or it must show an
 random settings of the start. Each of the two tests has half of the risk.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-from analysis.data.experiment import Ranges
 from analysis.data.levels import combined
 from analysis.data.risk import ALPHA, holm
 from analysis.data.runs import Runs
-from analysis.effects.gaussian_process import Observations, Process, fitted
 from analysis.effects.randomised import p_at_random
-from analysis.effects.structure import looks_continuous
-from analysis.effects.surrogate import BACKGROUND, Surrogate, as_values, layout_of, spread_rows
-from analysis.effects.terms import Space
-from analysis.effects.warping import Results, group_means
+from analysis.effects.surface import BACKGROUND, Surface, layout_of, rows_at, spread_rows
+from analysis.effects.terms import Coding
+from analysis.surrogate.fitting import fit_surrogate, without_factor
+from analysis.surrogate.gaussian_process import GaussianProcess
+from analysis.surrogate.warping import Results, group_means
 
 FEWEST_OBSERVATIONS = 8
 REFIT_STEPS = 8  # without a factor, the others may take over what it explained
 WORTH_A_REFIT = 3  # in log likelihood
 FOR_ABLATION = 0.2  # of the risk
-STEPS = 120  # of fitting the model's sizes
+STEPS = 120  # of fitting the hyperparameters
 
 
 def results_of(runs: Runs) -> Results:
@@ -40,40 +39,30 @@ def results_of(runs: Runs) -> Results:
 
 
 class Searched:
-    """Its response is the search's score: lower is better."""
+    """The surrogate of a search's runs. Its response is the search's score: lower is better."""
 
     sign = 1
 
-    def __init__(
-        self, runs: Runs, continuous: Ranges, conditional: Collection[str], random_rounds: int
-    ) -> None:
+    def __init__(self, runs: Runs, coding: Coding, random_rounds: int) -> None:
+        self.runs = runs
+        self.coding = coding
         self.random_rounds = random_rounds
-        guessed: Ranges = {
-            name: {} for name in runs.settings if looks_continuous(runs.settings, name)
-        }
-        self.runs, self.space = runs, Space(runs.settings, {**guessed, **continuous}, conditional)
 
     @cached_property
-    def surrogate(self) -> Surrogate | None:
-        means, space, layout = group_means(results_of(self.runs)), self.space, layout_of(self.space)
+    def surrogate(self) -> Surface | None:
+        means = group_means(results_of(self.runs))
         if len(means) < FEWEST_OBSERVATIONS or not means["score"].std() > 0:
             return None
-        points, runs = layout.points(as_values(space, space.positions)), means["runs"].to_numpy()
-        seen = Observations(
-            points.take(means["setting"].to_numpy()),
-            means["score"].to_numpy(),
-            means["group"].to_numpy(),
-            runs / np.median(runs),
-        )
-        process = fitted(layout, seen, steps=STEPS)
-        return Surrogate(
-            space, process, 0, 1, space.positions[spread_rows(process.mean(points), BACKGROUND)]
-        )
+        layout = layout_of(self.coding)
+        rows = rows_at(self.coding, self.coding.positions)
+        process = fit_surrogate(layout, rows, means, steps=STEPS)
+        background = spread_rows(process.mean(layout.points(rows)), BACKGROUND)
+        return Surface(self.coding, process, 0, 1, self.coding.positions[background])
 
     @cached_property
     def expected(self) -> np.ndarray:
         """Of each setting that was run."""
-        return self.predict(self.space.positions)
+        return self.predict(self.coding.positions)
 
     def predict(self, positions: np.ndarray) -> np.ndarray:
         return self.surrogate.predict(positions) if self.surrogate else np.zeros(len(positions))
@@ -85,17 +74,18 @@ class Searched:
         return self.surrogate.partial_means(at), self.surrogate.partial_margins(at)
 
     @staticmethod
-    def _gain(whole: Process, place: int) -> float:
-        """In log likelihood, from having the factor in the model."""
-        without = Process(whole.layout, whole.seen, whole.without(place))
-        if whole.log_evidence() - without.log_evidence() > WORTH_A_REFIT:
-            without = fitted(whole.layout, whole.seen, without.logs, REFIT_STEPS, off=place)
-        return max(whole.log_evidence() - without.log_evidence(), 0)
+    def _gain(whole: GaussianProcess, place: int) -> float:
+        """What having the factor in the model adds to its log likelihood."""
+        gain = whole.log_marginal_likelihood()
+        without = without_factor(whole, place, steps=0)
+        if gain - without.log_marginal_likelihood() > WORTH_A_REFIT:
+            without = without_factor(whole, place, REFIT_STEPS)
+        return max(gain - without.log_marginal_likelihood(), 0)
 
     def _p_at_the_start(self) -> np.ndarray:
         rounds = np.asarray(self.runs.race_round)
         start = results_of(self.runs).only(rounds < rounds.min() + self.random_rounds)
-        return p_at_random(self.space, start)
+        return p_at_random(self.coding, start)
 
     def judged_factors(self, changed_alone: Mapping[str, float]) -> pd.DataFrame:
         """As ``importance.judged_factors``. A search has one seed for a problem at a time, so it
@@ -103,17 +93,17 @@ class Searched:
 
         ``changed_alone`` has the p of each step of an ablation that changed one factor.
         """
-        places = range(len(self.space.factors))
+        places = range(len(self.coding.axes))
         alone, shares = np.full((2, len(places)), np.nan)
         if self.surrogate:
             gains = np.array([self._gain(self.surrogate.process, place) for place in places])
-            is_varied = np.array([factor.width > 0 for factor in self.space.factors])
+            is_varied = np.array([factor.width > 0 for factor in self.coding.axes])
             either = 2 * np.fmin(stats.chi2.sf(2 * gains, 1) / 2, self._p_at_the_start())
             alone = np.where(is_varied, np.minimum(either, 1), np.nan)
             parts = np.array([self.surrogate.main_variance(place) for place in places])
             shares = parts / (max(self.expected.var(), parts.sum()) or 1)
         p = holm(alone)
-        names = [factor.name for factor in self.space.factors]
+        names = [factor.name for factor in self.coding.axes]
         if changed_alone:
             by_step = np.array([changed_alone.get(name, np.nan) for name in names])
             p = np.minimum(np.fmin(p / (1 - FOR_ABLATION), by_step / FOR_ABLATION), 1)

@@ -38,7 +38,7 @@ def lenth(model: Model) -> pd.DataFrame | None:
     with np.errstate(divide="ignore", invalid="ignore"):
         p = 2 * stats.t.sf(sizes / pseudo_error, size / 3)
     alone, jointly = pseudo_error * stats.t.ppf([0.975, (1 + 0.95 ** (1 / size)) / 2], size / 3)
-    labels = [model.space.label(model.terms[term]) for term in model.kept_owners]
+    labels = [model.coding.label(model.terms[term]) for term in model.kept_owners]
     return pd.DataFrame(
         {"term": labels, "effect": effects, "p": p, "margin": alone, "joint_margin": jointly}
     )
@@ -92,7 +92,7 @@ def study_anova(
         more["p_across_problems"] = _across_problems(model, errors, by_problem, hypotheses)
     if errors:
         more["p_rank"] = p if runs.scale == "rank" else _by_ranks(model, runs, hypotheses)
-        more["error_df"] = tests["free"].to_numpy()
+        more["error_df"] = tests["df"].to_numpy()
     for name, values in more.items():
         table.insert(len(table.columns) - 1, name, [*[np.nan] * len(model.blocks), *values, np.nan])
     return table

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from agavrp.base.errors import InputError
-from analysis.data.experiment import Ranges
-from analysis.effects.factors import Continuous, encoded
-from analysis.effects.structure import conditional_factors, nesting
+from agavrp.space.space import Space
+from analysis.data.spaces import factors_of
+from analysis.effects.axes import Continuous, axis_of
+from analysis.effects.structure import nesting
 
 MAX_COLUMNS = 3000
 MAX_CELLS = 50_000_000  # settings × columns
@@ -25,27 +26,26 @@ def is_own(term: Term) -> bool:
     return len(set(term)) == 1
 
 
-class Space:
-    """The factors, and each setting's position on them.
+class Coding:
+    """The factors as a model's axes, and each setting's position on them.
 
     A conditional factor's columns are 0 where it is inactive and centred where it is active, so it
     is judged only there, and takes nothing from the factor that switches it on.
     """
 
     def __init__(
-        self, settings: pd.DataFrame, continuous: Ranges, conditional: Collection[str] = ()
+        self, settings: pd.DataFrame, space: Space | None = None, continuous: Collection[str] = ()
     ) -> None:
-        switched = {*conditional, *conditional_factors(settings, continuous)}
         pairs = [
-            encoded(name, settings[name], continuous.get(name), name in switched)
-            for name in settings.columns
+            axis_of(factor, settings[factor.name], factor.name in continuous)
+            for factor in factors_of(settings, space, continuous)
         ]
-        self.factors = [factor for factor, _ in pairs]
+        self.axes = [axis for axis, _ in pairs]
         self.positions = np.column_stack([positions for _, positions in pairs])
         self.active = ~np.isnan(self.positions)
         self.conditional = np.flatnonzero(~self.active.all(axis=0)).tolist()
         self.curved = [
-            place for place, factor in enumerate(self.factors) if isinstance(factor, Continuous)
+            place for place, factor in enumerate(self.axes) if isinstance(factor, Continuous)
         ]
         plain = set(range(len(pairs))) - {*self.curved, *self.conditional}
         self.nested = nesting({place: self.positions[:, place].astype(int) for place in plain})
@@ -56,7 +56,7 @@ class Space:
         }
 
     def _bare(self, place: int, positions: np.ndarray) -> Pieces:
-        columns = self.factors[place].columns(np.nan_to_num(positions))
+        columns = self.axes[place].columns(np.nan_to_num(positions))
         return (
             {(place,): columns, (place, place): columns**2}
             if place in self.curved
@@ -80,7 +80,7 @@ class Space:
         """Main effects (outer before nested), the squares of continuous factors, and interactions
         up to ``order``.
         """
-        varied = [place for place, factor in enumerate(self.factors) if factor.width]
+        varied = [place for place, factor in enumerate(self.axes) if factor.width]
         sizes = range(2, min(order, len(varied)) + 1)
         if sum(math.comb(len(varied), size) for size in sizes) > 10 * MAX_COLUMNS:
             raise InputError(
@@ -88,7 +88,7 @@ class Space:
             )
         depth = Counter(inner for inner, _ in self.nested)
         terms: list[Term] = [
-            (place,) for place in sorted(range(len(self.factors)), key=depth.__getitem__)
+            (place,) for place in sorted(range(len(self.axes)), key=depth.__getitem__)
         ]
         terms += [(place, place) for place in self.curved]
         pairs = {pair for pair in combinations(varied, 2) if sizes and self._can_interact(*pair)}
@@ -110,14 +110,14 @@ class Space:
         return term != part and Counter(part) <= whole
 
     def width(self, term: Term) -> int:
-        return math.prod(self.factors[place].width for place in term)
+        return math.prod(self.axes[place].width for place in term)
 
     def fits(self, terms: Sequence[Term], most: int = MAX_COLUMNS) -> bool:
         columns = sum(map(self.width, terms))
         return columns <= most and columns * len(self.positions) <= MAX_CELLS
 
     def label(self, term: Term) -> str:
-        names = [str(self.factors[place].name) for place in term]
+        names = [str(self.axes[place].name) for place in term]
         return f"{names[0]}^2" if len(set(term)) < len(term) else ":".join(names)
 
     def matrix(self, terms: Sequence[Term], positions: np.ndarray | None = None) -> np.ndarray:
@@ -128,7 +128,7 @@ class Space:
             )
         positions = self.positions if positions is None else positions
         pieces: Pieces = {}
-        for place in range(len(self.factors)):
+        for place in range(len(self.axes)):
             pieces |= self.pieces_of(place, positions[:, place])
         return products(terms, pieces)
 

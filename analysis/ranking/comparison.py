@@ -21,7 +21,7 @@ FEWEST_PROBLEMS = 2
 
 class Friedman(NamedTuple):
     statistic: float
-    free: int
+    df: int
     p: float
 
 
@@ -30,9 +30,9 @@ def friedman(costs: np.ndarray) -> Friedman:
     which allows for ties.
     """
     apart = stats.rankdata(costs, axis=0) - (len(costs) + 1) / 2
-    free = len(costs) - 1
-    statistic = free * np.sum(apart.sum(axis=1) ** 2) / np.sum(apart**2) if apart.any() else 0.0
-    return Friedman(float(statistic), free, float(stats.chi2.sf(statistic, free)))
+    df = len(costs) - 1
+    statistic = df * np.sum(apart.sum(axis=1) ** 2) / np.sum(apart**2) if apart.any() else 0.0
+    return Friedman(float(statistic), df, float(stats.chi2.sf(statistic, df)))
 
 
 def wilcoxon_p(differences: np.ndarray) -> float:

@@ -61,10 +61,10 @@ def units(runs: Runs, costs: pd.DataFrame, reference: str) -> tuple[pd.Series, s
 
 class _Error(NamedTuple):
     size: float  # the standard error
-    free: float
+    df: float
 
     def margin(self, risk: float) -> float:
-        return float(stats.t.isf(risk / 2, self.free) * self.size)
+        return float(stats.t.isf(risk / 2, self.df) * self.size)
 
 
 def _on_these_problems(gains: pd.Series) -> _Error | None:
@@ -73,8 +73,8 @@ def _on_these_problems(gains: pd.Series) -> _Error | None:
     if groups.size().min() < 2:
         return None
     parts = groups.var() / groups.size() / groups.ngroups**2
-    free = parts.sum() ** 2 / (parts**2 / (groups.size() - 1)).sum() if parts.sum() > 0 else 1
-    return _Error(np.sqrt(parts.sum()), free)
+    df = parts.sum() ** 2 / (parts**2 / (groups.size() - 1)).sum() if parts.sum() > 0 else 1
+    return _Error(np.sqrt(parts.sum()), df)
 
 
 def gain_figures(gains: pd.Series, scope: str, candidates: int) -> dict[str, Any]:
@@ -90,7 +90,7 @@ def gain_figures(gains: pd.Series, scope: str, candidates: int) -> dict[str, Any
     across = np.maximum(between.margin(risk), margin)  # other problems are no better known
     needed = np.fmax(margin, across) if scope == HOLDOUT else margin
     with np.errstate(divide="ignore", invalid="ignore"):
-        p = 2 * candidates * stats.t.sf(np.abs(gain) / np.float64(error.size), error.free)
+        p = 2 * candidates * stats.t.sf(np.abs(gain) / np.float64(error.size), error.df)
     return {
         "gain": gain,
         "low": gain - margin,

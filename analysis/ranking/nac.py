@@ -51,15 +51,15 @@ def _levelled_columns(means: np.ndarray) -> np.ndarray:
 
 def cells_of(runs: Runs) -> Cells:
     everything = np.ones(len(runs.cost))
-    yardstick = means = _cell_means(runs, everything)
+    reference = means = _cell_means(runs, everything)
     if (rounds := runs.race_round) is not None:
         # Survivors are no fair sample: measure by a problem's first round.
         is_first = rounds == per_problem(runs, rounds, "min")[runs.problem]
-        yardstick = _cell_means(runs, is_first.astype(float))
+        reference = _cell_means(runs, is_first.astype(float))
     size = magnitude(runs)
-    is_flat = ties(yardstick.min().to_numpy(), yardstick.max().to_numpy())
-    spread = np.where(is_flat, np.inf, (yardstick / size).std().to_numpy() * size)
-    scores = runs.sign * (means - yardstick.mean()).to_numpy() / spread + 0.0
+    is_flat = ties(reference.min().to_numpy(), reference.max().to_numpy())
+    spread = np.where(is_flat, np.inf, (reference / size).std().to_numpy() * size)
+    scores = runs.sign * (means - reference.mean()).to_numpy() / spread + 0.0
     signed = _levelled_columns(runs.sign * means.to_numpy())
     behind = (signed - np.nanmin(signed, axis=0)) / spread
     return Cells(cell_sums(runs, everything), means.to_numpy(), scores, behind, spread)

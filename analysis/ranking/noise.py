@@ -14,7 +14,7 @@ WILD = 100  # times the better settings' variance: such a cell's noise says noth
 
 class Noise(NamedTuple):
     variance: np.ndarray  # [setting]
-    free: np.ndarray
+    df: np.ndarray
 
 
 def deviations(runs: Runs, cells: Cells) -> np.ndarray:
@@ -39,11 +39,11 @@ def steadied(runs: Runs, cells: Cells) -> Cells:
 
 
 def _wild_cells(runs: Runs, cells: Cells) -> np.ndarray:
-    free, squares = np.maximum(cells.count - 1, 0), cell_sums(runs, deviations(runs, cells) ** 2)
+    df, squares = np.maximum(cells.count - 1, 0), cell_sums(runs, deviations(runs, cells) ** 2)
     better = cells.behind <= np.nanmedian(cells.behind, axis=0)
-    better_free = np.where(better, free, 0).sum(axis=0)
-    usual = np.where(better, squares, 0).sum(axis=0) / np.maximum(better_free, 1)
-    return (squares > WILD * usual * free) & (usual > 0) & (better_free > 1)
+    better_df = np.where(better, df, 0).sum(axis=0)
+    usual = np.where(better, squares, 0).sum(axis=0) / np.maximum(better_df, 1)
+    return (squares > WILD * usual * df) & (usual > 0) & (better_df > 1)
 
 
 def _without_block_effects(
@@ -70,14 +70,14 @@ def _without_block_effects(
     return residual, spent
 
 
-def _prior_weight(own: np.ndarray, free: np.ndarray, pooled: np.ndarray) -> np.ndarray:
+def _prior_weight(own: np.ndarray, df: np.ndarray, pooled: np.ndarray) -> np.ndarray:
     """In degrees of freedom: the more of the cells' differences in variance chance explains, the
     more.
 
     By moments: a variance on f degrees of freedom has a squared coefficient of variation of 2 / f.
     """
     observed = np.nanmean((own / np.where(pooled > 0, pooled, 1) - 1) ** 2, axis=0)
-    chance = np.nanmean(2 / np.where(free > 0, free, np.nan), axis=0)
+    chance = np.nanmean(2 / np.where(df > 0, df, np.nan), axis=0)
     return 2 + 2 * (1 + chance) / np.maximum(observed - chance, 1e-9)
 
 
@@ -87,18 +87,18 @@ def _cell_variances(runs: Runs, cells: Cells) -> Noise | None:
     A few replications estimate a variance badly; five that all hit the optimum give 0. So each
     cell's is drawn toward its problem's (empirical Bayes, as in Smyth, 2004).
     """
-    tame, free = ~_wild_cells(runs, cells), np.maximum(cells.count - 1, 0)
+    tame, df = ~_wild_cells(runs, cells), np.maximum(cells.count - 1, 0)
     residual, spent = _without_block_effects(runs, cells, tame)
-    tame_free = np.where(tame, free, 0)
-    pooled_free = tame_free.sum(axis=0) - spent
-    if (pooled_free < 1).any():
+    tame_df = np.where(tame, df, 0)
+    pooled_df = tame_df.sum(axis=0) - spent
+    if (pooled_df < 1).any():
         return None
-    squares = cell_sums(runs, residual**2) * tame_free.sum(axis=0) / pooled_free
-    pooled = np.where(tame, squares, 0).sum(axis=0) / tame_free.sum(axis=0)
-    own = np.where(tame_free > 0, squares / np.maximum(free, 1), np.nan)
-    weight = np.where(tame, np.minimum(_prior_weight(own, tame_free, pooled), pooled_free), 0)
-    variance = (weight * pooled + squares) / (weight + free) / np.maximum(cells.count, 1)
-    return Noise(variance, np.where(tame, np.minimum(weight + free, pooled_free), free))
+    squares = cell_sums(runs, residual**2) * tame_df.sum(axis=0) / pooled_df
+    pooled = np.where(tame, squares, 0).sum(axis=0) / tame_df.sum(axis=0)
+    own = np.where(tame_df > 0, squares / np.maximum(df, 1), np.nan)
+    weight = np.where(tame, np.minimum(_prior_weight(own, tame_df, pooled), pooled_df), 0)
+    variance = (weight * pooled + squares) / (weight + df) / np.maximum(cells.count, 1)
+    return Noise(variance, np.where(tame, np.minimum(weight + df, pooled_df), df))
 
 
 def _from_disagreement(cells: Cells) -> Noise | None:
@@ -106,16 +106,16 @@ def _from_disagreement(cells: Cells) -> Noise | None:
     wide side.
     """
     present = cells.count > 0
-    free = present.sum() - sum(present.shape) + 1
-    if free < 1:
+    df = present.sum() - sum(present.shape) + 1
+    if df < 1:
         return None
     disagreement = cells.nac - cells.anac[:, None]
     disagreement -= np.nanmean(disagreement, axis=0)
-    variance = np.nansum(disagreement**2) / free
+    variance = np.nansum(disagreement**2) / df
     if len(present) <= 3:  # their NACs are little more than signs, which can all agree by chance
         variance = max(variance, np.nanmean(cells.nac**2) * len(present) / (len(present) - 1))
-        free = 3 * free
-    return Noise(variance / present.sum(axis=1), np.full(len(present), free))
+        df = 3 * df
+    return Noise(variance / present.sum(axis=1), np.full(len(present), df))
 
 
 def anac_noise(runs: Runs, cells: Cells) -> Noise | None:
@@ -126,7 +126,7 @@ def anac_noise(runs: Runs, cells: Cells) -> Noise | None:
     parts = np.where(present, each.variance, 0) / present.sum(axis=1)[:, None] ** 2
     variance = parts.sum(axis=1)
     shares = parts / np.where(variance > 0, variance, 1)[:, None]
-    return Noise(variance, 1 / np.maximum((shares**2 / each.free).sum(axis=1), 1e-6))
+    return Noise(variance, 1 / np.maximum((shares**2 / each.df).sum(axis=1), 1e-6))
 
 
 def paired_noise(runs: Runs, cells: Cells, first: int) -> Noise | None:
@@ -144,13 +144,13 @@ def paired_noise(runs: Runs, cells: Cells, first: int) -> Noise | None:
     of_first = own.where(runs.setting == first).groupby(runs.seed_block).transform("mean")
     groups = (own - of_first).groupby([frame["setting"], frame["problem"]])
     problems = (cells.count > 0).sum(axis=1)
-    parts, free = groups.var() / groups.count(), groups.count() - 1
+    parts, df = groups.var() / groups.count(), groups.count() - 1
     variance = parts.groupby(level="setting").sum().to_numpy()
     if not variance.any():
         return None
     shares = parts / parts.groupby(level="setting").transform("sum")
     # Each share is itself an estimate, whose square is too large by 2 / df.
     spare = (
-        1 / np.maximum((shares**2 / (free + 2)).groupby(level="setting").sum().to_numpy(), 1e-6) - 2
+        1 / np.maximum((shares**2 / (df + 2)).groupby(level="setting").sum().to_numpy(), 1e-6) - 2
     )
     return Noise(variance / problems**2, np.maximum(spare, 1))

@@ -21,12 +21,12 @@ _TABLED = np.array(
 
 
 @lru_cache
-def dunnett(rivals: int, free: int) -> float:
+def dunnett(rivals: int, df: int) -> float:
     """The one-sided critical value for comparing one mean with ``rivals`` others (Dunnett,
     1955).
     """
     z, weights = special.roots_hermitenorm(120)
-    scales = np.sqrt(stats.chi2.ppf((np.arange(400) + 0.5) / 400, free) / free)[:, None]
+    scales = np.sqrt(stats.chi2.ppf((np.arange(400) + 0.5) / 400, df) / df)[:, None]
 
     def coverage(value: float) -> float:
         return float(
@@ -38,16 +38,16 @@ def dunnett(rivals: int, free: int) -> float:
 
 
 def _allowance(noise: Noise, rivals: int) -> np.ndarray:
-    free = _TABLED[np.searchsorted(_TABLED, np.maximum(noise.free, 1) + 1e-6) - 1]
-    return np.array([dunnett(rivals, each) for each in free.tolist()]) * np.sqrt(noise.variance)
+    df = _TABLED[np.searchsorted(_TABLED, np.maximum(noise.df, 1) + 1e-6) - 1]
+    return np.array([dunnett(rivals, each) for each in df.tolist()]) * np.sqrt(noise.variance)
 
 
 def _difference(noise: Noise, first: int) -> Noise:
     """Of independent scores, with Welch's degrees of freedom."""
     total = noise.variance + noise.variance[first]
     share = np.divide(noise.variance, total, out=np.full(len(total), 0.5), where=total > 0)
-    welch = 1 / (share**2 / noise.free + (1 - share) ** 2 / noise.free[first])
-    return Noise(total, np.minimum(welch, np.maximum(noise.free, noise.free[first])))
+    welch = 1 / (share**2 / noise.df + (1 - share) ** 2 / noise.df[first])
+    return Noise(total, np.minimum(welch, np.maximum(noise.df, noise.df[first])))
 
 
 def could_be_best(runs: Runs, cells: Cells, first: int) -> np.ndarray:
@@ -79,12 +79,12 @@ def _could_win_race(runs: Runs, cells: Cells, first: int) -> np.ndarray:
         runs.setting
     )
     count, own = groups.count().to_numpy(), groups.var().fillna(0).to_numpy()
-    free = np.where(np.arange(len(count)) == first, 0, np.maximum(count - 1, 0))
-    if not free.any():
+    df = np.where(np.arange(len(count)) == first, 0, np.maximum(count - 1, 0))
+    if not df.any():
         return np.ones(len(count), bool)
-    pooled = own @ free / free.sum()
+    pooled = own @ df / df.sum()
     spare = np.minimum(
-        free + 8, free.sum()
+        df + 8, df.sum()
     )  # the pooled variance lends some, but settings are not all alike
     risk = ALPHA / max(len(count) - 1, 1) / min(len(np.unique(last_rounds(runs))), 3)
     allowance = stats.t.isf(risk, spare) * np.sqrt(np.maximum(own, pooled) / np.maximum(count, 1))
@@ -103,7 +103,7 @@ def _intervals(cells: Cells, noise: Noise) -> dict[str, np.ndarray]:
     centred = (
         1 - 2 / size
     ) * noise.variance + noise.variance.sum() / size**2  # ANAC is from the mean of all
-    margin = stats.t.isf(ALPHA / 2, noise.free) * np.sqrt(centred)
+    margin = stats.t.isf(ALPHA / 2, noise.df) * np.sqrt(centred)
     return {"anac_low": cells.anac - margin, "anac_high": cells.anac + margin}
 
 

@@ -66,7 +66,7 @@ def _of_a_search(findings: Evidence) -> Iterator[Gallery]:
 
 def _of_a_design(findings: Evidence) -> Iterator[Gallery]:
     model, tests = findings.effects.model, findings.effects.tests
-    names = [factor.name for factor in model.space.factors]
+    names = [factor.name for factor in model.coding.axes]
     by_size = np.argsort(-tests["share"].fillna(-1).to_numpy(), kind="stable")
     estimable = [place for place in by_size if tests["df"].iloc[place]]
     if not estimable or not np.ptp(model.response):
@@ -92,7 +92,7 @@ def _of_a_design(findings: Evidence) -> Iterator[Gallery]:
         )
         yield Gallery(Part.FACTORS, "Interactions", caption, panels, (2.9, 2.6), True)
     setting = findings.recommendation.setting
-    curved = [place for place in mains if place in model.space.curved and names[place] in setting]
+    curved = [place for place in mains if place in model.coding.curved and names[place] in setting]
     if panels := {
         f"surface {one} {other}": partial(factors.plot_contours, findings, one, other)
         for one, other in combinations([names[place] for place in sorted(curved[:4])], 2)

@@ -7,10 +7,7 @@ from pathlib import Path
 from agavrp.base.text import write_text
 from analysis.advice.evidence import Evidence
 from analysis.report import answer, grid, latex
-from analysis.report.drawing import drawn
 from analysis.report.exporting import as_csv, markdown_table, markdown_text
-from analysis.report.page import as_html
-from analysis.report.pictures import galleries
 from analysis.report.sections import sections
 from analysis.report.tables.section import Section
 from analysis.report.wording import verdict
@@ -35,10 +32,8 @@ def _as_markdown(findings: Evidence, found: list[Section]) -> str:
     return "\n\n".join(parts + [part for section in others for part in parts_of(section)]) + "\n"
 
 
-def write_report(findings: Evidence, folder: str | os.PathLike[str]) -> Path:
-    """Write ``best.json``, every table as CSV, ``tables.md``, ``tables.tex``, the figures as PDF in
-    ``figures/``, and ``report.html``; return the last one's path.
-    """
+def write_tables(findings: Evidence, folder: str | os.PathLike[str]) -> list[Section]:
+    """Write ``best.json`` and the tables as CSV, Markdown and LaTeX; return those shown."""
     folder, found = Path(folder), sections(findings)
     folder.mkdir(parents=True, exist_ok=True)
     best = json.dumps(findings.best, indent=1, ensure_ascii=False, default=str)
@@ -49,6 +44,22 @@ def write_report(findings: Evidence, folder: str | os.PathLike[str]) -> Path:
     with_answer = [answer.shown(findings).section, *found]
     write_text(folder / "tables.md", _as_markdown(findings, with_answer))
     write_text(folder / "tables.tex", latex.as_document(with_answer, findings.experiment.factors))
-    figures = drawn(list(galleries(findings)), folder / "figures")
-    write_text(folder / "report.html", as_html(findings, found, figures))
-    return folder / "report.html"
+    return found
+
+
+def write_report(findings: Evidence, folder: str | os.PathLike[str]) -> Path:
+    """Write ``report.html``, and return its path.
+
+    Beside it go ``best.json``, every table as CSV, ``tables.md``, ``tables.tex``, and the figures
+    as PDF in ``figures/``.
+    """
+    # Matplotlib takes longer to import than a small study takes to run.
+    from analysis.report.drawing import drawn
+    from analysis.report.page import as_html
+    from analysis.report.pictures import galleries
+
+    found = write_tables(findings, folder)
+    figures = drawn(list(galleries(findings)), Path(folder, "figures"))
+    page = Path(folder, "report.html")
+    write_text(page, as_html(findings, found, figures))
+    return page

@@ -1,1 +1,1 @@
-"""What to run next, given the outcomes so far: a fixed design, a race, the confirmation."""
+"""Choosing runs by the outcomes so far: the model-based search, and racing."""

@@ -1,6 +1,4 @@
-"""Settings that the model is asked about: changes to the leaders, crosses of them, and some from
-anywhere.
-"""
+"""Settings for the surrogate to judge: mutations and crosses of good ones, and random ones."""
 
 from collections.abc import Callable, Iterator
 
@@ -8,21 +6,17 @@ import numpy as np
 import scipy
 
 from agavrp.space.factors import Setting
+from doe.search.constants import CONSTANTS
 from doe.search.encoding import Encoding
-from doe.store.keys import canonical
-
-FROM_ANYWHERE = 0.15
-CROSSED = 0.3
-REFLECTED = 0.8  # of the changes that leave a range; the others stop at its end
-STEPS = (0.04, 0.1, 0.25)  # standard deviations of a change to a number, as shares of its range
+from doe.study.runs import canonical
 
 
 def _completed(
     encoding: Encoding, parents: np.ndarray, ranked: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
-    """A change may wake an inactive factor.
+    """The rows with a level for every factor, since a change may wake an inactive one.
 
-    It gets the level of a good setting that has it, or a random one.
+    Such a factor gets the level of a good setting that has it, or a random one.
     """
     rows = np.where(np.isnan(parents), encoding.from_shares(rng.random(parents.shape)), parents)
     for place in np.flatnonzero(np.isnan(parents).any(axis=0)):
@@ -35,19 +29,24 @@ def _completed(
 
 def changed(
     encoding: Encoding,
-    leaders: np.ndarray,
+    parents: np.ndarray,
     ranked: np.ndarray,
     count: int,
     rng: np.random.Generator,
 ) -> np.ndarray:
-    """``ranked`` are all rows that were run, the best first."""
-    shape = count, leaders.shape[1]
-    first, second = leaders[(rng.random((2, count)) ** 2 * len(leaders)).astype(int)]
-    crossed = (rng.random((count, 1)) < CROSSED) & (rng.random(shape) < 0.5)
+    """Mutations and crosses of the parents.
+
+    ``ranked`` are all rows that were run, the best first.
+    """
+    shape = count, parents.shape[1]
+    first, second = parents[(rng.random((2, count)) ** 2 * len(parents)).astype(int)]
+    crossed = (rng.random((count, 1)) < CONSTANTS.crossover_rate) & (rng.random(shape) < 0.5)
     rows = _completed(encoding, np.where(crossed, second, first), ranked, rng)
     rate = np.exp(rng.uniform(np.log(1 / shape[1]), np.log(max(0.5, 1 / shape[1])), (count, 1)))
-    moved = rows + rng.choice(STEPS, (count, 1)) * rng.normal(size=shape)
-    reflected = np.where(rng.random(shape) < REFLECTED, 1 - np.abs(1 - np.abs(moved)), moved)
+    moved = rows + rng.choice(CONSTANTS.step_sizes, (count, 1)) * rng.normal(size=shape)
+    reflected = np.where(
+        rng.random(shape) < CONSTANTS.reflected_share, 1 - np.abs(1 - np.abs(moved)), moved
+    )
     moved = reflected.clip(0, 1)
     anew = encoding.from_shares(rng.random(shape))
     is_redrawn = (encoding.levels > 0) | (rng.random(shape) < 0.2)
@@ -67,9 +66,7 @@ def spread_out(
     is_known: Callable[[Setting], bool],
     rng: np.random.Generator,
 ) -> list[Setting]:
-    """The settings ``taken``, and new ones from a Latin hypercube up to ``count``, as far as the
-    space has any.
-    """
+    """The settings ``taken``, and up to ``count`` new ones from a Latin hypercube."""
 
     def drawn() -> Iterator[Setting]:
         cube = scipy.stats.qmc.LatinHypercube(len(encoding.factors), rng=rng).random(

@@ -1,8 +1,7 @@
 """Settings as rows of numbers, which the model reads and candidates are made from.
 
 A row has a column for each factor: a number's share of its range, or the place of a level. It is
-NaN where the factor is inactive. Four or more listed numbers count as a range, since neighbours
-behave alike.
+NaN where the factor is inactive.
 """
 
 from collections.abc import Sequence
@@ -10,17 +9,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from agavrp.space.factors import Factor, Setting
-from agavrp.space.levels import is_number
 from agavrp.space.space import Space
 from analysis.for_studies import Layout
 
 MOST_SNAPPED = 100  # a range with no more values than this has its shares moved to theirs
-
-
-def _is_category(factor: Factor) -> bool:
-    return bool(factor.levels) and (
-        len(factor.levels) < 4 or not all(map(is_number, factor.levels))
-    )
 
 
 def _own_shares(factor: Factor) -> np.ndarray | None:
@@ -33,12 +25,16 @@ def _own_shares(factor: Factor) -> np.ndarray | None:
 
 
 class Encoding:
-    """Factors are taken by name, so that the order of a study's lists changes nothing."""
+    """A space as rows of numbers.
+
+    Factors are taken by name, so that the order of a study's lists changes nothing.
+    """
 
     def __init__(self, space: Space) -> None:
-        self.space, self.factors = space, sorted(space.factors, key=lambda factor: factor.name)
+        self.space = space
+        self.factors = sorted(space.factors, key=lambda factor: factor.name)
         self.levels = np.array(
-            [len(factor.levels) if _is_category(factor) else 0 for factor in self.factors]
+            [0 if factor.is_ordinal else len(factor.levels) for factor in self.factors]
         )
         self.layout = Layout(self.levels.tolist())
         self.snaps = {

@@ -10,19 +10,21 @@ import pandas as pd
 
 from agavrp.space.factors import Setting
 from analysis.for_studies import Results, scored
-from doe.store.keys import Block, Run, canonical
+from doe.study.runs import Block, Run, canonical
 from doe.study.study import Study
 from doe.targets.base import Outcome
 
 
 class History:
-    """Settings are known by their place in ``settings``, and blocks by their number.
+    """The runs of a race or a search.
 
-    Blocks go through the problems in a shuffled order, then through them again with the next seed.
+    Settings are known by their place in ``settings``, and blocks by their number. Blocks go through
+    the problems in a shuffled order, then through them again with the next seed.
     """
 
     def __init__(self, study: Study, outcomes: Mapping[str, Outcome]) -> None:
-        self.study, self.outcomes = study, outcomes
+        self.study = study
+        self.outcomes = outcomes
         self.problems = sorted(study.problems, key=lambda problem: problem.name)
         random.Random(study.spec.seed).shuffle(self.problems)
         self._order = {problem.name: place for place, problem in enumerate(self.problems)}
@@ -63,7 +65,7 @@ class History:
 
     @property
     def most_blocks(self) -> int:
-        """``replications``, if the study gives it, limits the seeds for each problem."""
+        """The limit that ``replications`` sets, if the study gives it."""
         spec = self.study.spec
         return (
             len(self.problems) * spec.replications
@@ -72,7 +74,7 @@ class History:
         )
 
     def next_blocks(self, count: int) -> list[int]:
-        """New ones; or at the limit, those that the fewest settings have run."""
+        """New blocks, or at the limit those that the fewest settings have run."""
         used = Counter(block for _, block in self.keys)
         first = max(used, default=-1) + 1
         if first + count <= self.most_blocks:
@@ -88,18 +90,20 @@ class History:
         ]
 
     def results(self) -> Results:
-        """A failure counts even if the study drops failures, since a search that ignored them would
-        breed them.
+        """The scores of all runs so far.
+
+        A failure counts even if the study drops failures: a search that ignored them would breed
+        them.
         """
-        spec, (setting, block) = self.study.spec, np.array(list(self.keys)).T
+        spec = self.study.spec
+        setting, block = np.array(list(self.keys)).T
         outcomes = [self.outcomes[key] for key in self.keys.values()]
-        failed = np.array([outcome.status != "ok" for outcome in outcomes])
+        status, cost, seconds = map(np.array, zip(*(own[:3] for own in outcomes), strict=True))
         problem = block % len(self.problems)
-        cost = np.array([outcome.cost for outcome in outcomes])
-        counted = spec.sign * scored(
-            cost, failed, problem, spec.sign, spec.penalty._replace(drop=False)
-        )
-        return Results(setting, block, problem, np.nan_to_num(counted).clip(-1e150, 1e150), failed)
+        used = seconds if self.study.target.clock else None
+        scores = scored(cost, status, problem, spec.sign, spec.penalty._replace(drop=False), used)
+        signed = np.nan_to_num(spec.sign * scores.cost).clip(-1e150, 1e150)
+        return Results(setting, block, problem, signed, scores.failed)
 
 
 def is_deterministic(results: Results) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from analysis.for_studies import FORMAT
-from doe.store.keys import Run, canonical, digest
+from doe.study.runs import Run, canonical, digest
 from doe.study.study import Study
 from doe.targets.base import Outcome
 

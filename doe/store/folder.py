@@ -2,17 +2,15 @@
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from itertools import count
 from pathlib import Path
 
 from agavrp.base.errors import InputError
-from analysis.for_studies import REPORT_FILES, read_record
+from analysis.for_studies import read_record
 from doe.store.claim import InUseError, sole_writer
 from doe.store.database import Store
 from doe.store.persistence import for_reading, for_writing
-from doe.store.proposals import Journal
-from doe.store.record import write_record
 from doe.study.study import Study
 
 STORE = "runs.sqlite"
@@ -66,18 +64,6 @@ def claimed(folder: Path, say: Callable[[str], None]) -> Iterator[None]:
                     f" {kept.name}."
                 )
         yield
-
-
-def begin_results(study: Study, folder: Path, journal: Journal) -> None:
-    """What an earlier study left here would not match the new table of runs.
-
-    Its runs stay in the store.
-    """
-    if (folder / "study.json").exists():
-        for name in (*REPORT_FILES, "runs.csv", "confirmation.csv"):
-            with suppress(PermissionError):  # it is open in Excel, and is replaced later
-                (folder / name).unlink(missing_ok=True)
-    write_record(study, folder, journal, finished=False)
 
 
 def store_of(study: Study, folder: Path, writing: bool) -> AbstractContextManager[Store]:

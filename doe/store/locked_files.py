@@ -2,70 +2,16 @@
 
 from __future__ import annotations
 
-import copy
-import shutil
 import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 
 from agavrp.base.errors import InputError
 from agavrp.base.text import listed, write_bytes
-from analysis import for_studies
-from analysis.for_studies import read_folder
-from doe.store.keys import Run
-from doe.store.table import RunTable
-from doe.targets.base import Outcome
 
 
-def _is_held(error: Exception) -> bool:
+def is_held(error: Exception) -> bool:
     return any(isinstance(cause, PermissionError) for cause in (error, error.__context__))
-
-
-class PatientTable(RunTable):
-    """While the file is held it falls ``behind``, and a later ``rewrite`` catches up."""
-
-    behind = False
-
-    @contextmanager
-    def _unless_held(self) -> Iterator[None]:
-        try:
-            yield
-        except (PermissionError, InputError) as error:
-            if not _is_held(error):
-                raise
-            self.behind = True
-
-    def rewrite(self) -> None:
-        with self._unless_held():
-            super().rewrite()
-            self.behind = False
-
-    def append(self, run: Run, outcome: Outcome) -> None:
-        if not self.behind:
-            with self._unless_held():
-                super().append(run, outcome)
-
-
-def findings_of(folder: Path, tables: list[PatientTable]) -> for_studies.Findings:
-    """Never from a table that is behind."""
-    if not any(table.behind for table in tables):
-        return for_studies.Findings(read_folder(folder))
-    with tempfile.TemporaryDirectory() as elsewhere:
-        shutil.copy(folder / "study.json", elsewhere)
-        for table in map(copy.copy, tables):
-            if table.runs:
-                table.path = Path(elsewhere, table.path.name)
-                table.rewrite()
-        return for_studies.Findings(read_folder(Path(elsewhere)))
-
-
-def catch_up(tables: list[PatientTable]) -> list[Path]:
-    """Return the files that are still held."""
-    for table in tables:
-        if table.behind:
-            table.rewrite()
-    return [table.path for table in tables if table.behind]
 
 
 def write_unless_held(write: Callable[[Path], object], folder: Path) -> list[Path]:
@@ -74,7 +20,7 @@ def write_unless_held(write: Callable[[Path], object], folder: Path) -> list[Pat
         write(folder)
         return []
     except (PermissionError, InputError) as error:
-        if not _is_held(error):
+        if not is_held(error):
             raise
     held = []
     with tempfile.TemporaryDirectory() as elsewhere:
@@ -85,7 +31,7 @@ def write_unless_held(write: Callable[[Path], object], folder: Path) -> list[Pat
                 path.parent.mkdir(exist_ok=True)
                 write_bytes(path, file.read_bytes())
             except InputError as error:
-                if not _is_held(error):
+                if not is_held(error):
                     raise
                 held.append(path)
     return held

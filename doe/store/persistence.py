@@ -88,7 +88,7 @@ def for_writing(path: Path, earlier: Path | None = None) -> Iterator[Store]:
         with _explained(path, "cannot be written"):
             snapshot.make_whole(path)
         if logs or earlier or not path.exists():
-            # The date of a store from the first release tells which code made its runs.
+            # A store keeps its date while it has no new runs: see migrations.helpers_are_unchanged.
             _fold(path, store, logs, None if any(logs.values()) else store.written)
         with _explained(path, "cannot be written"):
             log = Log(path)

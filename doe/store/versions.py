@@ -8,10 +8,11 @@ import json
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from agavrp import migrations
 from agavrp.base.text import listed
 from doe.store.database import Store
-from doe.store.keys import canonical
-from doe.targets.base import changed_midway
+from doe.study.runs import canonical
+from doe.targets.base import Target, changed_midway
 from doe.targets.function import PythonTarget
 from doe.targets.imports import code_digest
 
@@ -43,14 +44,15 @@ def recognise(target: PythonTarget, store: Store) -> Iterator[str]:
             target.imported |= now
     if target.imported:  # the same function, but for files that only its runs showed
         target.known_as = own | {"sources": own["sources"] | target.imported}
-    elif (earlier := target.identity_without_helpers()) in store.identities():
-        # The first release kept no digests of helpers, so their dates must do. The store's own
-        # date tells nothing once a later release has written to it.
-        dates = [(target.home / path).stat().st_mtime for path in target.helpers]
-        if not dates:
-            target.known_as = earlier
-        elif not versions and max(dates) <= store.written:
-            target.known_as = earlier
+        return
+    pickle_digest = getattr(target, "pickle_digest", None)
+    earlier = migrations.identity_without_helpers(Target.identity(target), pickle_digest)
+    if earlier not in store.identities():
+        return
+    dates = [(target.home / path).stat().st_mtime for path in target.helpers]
+    if migrations.helpers_are_unchanged(dates, store.written, bool(versions)):
+        target.known_as = earlier
+        if dates:
             yield (
                 f"An earlier release stored runs without noting {listed(sorted(target.helpers))}."
                 " They are reused, as that code is older than the store; if it was edited"

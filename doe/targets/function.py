@@ -76,10 +76,6 @@ class PythonTarget(Target):
             if (name := path_from(self.home, path)) not in self.sources:
                 self.helpers[name] = code_digest(path)
 
-    def identity_without_helpers(self) -> dict[str, Any]:
-        """What the first release knew it by."""
-        return super().identity()
-
     def identity(self) -> dict[str, Any]:
         own = super().identity()
         return self.known_as or own | {"sources": own["sources"] | self.helpers}
@@ -167,9 +163,6 @@ class CallableTarget(PythonTarget):
         super().__init__(folder, {"python": name, "code": code})
         roots = own_roots()
         self.follow(_files_of(seen.modules, roots), roots, seen.texts if finds_sources else None)
-
-    def identity_without_helpers(self) -> dict[str, Any]:
-        return super().identity_without_helpers() | {"code": self.pickle_digest}
 
     def function(self) -> Runner:
         from doe.targets.pickling import unpacked

@@ -21,6 +21,7 @@ from agavrp.commands.irace_words import (
     split,
     unsplit_words,
 )
+from agavrp.migrations import may_have_time_for_cost
 from doe.targets.base import Outcome, Problem, RunError, file_digest
 from doe.targets.programs import Program, last_line, number_in
 
@@ -97,11 +98,7 @@ class IraceTarget(Program):
             self.description["levels"] = "split into words"
 
     def trusts(self, outcome: Outcome) -> bool:
-        """Stores may hold runs of which only the last line was read, and taken for the cost though
-        it was the time. Those have no ``time``, where any other has one, if only NaN. irace allows
-        no negative time.
-        """
-        return outcome.status != "ok" or "time" in (outcome.responses or {}) or outcome.cost < 0
+        return not may_have_time_for_cost(outcome.status, outcome.cost, outcome.responses)
 
     def _instance(self, problem: str) -> tuple[list[str], str]:
         """The problem's words, and the path of its file from the study's folder."""

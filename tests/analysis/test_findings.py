@@ -6,6 +6,9 @@ import pytest
 from matplotlib import pyplot
 
 import analysis
+from agavrp.space.description import described
+from agavrp.space.factors import Factor, RangeSpec
+from agavrp.space.space import Space
 from analysis.ranking.confirmation import gains
 from tests.analysis.studies import grid
 
@@ -104,3 +107,10 @@ def test_figures_draw_on_the_axes_given():
     assert len(analysis.plot_interaction(findings, "b", "a", axes[1]).get_legend().texts) == 2
     figure.canvas.draw()
     pyplot.close(figure)
+
+
+def test_a_fitted_optimum_stays_near_the_values_that_were_run():
+    runs = grid(3, x=[4.0, 5, 6]).eval("cost = cost / 100 + x")
+    space = Space([Factor("x", span=RangeSpec(low=0, high=10))])
+    runs.attrs = {"space": described(space), "fixed": {}, "continuous": ["x"]}
+    assert analysis.analyse(runs, ["x"]).recommended["x"] == pytest.approx(3, abs=0.01)

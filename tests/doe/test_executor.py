@@ -1,7 +1,10 @@
 """What a study makes of timeouts, shared files and a table that it cannot write."""
 
+import json
 import runpy
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -21,7 +24,7 @@ CONFIGS = Path(__file__).parents[2] / "configs"
 def timed(lab, timeout, levels, jobs=1, retry_failed=False):
     target = {"command": "sleep {a}", "cost": "seconds"}
     study = lab.study(target=target, factors={"a": levels}, timeout=timeout, **ONCE)
-    return conduct(read_study(study), Path("out"), Options(jobs, None, retry_failed), report=False)
+    return conduct(read_study(study), Path("out"), Options(jobs, None, retry_failed), report=None)
 
 
 def test_timeouts_are_results_when_the_cutoff_is_part_of_the_study(lab, capsys, monkeypatch):
@@ -102,7 +105,7 @@ def test_messages_name_an_option_as_the_user_gives_it(lab, capsys):
     with pytest.raises(doe.StudyError, match="add retry_failed=True to run"):
         doe.run_study(study, jobs=1)
     with pytest.raises(doe.StudyError, match="add --retry-failed to run"):
-        conduct(read_study(study), Path("out"), Options(1), report=False)
+        conduct(read_study(study), Path("out"), Options(1), report=None)
     doe.run_study(study | ONCE, jobs=2, out="few")
     said = capsys.readouterr().err
     assert "use jobs=1 or" in said
@@ -126,3 +129,17 @@ def test_minisat_is_tuned_for_par10_from_a_study_file_alone(lab):
     assert best["mean_cost"]["sat/hard.cnf"] == pytest.approx(10 * 0.2)
     page = (CONFIGS.parent / "docs/targets.md").read_text(encoding="utf-8")
     assert Path("minisat.yaml").read_text() in page
+
+
+def test_without_a_report_the_command_gives_tables_and_the_answer_and_draws_nothing(lab):
+    lab.write("s.yaml", json.dumps(lab.study()))
+    script = (
+        "import sys, doe.run; doe.run.main(['s.yaml', '--no-report']);"
+        " print('matplotlib' in sys.modules)"
+    )
+    said = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
+    assert "Answer: use this setting" in said
+    assert said.endswith("False\n")
+    assert json.loads(Path("results/s/best.json").read_text())["setting"]["a"] == 1
+    assert Path("results/s/ranking.csv").exists()
+    assert not Path("results/s/report.html").exists()

@@ -11,26 +11,26 @@ from agavrp.base.figures import axes_or_new, literal
 from analysis.advice.evidence import Evidence
 from analysis.data.risk import ALPHA
 from analysis.effects.anova import aliased_terms
-from analysis.effects.factors import Continuous, Factor
+from analysis.effects.axes import Axis, Continuous
 from analysis.effects.model import Model
 from analysis.report.plots.colours import FAINT, MARK, STRONG
 from analysis.report.tables.section import response_name
 
 
-def _factor(findings: Evidence, name: str) -> tuple[int, Factor]:
-    names = [factor.name for factor in findings.surface.space.factors]
+def _factor(findings: Evidence, name: str) -> tuple[int, Axis]:
+    names = [factor.name for factor in findings.surface.coding.axes]
     if name not in names:
         raise InputError(f"there is no factor {name!r}; {suggestion(name, map(str, names))}")
-    return names.index(name), findings.surface.space.factors[names.index(name)]
+    return names.index(name), findings.surface.coding.axes[names.index(name)]
 
 
-def _factor_axis(ax: Axes, factor: Factor) -> tuple[np.ndarray, np.ndarray]:
+def _factor_axis(ax: Axes, factor: Axis) -> tuple[np.ndarray, np.ndarray]:
     """Set the x axis up for a factor, and return positions along it and where to draw them."""
     ax.set_xlabel(literal(factor.name))
     if isinstance(factor, Continuous):
-        if factor.log:
+        if factor.span.log:
             ax.set_xscale("log")
-            if factor.high > 10 * factor.low:
+            if factor.span.high > 10 * factor.span.low:
                 ax.xaxis.set_minor_formatter(NullFormatter())
         positions = np.linspace(-1, 1, 41)
         return positions, factor.values(positions)
@@ -100,7 +100,7 @@ def plot_interaction(findings: Evidence, factor: str, by: str, ax: Axes | None =
 
 def _recommended_position(findings: Evidence) -> np.ndarray:
     setting = findings.recommendation.setting
-    factors = findings.surface.space.factors
+    factors = findings.surface.coding.axes
     return np.array(
         [
             factor.position_of(setting[factor.name]) if factor.name in setting else None
@@ -127,7 +127,7 @@ def plot_contours(findings: Evidence, x: str, y: str, ax: Axes | None = None) ->
             ax.contour(values, second.values(steps), heights, 9, cmap="viridis", linewidths=1),
             fontsize=7,
         )
-    run = findings.surface.space.positions[:500]
+    run = findings.surface.coding.positions[:500]
     ax.plot(
         first.values(run[:, across]), second.values(run[:, up]), ".", color=FAINT, clip_on=False
     )
@@ -139,7 +139,7 @@ def plot_contours(findings: Evidence, x: str, y: str, ax: Axes | None = None) ->
         markersize=13,
         clip_on=False,
     )
-    ax.set(ylabel=literal(y), yscale="log" if second.log else "linear")
+    ax.set(ylabel=literal(y), yscale="log" if second.span.log else "linear")
     return ax
 
 

@@ -50,12 +50,12 @@ def _anova_caption(findings: Evidence) -> str:
     if "p_rank" in table:
         parts.append("p on ranks is safer for main effects than for interactions.")
     if (
-        findings.effects.space.curved
+        findings.effects.coding.curved
         and (fit := findings.effects.lack_of_fit)
         and not np.isnan(fit.p)
     ):
         parts.append(f"Lack of fit of the surface: F = {fit.F:.3g}, p = {fit.p:.2g}.")
-    elif findings.effects.model.space.curved:
+    elif findings.effects.model.coding.curved:
         parts.append(
             "The surface's lack of fit cannot be tested without replications and settings to spare."
         )

@@ -131,7 +131,7 @@ def _pairs(findings: Evidence) -> Section:
         f"Wins and losses count problems, by the mean over seeds. p is from Wilcoxon's signed-rank"
         f" test of the {'gaps' if compared.is_relative else 'means'}, and is adjusted by Holm's"
         f" method. Friedman's test of all settings gives chi-squared = {overall.statistic:.3g} with"
-        f" {overall.free} df, p = {overall.p:.2g}.{key_to_names(findings)}"
+        f" {overall.df} df, p = {overall.p:.2g}.{key_to_names(findings)}"
     )
     table = compared.pairs
     table = table.assign(setting=names[table["setting"] - 1], versus=names[table["versus"] - 1])

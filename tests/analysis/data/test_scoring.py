@@ -22,7 +22,8 @@ RUN = st.tuples(
 @given(st.lists(RUN, min_size=1), st.sampled_from([1, -1]), st.none() | st.floats(-1e6, 1e6))
 def test_a_failure_is_worse_than_every_success_on_its_problem(runs, sign, number):
     problem, cost, failed, cut_off = map(np.array, zip(*runs, strict=True))
-    counted = sign * scored(cost, failed, problem, sign, Penalty(number), cut_off & failed)
+    status = np.where(failed, np.where(cut_off, "timeout", "failed"), "ok")
+    counted = sign * scored(cost, status, problem, sign, Penalty(number)).cost
     assert (counted[~failed] == sign * cost[~failed]).all()
     for run in np.flatnonzero(failed):
         assert (counted[run] > counted[~failed & (problem == problem[run])]).all()

@@ -9,8 +9,8 @@ import analysis
 from analysis.effects.estimability import describe
 from doe.designs.fractions import grid
 from doe.preview import design_details
-from doe.store.keys import canonical
 from doe.study.reading import read_study
+from doe.study.runs import canonical
 
 RANGES = {
     "x": {"low": -1, "high": 3},

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import analysis
-from doe.search.batches import batches
+from doe.engine.engine import Engine
 from doe.study.reading import read_study
 from doe.targets.base import Outcome
 
@@ -51,13 +51,13 @@ def test_a_race_finds_the_best_within_budget_for_any_jobs_and_after_an_interrupt
 def test_no_race_passes_its_budget_or_repeats_a_run(lab, budget, problems, factors):
     given = lab.study(factors=factors, race={"budget": budget}, problems=list(range(problems)))
     del given["replications"]
-    outcomes, keys, rng = {}, [], random.Random(0)
-    for runs in batches(read_study(given), outcomes):
-        keys += [run.key for run in runs]
-        outcomes |= {
-            run.key: Outcome("ok", rng.random()) if rng.random() < 0.9 else Outcome("failed")
-            for run in runs
-        }
+    engine, rng = Engine(read_study(given)), random.Random(0)
+    while runs := engine.ask():
+        for run in runs:
+            engine.tell(
+                run, Outcome("ok", rng.random()) if rng.random() < 0.9 else Outcome("failed")
+            )
+    keys = [run.key for run in engine.tuning.runs]
     assert 0 < len(set(keys)) == len(keys) <= budget
 
 

@@ -14,6 +14,10 @@ import pytest
 
 import analysis
 from benchmarks.simulating import simulated
+from doe.engine.engine import Engine
+from doe.search.history import History
+from doe.study.reading import read_study
+from doe.targets.base import Outcome, timed_out
 
 FACTORS = {
     "kind": ["plain", "fancy", "poor"],
@@ -183,3 +187,22 @@ def test_an_ablation_shows_which_changes_carry_the_gain(lab, study):
     assert "may gain less on others" in " ".join(findings.verdict)
     judged = findings.searched.judged_factors({"size": 1e-6, "unread": 0.03}).set_index("factor")
     assert judged.loc[["size", "unread"], "matters"].tolist() == [True, False]
+
+
+def test_a_timeout_costs_the_search_what_it_costs_the_report():
+    target = {"python": max, "cost": "seconds"}
+    keys = {"problems": ["p"], "factors": {"a": [1, 9, 99]}, "timeout": 10, "replications": 1}
+    engine = Engine(read_study(keys | {"target": target, "search": {"budget": 4}}))
+    history = History(engine.study, engine.outcomes)
+    while runs := engine.ask():
+        history.add(runs)
+        for run in runs:
+            seconds = run.setting["a"]
+            engine.tell(run, Outcome("ok", seconds, seconds) if seconds < 10 else timed_out(10, 10))
+    assert sorted(history.results().cost) == sorted(engine.findings().runs.cost) == [1, 9, 10]
+
+
+def test_listed_numbers_are_a_range_to_the_report_as_they_are_to_the_search():
+    factors = {"size": [10, 20, 40, 80, 160], "kind": [1, 2, 3]}
+    runs = search(lambda problem, own, seed: own["size"] + seed % 7, 40, factors=factors)
+    assert analysis.analyse(runs).searched.surrogate.process.layout.levels == [0, 3]

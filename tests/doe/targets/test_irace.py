@@ -4,8 +4,8 @@ from contextlib import closing
 
 import pytest
 
-from doe.store.keys import blocks_of, planned
 from doe.study.reading import read_study
+from doe.study.runs import blocks_of, planned
 from doe.targets.base import RunError
 
 KEYS = {"target": {"irace": "./target-runner"}, "problems": ["p"], "replications": 1}

@@ -2,8 +2,8 @@
 
 import pytest
 
-from doe.store.keys import blocks_of, planned
 from doe.study.reading import read_study
+from doe.study.runs import blocks_of, planned
 from doe.targets import routing
 
 

@@ -8,9 +8,9 @@ import pytest
 
 import doe
 from agavrp import InputError
-from doe.store.keys import blocks_of, planned
 from doe.study.from_irace import scenario_as_study
 from doe.study.reading import read_study
+from doe.study.runs import blocks_of, planned
 
 # Runs the scenario, then saves the configurations that irace ran.
 IRACE = r"""

@@ -19,6 +19,7 @@ class Run(NamedTuple):
     replication: int
     seed: int
     tags: dict[str, Any]  # further columns: the round of a race, or the role in a confirmation
+    cutoff: float | None = None  # its own, if the search has capped it below the study's
 
 
 Block = tuple[Problem, int]  # a problem and a replication

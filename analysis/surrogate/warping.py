@@ -18,7 +18,10 @@ MOST_OBSERVATIONS = 700
 
 
 class Results(NamedTuple):
-    """An entry for each run. Lower costs are better, and later blocks have higher numbers."""
+    """The runs of a race or a search, an entry for each.
+
+    Lower costs are better, and later blocks have higher numbers.
+    """
 
     setting: np.ndarray
     block: np.ndarray
@@ -30,8 +33,8 @@ class Results(NamedTuple):
         return Results(*(column[rows] for column in self))
 
 
-class Yardstick(NamedTuple):
-    """For each run, its block's."""
+class LocationAndScale(NamedTuple):
+    """The centre and the spread of each run's block."""
 
     centre: np.ndarray
     spread: np.ndarray
@@ -60,9 +63,10 @@ def _problem_sizes(apart: pd.Series, level: np.ndarray, problem: np.ndarray) -> 
     return explained + rest - rest.clip(-np.log(OWN_WEIGHT), np.log(OWN_WEIGHT))
 
 
-def yardstick(results: Results) -> Yardstick:
-    """The unit is that of the latest blocks. Earlier ones held worse settings, so their centre is
-    nearer their best.
+def location_and_scale(results: Results) -> LocationAndScale:
+    """Each block's centre and spread, in the unit of the latest blocks.
+
+    Earlier blocks held worse settings, so their centre is nearer their best.
     """
     _, first, block, size = np.unique(
         results.block, return_index=True, return_inverse=True, return_counts=True
@@ -81,19 +85,22 @@ def yardstick(results: Results) -> Yardstick:
     sizes = _problem_sizes(logs - trend, quantile(CENTRE), results.problem[first])
     unit = np.exp(latest + sizes).fillna(1).to_numpy()
     narrowing = np.exp(np.minimum(latest - trend, 0)).fillna(1).to_numpy()
-    return Yardstick(quantile(CENTRE * narrowing)[block], unit[block])
+    return LocationAndScale(quantile(CENTRE * narrowing)[block], unit[block])
 
 
-def scores(results: Results) -> np.ndarray:
-    centre, spread = yardstick(results)
+def warped(results: Results) -> np.ndarray:
+    """Each run's score, as described at the top."""
+    centre, spread = location_and_scale(results)
     apart = (results.cost - centre) / spread
     return np.where(apart > 0, np.arcsinh(apart), apart).clip(-FURTHEST, FURTHEST)
 
 
 def group_means(results: Results) -> pd.DataFrame:
-    """A row for each setting in each group of blocks that the same settings ran: ``score`` (from
-    the group's mean, in standard deviations) and ``runs``. Past a limit, the old and poor ones are
-    left out."""
+    """A row for each setting in each group of blocks that the same settings ran.
+
+    Its ``score`` is from the group's mean, in standard deviations. Past a limit, the old and poor
+    rows are left out.
+    """
     block = np.unique(results.block, return_inverse=True)[1]
     members = np.bincount(block, pd.util.hash_array(results.setting) // 2**30)
     group, size = pd.factorize(members)[0][block], results.setting.max() + 1
@@ -104,7 +111,7 @@ def group_means(results: Results) -> pd.DataFrame:
         {
             "group": cells // size,
             "setting": cells % size,
-            "score": np.bincount(cell, scores(results)) / runs,
+            "score": np.bincount(cell, warped(results)) / runs,
             "runs": runs,
         }
     )

@@ -7,7 +7,7 @@ import pytest
 
 import analysis
 import doe
-from doe.search.next_study import write_next
+from doe.next_study import write_next
 from doe.study.document import from_file
 from doe.study.reading import read_study
 

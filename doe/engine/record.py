@@ -1,18 +1,17 @@
-"""``study.json``: the resolved study, for the analysis and for whoever repeats it."""
+"""The content of ``study.json``: the resolved study, for the analysis and for repeating it."""
 
-import json
 import platform
 import shlex
+from collections.abc import Sequence
 from functools import cache
 from importlib import metadata
 from itertools import accumulate
-from pathlib import Path
 from typing import Any
 
 import agavrp
-from agavrp.base.text import write_text
-from analysis.for_studies import FORMAT, attributes_of
-from doe.store.proposals import Journal, Stage
+from agavrp.space.description import described
+from analysis.for_studies import FORMAT
+from doe.search.proposals import Proposal, Stage
 from doe.study.study import Study
 
 
@@ -24,25 +23,23 @@ def _versions() -> dict[str, str]:
     }
 
 
-def _course(study: Study, journal: Journal) -> dict[str, Any] | None:
-    """Of a race or a search: who led after how many runs, and how many rounds were spread over the
-    space.
-    """
+def _course(study: Study, proposals: Sequence[Proposal]) -> dict[str, Any] | None:
+    """The incumbents of a race or a search by runs spent, and the rounds of its initial design."""
     if not (study.race or study.search):
         return None
-    spent = accumulate((proposal.runs for proposal in journal.done), initial=0)
+    spent = accumulate((proposal.runs for proposal in proposals), initial=0)
     return {
         "kind": "search" if study.search else "race",
         "leaders": [
             [runs, proposal.best]
-            for runs, proposal in zip(spent, journal.done, strict=False)
+            for runs, proposal in zip(spent, proposals, strict=False)
             if proposal.best
         ],
-        "start_rounds": max(sum(proposal.stage == Stage.START for proposal in journal.done), 1),
+        "start_rounds": max(sum(proposal.stage == Stage.START for proposal in proposals), 1),
     }
 
 
-def record_of(study: Study, journal: Journal, finished: bool) -> dict[str, Any]:
+def record_of(study: Study, proposals: Sequence[Proposal], finished: bool) -> dict[str, Any]:
     spec, source = study.spec, study.document.source
     return {
         "format": FORMAT,
@@ -75,6 +72,7 @@ def record_of(study: Study, journal: Journal, finished: bool) -> dict[str, Any]:
                 "timeout",
             }
         ),
+        "space": described(study.space),
         "levels": {factor.name: list(factor.levels) for factor in study.space.factors},
         "conditional": study.space.conditional,
         "forbidden": spec.forbidden,
@@ -82,7 +80,7 @@ def record_of(study: Study, journal: Journal, finished: bool) -> dict[str, Any]:
         "seeds": "common" if study.common_seeds else "independent",
         "race": study.race and study.race.model_dump(),
         "search": study.search and study.search.model_dump(),
-        "course": _course(study, journal),
+        "course": _course(study, proposals),
         "baseline_fixed": study.baseline_fixed,
         "best_known": study.best_known,
         "confirm": study.confirm and study.confirm.model_dump(),
@@ -94,12 +92,3 @@ def record_of(study: Study, journal: Journal, finished: bool) -> dict[str, Any]:
             **_versions(),
         },
     }
-
-
-def write_record(study: Study, folder: Path, journal: Journal, finished: bool) -> None:
-    text = json.dumps(record_of(study, journal, finished), indent=1, ensure_ascii=False)
-    write_text(folder / "study.json", text + "\n")
-
-
-def frame_attributes(study: Study, journal: Journal) -> dict[str, Any]:
-    return attributes_of(record_of(study, journal, finished=True))

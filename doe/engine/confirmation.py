@@ -5,12 +5,12 @@ the winner.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 from agavrp.space.factors import Setting
 from analysis import for_studies
 from analysis.for_studies import ABLATION, BASELINE, HOLDOUT, ROLE, SCOPE, STUDY
-from doe.store.keys import Run, blocks_of, planned
+from doe.study.runs import Run, blocks_of, planned
 from doe.study.schema import ConfirmSpec
 from doe.study.study import Study
 
@@ -53,8 +53,15 @@ def candidates(study: Study, findings: for_studies.Findings) -> dict[str, Settin
     return chosen
 
 
-def confirmation_runs(study: Study, findings: for_studies.Findings) -> list[Run]:
-    replications = size_of(study).replications
+def confirmation_runs(
+    study: Study,
+    findings: for_studies.Findings,
+    stored: Container[str],
+    affordable: float = math.inf,
+) -> list[Run]:
+    """``stored`` has the keys of the runs already made. ``affordable`` limits their number."""
+    roles = len(candidates(study, findings)) * len(study.problems + study.holdout)
+    replications = int(max(min(size_of(study).replications, affordable / roles), 1))
     return [
         run
         for role, setting in candidates(study, findings).items()
@@ -92,15 +99,21 @@ def _path(study: Study, winner: Setting, order: list[str]) -> Iterator[Setting]:
         yield winner
 
 
-def ablation_runs(study: Study, findings: for_studies.Findings) -> list[Run]:
+def has_ablation(study: Study) -> bool:
+    return bool(study.confirm and study.confirm.ablation and study.baseline)
+
+
+def ablation_runs(
+    study: Study, findings: for_studies.Findings, confirmation: list[Run]
+) -> list[Run]:
     """Changes come in the order of their factors' shares, which the fresh seeds had no part in."""
-    size, winner = size_of(study), study.space.active(findings.recommended)
-    if not (size.ablation and study.baseline) or findings.keeps_baseline:
+    winner = study.space.active(findings.recommended)
+    if findings.keeps_baseline:
         return []
     order = findings.importance.sort_values("share", ascending=False, kind="stable")[
         "factor"
     ].tolist()
-    blocks = blocks_of(study.problems, size.replications)
+    blocks = blocks_of(study.problems, max(run.replication for run in confirmation))
     return [
         run
         for step, setting in enumerate(_path(study, winner, order))

@@ -1,0 +1,79 @@
+"""Fitting the surrogate: the hyperparameters with the highest posterior density."""
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from analysis.surrogate.features import Layout
+from analysis.surrogate.gaussian_process import GaussianProcess, Observations
+
+# Prior medians. The first three are of all factors together: relevance, additive variance and block
+# relevance. The others are of the signal's, the blocks' and the noise's variance.
+PRIOR_TOTALS = (2.0, 0.15, 40.0)
+PRIOR_VARIANCES = (0.7, 0.1, 0.3)
+LOG_PRIOR_SD = 2.0  # of each factor's part in those totals
+LOG_PRIOR_SD_OF_VARIANCES = (1.0, 1.0, 2.5)
+SWITCHED_OFF = -40  # the logarithm of a hyperparameter that is as good as 0
+
+
+def log_prior(factors: int) -> tuple[np.ndarray, np.ndarray]:
+    """The means and standard deviations of the log hyperparameters' normal prior.
+
+    The more factors there are, the less each is expected to matter.
+    """
+    medians = [*np.repeat(PRIOR_TOTALS, factors) / factors, *PRIOR_VARIANCES]
+    deviations = [*np.full(3 * factors, LOG_PRIOR_SD), *LOG_PRIOR_SD_OF_VARIANCES]
+    return np.log(medians), np.array(deviations)
+
+
+def _most_probable(
+    layout: Layout, seen: Observations, start: np.ndarray | None, steps: int, off: int | None = None
+) -> GaussianProcess:
+    factors = len(layout.levels)
+    centre, spread = log_prior(factors)
+    lowest = centre - 4 * spread
+    highest = centre + 3.5 * spread
+    if off is not None:
+        for limits in (centre, lowest, highest):
+            limits[[off, off + factors]] = SWITCHED_OFF
+
+    def loss(logs: np.ndarray) -> tuple[float, np.ndarray]:
+        process = GaussianProcess(layout, seen, logs)
+        apart = (logs - centre) / spread
+        value = apart @ apart / 2 - process.log_marginal_likelihood()
+        return value, apart / spread - process.gradient()
+
+    logs = np.clip(centre if start is None else start, lowest, highest)
+    if steps:
+        work = {"maxfun": steps, "maxiter": steps, "ftol": 1e-5}
+        bounds = scipy.optimize.Bounds(lowest, highest)
+        logs = scipy.optimize.minimize(
+            loss, logs, jac=True, method="L-BFGS-B", bounds=bounds, options=work
+        ).x
+    return GaussianProcess(layout, seen, logs)
+
+
+def fit_surrogate(
+    layout: Layout,
+    rows: np.ndarray,
+    means: pd.DataFrame,
+    start: np.ndarray | None = None,
+    steps: int = 40,
+) -> GaussianProcess:
+    """The surrogate of some mean scores, fitted in ``steps`` from log hyperparameters ``start``.
+
+    ``means`` has the columns ``setting`` (a place in ``rows``), ``score``, ``group`` and ``runs``.
+    """
+    runs = means["runs"].to_numpy()
+    seen = Observations(
+        layout.points(rows[means["setting"]]),
+        means["score"].to_numpy(),
+        means["group"].to_numpy(),
+        runs / np.median(runs),
+    )
+    return _most_probable(layout, seen, start, steps)
+
+
+def without_factor(process: GaussianProcess, factor: int, steps: int) -> GaussianProcess:
+    """The surrogate with one factor switched off, and so many steps for the others to take over."""
+    return _most_probable(process.layout, process.seen, process.logs, steps, off=factor)

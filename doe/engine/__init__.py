@@ -1,0 +1,1 @@
+"""A study as ask and tell, with no workers and no files."""

@@ -1,0 +1,68 @@
+"""The constants of the search and of racing, each with its origin.
+
+"By hand" marks a round number that was chosen for the reason given, and that no trial has improved
+on.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Constants:
+    # The schedule, by hand. The surrogate's cost grows with the cube of its observations, so a
+    # larger budget buys more blocks for a setting rather than more settings.
+    start_share: float = 0.2  # of the budget, for the initial design
+    most_start_settings: int = 160
+    final_share: float = 0.1  # of the budget, for racing the finalists
+    rounds: int = 30
+    one_block_budget: int = 300  # at which a setting gets one block in a round
+    block_growth: float = 0.7  # the blocks grow with this power of the budget
+    fewest_settings: int = 8  # in a round, so that its blocks have a centre and a spread
+    most_settings: int = 200  # in a round
+
+    # The acquisition function is the lower confidence bound of Srinivas and others (2010). In
+    # trials on ant colonies, differential evolution and SAT, a kappa of 1 throughout did no better
+    # than irace.
+    first_kappa: float = 2.5
+    last_kappa: float = 1.2
+    finalist_kappa: float = -0.5  # by hand: a finalist that was never run must be a safe bet
+    edge_penalty: float = 0.04  # by hand, in standard deviations of the scores
+
+    # Candidates come from a local search around good settings and from anywhere, as in SMAC (Hutter
+    # and others, 2011). The numbers are by hand, to keep choosing under 10 ms a run.
+    parents: int = 7
+    candidates: int = 700
+    generations: int = 2
+    bred_from: int = 60  # candidates of the generation before
+    shortlist: int = 250
+    random_share: float = 0.15
+    crossover_rate: float = 0.3
+    reflected_share: float = 0.8  # of the steps that leave a range; the others stop at its end
+    step_sizes: tuple[float, ...] = (0.04, 0.1, 0.25)  # standard deviations, as shares of a range
+
+    # Fitting the surrogate's hyperparameters, by hand, within the same 10 ms.
+    first_fit_steps: int = 30
+    refit_steps: int = 10
+    refit_growth: float = 1.25  # they are fitted again when the runs have grown by this much
+
+    # Incumbents run again in every round, as irace's elites do (López-Ibáñez and others, 2016).
+    incumbents: int = 2
+
+    # Racing is sequential halving (Karnin and others, 2013). The sizes are by hand.
+    survivor_share: float = 0.5
+    # A contender's own mean counts as much as the surrogate's. In simulated races of settings that
+    # are unlike their neighbours, the surrogate alone gave a quarter more regret.
+    own_weight: float = 0.5
+    search_finalists: int = 6
+    last_field: int = 3
+    race_start_share: float = 0.35  # of a race's budget, for its first round
+    race_start_blocks: int = 3
+    few_problems: int = 8  # with no more, a race's first round has them all
+    veto: float = (
+        2.5  # standard errors behind the best, at which a contender's runs overrule the model
+    )
+    settled_p: float = 0.001  # small, because the test is made after every round
+    settled_blocks: int = 10
+
+
+CONSTANTS = Constants()

@@ -1,0 +1,31 @@
+"""How a search divides its budget."""
+
+import math
+from typing import NamedTuple
+
+from doe.search.constants import CONSTANTS
+from doe.study.study import Study
+
+
+class Schedule(NamedTuple):
+    settings: int  # in a round
+    blocks: int  # in a round
+    start: int  # runs for the initial design
+    final: int  # runs for racing the finalists
+
+    @property
+    def runs(self) -> int:
+        return self.settings * self.blocks
+
+
+def schedule_of(study: Study) -> Schedule:
+    """About thirty rounds of at most 24 settings, so that the surrogate stays small."""
+    assert study.search
+    budget, fewest = study.search.budget, CONSTANTS.fewest_settings
+    size = min(study.search.round or max(round(budget / CONSTANTS.rounds), fewest), budget // 2)
+    wanted = round((budget / CONSTANTS.one_block_budget) ** CONSTANTS.block_growth)
+    blocks = max(1, min(wanted, size // fewest), math.ceil(size / CONSTANTS.most_settings))
+    if "replications" in study.spec.model_fields_set:
+        blocks = min(blocks, len(study.problems) * study.spec.replications)
+    start = min(int(CONSTANTS.start_share * budget), CONSTANTS.most_start_settings * blocks)
+    return Schedule(max(2, size // blocks), blocks, start, int(CONSTANTS.final_share * budget))

@@ -1,0 +1,145 @@
+"""What a race or a search proposed, round by round.
+
+Floating point need not repeat on another machine or with other libraries, so a study that goes on
+replays this rather than working it out again. There is a file for each search and budget in the
+folder ``proposals``.
+"""
+
+import json
+import re
+from pathlib import Path
+
+from agavrp.base.errors import InputError
+from agavrp.base.text import write_text
+from agavrp.migrations import is_race_without_journal
+from agavrp.space.expressions import written
+from analysis.for_studies import RACE_ROUND, read_record, read_runs
+from doe.engine.record import record_of
+from doe.search.history import History
+from doe.search.proposals import Proposal, Stage
+from doe.search.warm_start import stored_entries, warm_start
+from doe.store.database import Store
+from doe.study.runs import blocks_of, canonical, digest, planned
+from doe.study.study import Study
+
+FOLDER = "proposals"
+
+
+def _search_name(study: Study) -> str:
+    """A digest of all that proposals depend on, but for the budget and the size of a round."""
+    spec = study.spec
+    runs = sorted(run.key for run in planned(study, [{}], blocks_of(study.problems, 1)))
+    factors = {
+        factor.name: [
+            factor.ordered(),
+            factor.span and factor.span.model_dump(),
+            factor.when and written(factor.when),
+        ]
+        for factor in study.space.factors
+    }
+    rules = sorted(map(written, study.space.forbidden))
+    settings = sorted(map(canonical, study.design.settings))
+    limit = spec.replications if "replications" in spec.model_fields_set else None
+    return digest(
+        canonical(
+            [study.design.kind, runs, factors, rules, settings, limit, spec.goal, spec.failures]
+        )
+    )[:16]
+
+
+def file_name(study: Study) -> str:
+    return f"{FOLDER}/{_search_name(study)}-{study.most_runs}.jsonl"
+
+
+def _read(path: Path) -> list[Proposal]:
+    """A last line without its end was cut off by a kill, before any of its runs began."""
+    try:
+        lines = [json.loads(line) for line in path.read_text(encoding="utf-8").split("\n")[:-1]]
+        return [Proposal(**line | {"stage": Stage(line["stage"])}) for line in lines]
+    except (ValueError, TypeError, KeyError) as error:
+        raise InputError(
+            f"{path}: is damaged ({error}); remove it, and stored runs are still used where they"
+            " apply"
+        ) from None
+
+
+def _lines(proposals: list[Proposal]) -> str:
+    return "".join(
+        json.dumps(proposal._asdict(), ensure_ascii=False) + "\n" for proposal in proposals
+    )
+
+
+def _of_another_budget(path: Path, budget: int) -> list[Proposal]:
+    """All of the largest smaller search, or else a larger one's rounds that leave a fifth over."""
+    name = path.stem.partition("-")[0]
+    others = {
+        int(found[1]): other
+        for other in path.parent.glob(f"{name}-*")
+        if (found := re.fullmatch(rf"{name}-(\d+)\.jsonl", other.name))
+    }
+    if smaller := [own for own in others if own < budget]:
+        return [proposal for proposal in _read(others[max(smaller)]) if proposal.stage != Stage.END]
+    kept: list[Proposal] = []
+    for proposal in _read(others[min(others)]) if others else ():
+        if sum(each.runs for each in (*kept, proposal)) > 0.8 * budget:
+            break
+        kept.append(proposal)
+    return kept
+
+
+def _of_a_race_without_journal(history: History, folder: Path) -> list[Proposal]:
+    """This race's rounds as ``runs.csv`` has them, if it was run without a journal."""
+    study = history.study
+    if not ((folder / "study.json").exists() and (folder / "runs.csv").exists()):
+        return []
+    record = read_record(folder)
+    if not is_race_without_journal(record, record_of(study, [], finished=True)):
+        return []
+    rounds = []
+    for _, table in read_runs(folder).groupby(RACE_ROUND):
+        settings = table[study.factors].to_dict("records")
+        runs = zip(settings, table["problem"], table["replication"].tolist(), strict=True)
+        entries = stored_entries(history, runs)
+        field = [setting for setting, _ in entries]
+        rounds.append(Proposal(Stage.RACE, entries, study.most_runs, field=field))
+        if rounds[-1].runs < len(table):
+            return []
+    ending = Proposal(Stage.END, [], study.most_runs)
+    return [*rounds, ending] if record["finished"] else rounds[:-1]
+
+
+def stored_proposals(study: Study, folder: Path, store: Store) -> list[Proposal]:
+    """What a race or a search takes over from its folder: its own rounds, or else earlier runs."""
+    if not (study.search or study.race):
+        return []
+    path = folder / file_name(study)
+    if path.exists() and (own := _read(path)):
+        return own
+    if study.search and (others := _of_another_budget(path, study.most_runs)):
+        return others
+    outcomes = store.outcomes()
+    history = History(
+        study, {key: own for key, own in outcomes.items() if study.target.trusts(own)}
+    )
+    if study.search:
+        return warm_start(history, store.tuning_runs())
+    return _of_a_race_without_journal(history, folder)
+
+
+class Journal:
+    """The file of one race or search, which grows as rounds are proposed."""
+
+    def __init__(self, study: Study, folder: Path) -> None:
+        self.path = folder / file_name(study)
+        self._saved = 0
+
+    def save(self, proposals: list[Proposal]) -> None:
+        if self._saved == len(proposals):
+            return
+        if self._saved:
+            with self.path.open("ab", buffering=0) as file:
+                file.write(_lines(proposals[self._saved :]).encode())
+        else:
+            self.path.parent.mkdir(exist_ok=True)
+            write_text(self.path, _lines(proposals))
+        self._saved = len(proposals)
