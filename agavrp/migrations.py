@@ -50,7 +50,7 @@ def upgraded_record(record: Record) -> Record:
         "scale": "auto",
         "cost_is_time": False,
     }
-    record = since_1b8762e | record
+    record = since_1b8762e | {"objective": "auto"} | record
     return record if "space" in record else record | {"space": _space_of(record)}
 
 

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from analysis.data.experiment import FORMAT
     from analysis.data.folders import attributes_of, experiment_from, read_record, read_runs
     from analysis.data.levels import coded, setting_text
+    from analysis.data.objective import Objective, implied_objective, objective_of
     from analysis.data.scoring import Penalty, penalty_of, scored
     from analysis.effects.estimability import describe
     from analysis.effects.terms import Coding
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
     from analysis.surrogate.features import MOST_LEVELS, Layout
     from analysis.surrogate.fitting import fit_surrogate
     from analysis.surrogate.gaussian_process import GaussianProcess
-    from analysis.surrogate.warping import Results, group_means, location_and_scale, warped
+    from analysis.surrogate.warping import Results, group_means, warped
 
 __getattr__, __dir__ = lazy_exports(
     "analysis",
@@ -33,6 +34,7 @@ __getattr__, __dir__ = lazy_exports(
         "data.experiment": "FORMAT",
         "data.folders": "attributes_of experiment_from read_record read_runs",
         "data.levels": "coded setting_text",
+        "data.objective": "Objective implied_objective objective_of",
         "data.scoring": "Penalty penalty_of scored",
         "effects.estimability": "describe",
         "effects.terms": "Coding",
@@ -43,6 +45,6 @@ __getattr__, __dir__ = lazy_exports(
         "surrogate.features": "MOST_LEVELS Layout",
         "surrogate.fitting": "fit_surrogate",
         "surrogate.gaussian_process": "GaussianProcess",
-        "surrogate.warping": "Results group_means location_and_scale warped",
+        "surrogate.warping": "Results group_means warped",
     },
 )

@@ -26,6 +26,7 @@ ATTRIBUTES = (
     "goal",
     "failures",
     "scale",
+    "objective",
 )
 
 
@@ -40,6 +41,7 @@ class Experiment:
     goal: str | None = None
     failures: Failures | None = None
     scale: str | None = None
+    objective: str | None = None
     space: Space | None = None  # of the study that made the runs; a foreign table has none
     continuous: Sequence[str] = ()  # the factors that get a quadratic surface
     baseline: Mapping[str, Any] | None = None

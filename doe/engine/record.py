@@ -69,6 +69,7 @@ def record_of(study: Study, proposals: Sequence[Proposal], finished: bool) -> di
                 "goal",
                 "failures",
                 "scale",
+                "objective",
                 "timeout",
             }
         ),

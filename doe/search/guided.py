@@ -99,7 +99,7 @@ class Search:
         history = self.history
         if self._repeats_nothing(posterior):
             field = history.that_ran(range(len(history.problems)))
-            costs = racing.common_costs(posterior.results, field)
+            costs = racing.common_costs(history, posterior.results, field)
             best = history.settings[racing.in_order(costs, field, posterior.expected)[0]]
             return Proposal(Stage.END, [], self.budget, best, posterior.warm_start)
         if raced:

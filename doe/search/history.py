@@ -8,8 +8,9 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from agavrp.base.errors import InputError
 from agavrp.space.factors import Setting
-from analysis.for_studies import Results, scored
+from analysis.for_studies import Objective, Results, implied_objective, objective_of, scored
 from doe.study.runs import Block, Run, canonical
 from doe.study.study import Study
 from doe.targets.base import Outcome
@@ -88,6 +89,19 @@ class History:
             for place in range(len(self.settings))
             if all((place, block) in self.keys for block in blocks)
         ]
+
+    def objective(self, results: Results) -> Objective:
+        """The study's objective. Until the costs allow ``relative``, the plain mean stands in."""
+        study, spec = self.study, self.study.spec
+        successes = spec.sign * results.cost[~results.failed]
+        adds_up = (
+            bool(study.target.clock) or spec.penalty.cost is not None or len(self.problems) < 2
+        )
+        implied = implied_objective(spec.scale, bool(study.published.get("top")))
+        try:
+            return objective_of(spec.objective, successes, spec.sign, adds_up, implied)
+        except InputError:
+            return objective_of("mean", successes, spec.sign, adds_up)
 
     def results(self) -> Results:
         """The scores of all runs so far.

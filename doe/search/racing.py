@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from analysis.for_studies import Results, location_and_scale
+from analysis.for_studies import Results
 from doe.designs.optimal import balanced_part
 from doe.search.constants import CONSTANTS
 from doe.search.history import History
@@ -23,14 +23,14 @@ from doe.search.proposals import Proposal, Stage
 from doe.study.runs import canonical
 
 
-def common_costs(results: Results, field: Sequence[int]) -> np.ndarray:
-    """The costs ``[block, contender]`` on the blocks that all of them ran, on one scale."""
+def common_costs(history: History, results: Results, field: Sequence[int]) -> np.ndarray:
+    """The objective's losses ``[block, contender]`` on the blocks that the whole field has run."""
+    objective = history.objective(results)
     own = results.only(np.isin(results.setting, field))
-    centre, spread = location_and_scale(own)
-    runs = pd.DataFrame(
-        {"block": own.block, "setting": own.setting, "cost": (own.cost - centre) / spread}
-    )
-    return runs.pivot(index="block", columns="setting", values="cost")[field].dropna().to_numpy()
+    runs = pd.DataFrame({"block": own.block, "setting": own.setting, "cost": own.cost})
+    costs = runs.pivot(index="block", columns="setting", values="cost")[field].dropna()
+    problem = costs.index.to_numpy() % len(history.problems)
+    return objective.block_losses(objective.sign * costs.to_numpy(), problem)
 
 
 def behind(costs: np.ndarray) -> np.ndarray:
@@ -117,7 +117,7 @@ def race_on(
     field = [history.place(setting) for setting in last.field or ()]
     results = posterior.results
     expected = posterior.expected + CONSTANTS.own_weight * posterior.residual
-    costs = common_costs(results.only(results.block >= first), field)
+    costs = common_costs(history, results.only(results.block >= first), field)
     is_small = len(field) <= CONSTANTS.search_finalists  # else there are too few blocks for a veto
     ranked = in_order(costs if is_small else costs[:0], field, expected)
     if is_settled(costs, field.index(ranked[0]), len(history.problems)):

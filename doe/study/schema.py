@@ -116,6 +116,7 @@ class StudySpec(ScoringKeys):
     replications: Count = 1
     seed: int = 1
     seeds: Annotated[Literal["common", "independent"], Word] = "common"
+    objective: Annotated[Literal["auto", "mean", "relative", "rank", "anac"], Word] = "auto"
     baseline: dict[str, Any] | None = None
     confirm: Any = None
     race: Any = None
