@@ -76,12 +76,12 @@ def contents(folder="out"):
 
 
 @contextmanager
-def held_after(lab, runs, **changes):
+def held_after(lab, start, runs, **changes):
     """A study that stands still after so many runs, and is killed in the end."""
     lab.write("target.py", GATED)
     lab.write("gate", str(runs))
     lab.write("s.yaml", json.dumps(lab.study(**changes)))
-    with lab.start("doe.run", "s.yaml", "--out", "out", "--jobs", "1") as process:
+    with start("doe.run", "s.yaml", "--out", "out", "--jobs", "1") as process:
         try:
             wait_for_rows(lab, runs)
             yield process
@@ -106,7 +106,7 @@ def test_where_locks_are_per_host_readers_write_nothing_and_a_second_writer_is_r
 ):
     use_disk(monkeypatch, 0)
     search = {"factors": {"a": {"low": 0.0, "high": 1.0}}, "search": {"budget": 24}}
-    with held_after(lab, 5, **search):
+    with held_after(lab, lab.start, 5, **search):
         before = contents()
         command_line.main(["s.yaml", "--out", "out", "--dry-run"])
         assert "5 reused" in capsys.readouterr().out
@@ -139,7 +139,7 @@ def test_a_disk_without_locks_holds_a_study_and_one_that_follows_it(lab, monkeyp
 
 
 def test_a_writer_on_another_host_is_waited_for_and_stops_if_it_wakes(lab, monkeypatch, capsys):
-    with held_after(lab, 5) as process:
+    with held_after(lab, lab.fork, 5) as process:
         process.send_signal(signal.SIGSTOP)
         monkeypatch.setattr("socket.gethostname", lambda: "second")
         monkeypatch.setattr("fcntl.flock", lambda *_: None)

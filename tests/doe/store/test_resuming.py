@@ -120,7 +120,9 @@ def test_a_signal_ends_the_study_and_all_it_started(lab, number):
             )
         ),
     )
-    with lab.start("doe.run", "s.yaml", "--out", "out", "--jobs", "2") as process:
+    # One of them in a Python of its own, which must also manage to shut down.
+    start = lab.start if number == signal.SIGINT else lab.fork
+    with start("doe.run", "s.yaml", "--out", "out", "--jobs", "2") as process:
         lab.wait_for(lambda: (lab.folder / "started").exists() and stored() == 2)
         with pytest.raises(InputError, match="another command is running"):
             lab.run()
