@@ -107,7 +107,7 @@ def test_a_target_may_be_called_solver_and_sit_beside_an_analysis_script(lab, fr
     )
     lab.write("analysis.py", "raise SystemExit(9)")
     lab.write("s.yaml", json.dumps(lab.study(target={"python": "solver.py:run"})))
-    done = fresh_command("doe.run", "s.yaml")
+    done = fresh_command("doe.run", "s.yaml", "--no-report")
     assert done.returncode == 0
     assert "chatter" not in done.stdout
 
