@@ -9,15 +9,21 @@ import sqlite3
 import tempfile
 import uuid
 from contextlib import closing, suppress
-from pathlib import Path
+from pathlib import Path, PurePath
 
 _SIDE_FILES = ("-wal", "-journal")  # SQLite's own, which hold part of a store changed in place
 _WAL_HEADER_BYTES = 32
 _TRIES = 20
 
 
+def uri_of(path: PurePath) -> str:
+    """SQLite refuses a URI that names a host, so a Windows share's server goes into the path."""
+    uri = path.as_uri()
+    return uri if uri.startswith("file:///") else f"file:////{uri.removeprefix('file://')}"
+
+
 def _connect(path: Path, parameter: str) -> closing[sqlite3.Connection]:
-    return closing(sqlite3.connect(f"{path.absolute().as_uri()}?{parameter}", uri=True))
+    return closing(sqlite3.connect(f"{uri_of(path.absolute())}?{parameter}", uri=True))
 
 
 def _start_of(path: Path, size: int) -> bytes:
