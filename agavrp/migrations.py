@@ -50,7 +50,8 @@ def upgraded_record(record: Record) -> Record:
         "scale": "auto",
         "cost_is_time": False,
     }
-    record = since_1b8762e | {"objective": "auto"} | record
+    since_7a3bd9c = {"objective": "auto", "cutoff": None, "effort_column": None}
+    record = since_1b8762e | since_7a3bd9c | record
     return record if "space" in record else record | {"space": _space_of(record)}
 
 
@@ -62,17 +63,33 @@ def is_race_without_journal(stored: Record, now: Record) -> bool:
 
 
 def identity_without_helpers(own: Mapping[str, Any], pickle_digest: str | None) -> dict[str, Any]:
-    """What 1b8762e knew a Python function by: none of its helpers, and its pickle for its code."""
+    """What 1b8762e knew a Python function by: none of its helpers, and its pickle for its code.
+
+    7a3bd9c too knew a program without its helpers.
+    """
     return {**own, "code": pickle_digest} if pickle_digest else dict(own)
 
 
 def helpers_are_unchanged(dates: Sequence[float], store_date: float, has_versions: bool) -> bool:
-    """Whether a function's helpers are those of the runs that 1b8762e stored.
+    """Whether a target's helpers are those of the runs that a release stored without them.
 
     It kept no digests of them, so their dates must do. The store's own date tells nothing once a
     later release has written to it, which then has noted versions.
     """
     return not dates or (not has_versions and max(dates) <= store_date)
+
+
+def cutoff_and_effort(
+    clock: str | None, status: str, cost: float, seconds: float
+) -> tuple[float | None, float | None]:
+    """What a timed run of 7a3bd9c had and used, as far as that is known. It noted neither.
+
+    Its cutoff was on the wall clock, so a timeout says nothing of the processor time used.
+    """
+    if not clock:
+        return None, None
+    effort = cost if status == "ok" else seconds if clock == "seconds" else None
+    return seconds if status == "timeout" else None, effort
 
 
 def may_have_time_for_cost(status: str, cost: float, responses: Mapping[str, float] | None) -> bool:

@@ -9,7 +9,7 @@ import pandas as pd
 from agavrp.space.factors import Setting
 from doe.engine.engine import Engine
 from doe.study.reading import read_study
-from doe.targets.base import Outcome
+from doe.targets.outcome import Outcome
 
 Cost = Callable[[str, Setting, int], float]  # problem, setting, seed; NaN is a failure
 

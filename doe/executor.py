@@ -1,6 +1,5 @@
 """The loop that gives an engine's runs to workers, and stores what comes back."""
 
-import math
 import pickle
 import random
 from collections.abc import Callable
@@ -8,6 +7,8 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import starmap
+
+import joblib
 
 from agavrp.base.text import listed
 from analysis.for_studies import ROLE, setting_text
@@ -20,11 +21,13 @@ from doe.store.results import ResultFiles
 from doe.study.runs import Run
 from doe.study.schema import SlurmSpec
 from doe.study.study import Study
-from doe.targets.base import Outcome, Target
-from doe.targets.function import PythonTarget
+from doe.targets.conditions import crowded
+from doe.targets.outcome import Outcome
+from doe.targets.own import OwnTarget
 from doe.workers import backends
 from doe.workers.pool import Job, Task
 from doe.workers.sharing import FolderWatch
+from doe.workers.stream import Backend
 
 FIRST_RUNS = 10  # if this many fail before any succeeds, the target is taken to be broken
 
@@ -67,12 +70,10 @@ class Options:
 
 
 def settle_target(study: Study, store: Store, options: Options) -> list[str]:
-    """Decide which stored runs are the target's and what a timeout means; return what to say."""
+    """Decide which stored runs are the target's, and return what to say."""
     target, notes = study.target, list[str]()
-    if isinstance(target, PythonTarget):
+    if isinstance(target, OwnTarget):
         notes += versions.recognise(target, store)
-    if target.clock or study.spec.penalty.cost is not None:
-        target.cutoff = study.spec.timeout or math.inf
     if target.clock == "seconds" and options.side_by_side:
         alone = "one thread a machine" if options.on_cluster else options.spelt("jobs", 1)
         notes.append(
@@ -80,22 +81,6 @@ def settle_target(study: Study, store: Store, options: Options) -> list[str]:
             f" For steadier ones, use {alone} or 'cost: cpu_seconds'."
         )
     return notes
-
-
-def _is_final(outcome: Outcome, target: Target, retry_failed: bool) -> bool:
-    if target.cutoff and outcome.status == "timeout":
-        return outcome.seconds >= target.cutoff  # else it was stopped at a shorter one
-    return not (retry_failed and outcome.broke)
-
-
-def usable(store: Store, retry_failed: bool, target: Target | None = None) -> dict[str, Outcome]:
-    """The stored runs that need not be made again, by key."""
-    target = target or Target(None, {})
-    return {
-        key: target.within_cutoff(outcome)
-        for key, outcome in store.outcomes().items()
-        if target.trusts(outcome) and _is_final(outcome, target, retry_failed)
-    }
 
 
 def failure_text(run: Run, outcome: Outcome) -> str:
@@ -119,11 +104,9 @@ class Executor(ExitStack):
         self.longest_run = 0.0
 
     @cached_property
-    def backend(self) -> backends.Backend:
+    def backend(self) -> Backend:
         target, options = self.study.target, self.options
-        job = Job(
-            pickle.dumps(target), target.folder, self.study.spec.timeout, options.side_by_side
-        )
+        job = Job(pickle.dumps(target), target.folder, target.limits, options.side_by_side)
         if options.side_by_side and target.folder and not target.own_folder:
             self.watch = self.enter_context(closing(FolderWatch(target.folder)))
         if options.scheduler:
@@ -131,23 +114,24 @@ class Executor(ExitStack):
         if options.slurm:
             logs = self.files.folder / "slurm"
             return self.enter_context(backends.on_slurm(job, options.slurm, logs, options.say))
+        if target.limits.is_timed and options.jobs > (cores := joblib.cpu_count()):
+            progress.say(crowded(options.jobs, cores, "this machine"))
         target.prepare(options.say)
         return self.enter_context(backends.local(job, options.jobs))
 
     def _begin(self) -> None:
         """Note in the store what the coming runs are made with."""
         self.store.begin(self.study)
-        if isinstance(self.study.target, PythonTarget):
+        if isinstance(self.study.target, OwnTarget):
             versions.record(self.study.target, self.store)
 
     def _keep(self, run: Run, outcome: Outcome) -> Outcome:
         """Store the run, and return it as the study counts it."""
         target = self.study.target
-        if outcome.imported and isinstance(target, PythonTarget):
+        if outcome.imported and isinstance(target, OwnTarget):
             versions.record(target, self.store, outcome.imported)
         self.store.add(run, outcome, ROLE in run.tags)
-        counted = target.within_cutoff(outcome)
-        self.engine.tell(run, counted)
+        counted = self.engine.tell(run, outcome)
         self.files.append(run, counted)
         self.made += 1
         self.longest_run = max(self.longest_run, outcome.seconds)
@@ -176,7 +160,7 @@ class Executor(ExitStack):
         fixed = {
             name: value for name, value in self.study.spec.fixed.items() if name not in run.setting
         }
-        return Task(number, run.problem, run.setting | fixed, run.seed)
+        return Task(number, run.problem, run.setting | fixed, run.seed, run.cutoff)
 
     def _stop_if_broken(self, first: list[Run], last: Run) -> None:
         outcomes = self.engine.outcomes
@@ -190,14 +174,14 @@ class Executor(ExitStack):
 
     def _make(self, runs: list[Run], shown: progress.Progress) -> None:
         """Make the runs in a seeded random order."""
-        target = self.study.target
+        limits = self.study.target.limits
         self.has_worked = self.has_worked or any(
-            not target.failed(outcome) for _, outcome in self.engine.tuning.finished()
+            not limits.failed(outcome) for _, outcome in self.engine.tuning.finished()
         )
         random.Random(self.study.spec.seed).shuffle(runs)
-        with closing(self.backend(starmap(self._task, enumerate(runs)))) as arrivals:
+        with closing(self.backend.arrivals(starmap(self._task, enumerate(runs)))) as arrivals:
             for done, (number, arrived) in enumerate(arrivals, 1):
-                failed = target.failed(self._keep(runs[number], arrived))
+                failed = limits.failed(self._keep(runs[number], arrived))
                 self.has_worked |= not failed
                 shown.advance(failed)
                 self._warn_of_shared_files(done == len(runs))

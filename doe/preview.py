@@ -22,7 +22,7 @@ from doe.progress import duration
 from doe.search.proposals import Stage
 from doe.search.schedule import schedule_of
 from doe.store.database import Origin, Store, context_of
-from doe.study.runs import Run
+from doe.study.runs import Run, outcome_of
 from doe.study.study import Study
 
 _ROMAN = {5: "V", 6: "VI", 7: "VII", 8: "VIII"}
@@ -156,7 +156,7 @@ def _reuse(engine: Engine, store: Store, options: Options) -> Iterator[str]:
         each.stage == Stage.END for each in proposals
     )
     unplanned = study.most_runs - len(runs) if is_open else 0
-    new = [run for run in runs if run.key not in outcomes]
+    new = [run for run in runs if not outcome_of(run, outcomes)]
     seconds: dict[str, list[float]] = {}
     for key, origin in store.origins():
         if key in outcomes:

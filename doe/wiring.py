@@ -20,7 +20,7 @@ from agavrp.base.text import plural
 from analysis import for_studies
 from doe import progress
 from doe.engine.engine import Engine
-from doe.executor import Executor, Options, failure_text, settle_target, usable
+from doe.executor import Executor, Options, failure_text, settle_target
 from doe.next_study import write_next
 from doe.preview import outline
 from doe.store.database import Store
@@ -28,11 +28,12 @@ from doe.store.folder import claimed, folder_for, store_of
 from doe.store.journal import stored_proposals
 from doe.store.locked_files import out_of_date, write_unless_held
 from doe.store.results import ResultFiles
+from doe.store.reuse import usable
 from doe.study.reading import read_study
 from doe.study.runs import Run
 from doe.study.schema import SlurmSpec
 from doe.study.study import Study
-from doe.targets.base import Outcome
+from doe.targets.outcome import Outcome
 from doe.workers.answers import infinite_reason
 
 MAX_JOBS = 1024
@@ -86,9 +87,11 @@ def _closing_words(
     study: Study, finished: list[tuple[Run, Outcome]], has_results: bool, options: Options
 ) -> Iterator[str]:
     timeouts = sum(outcome.status == "timeout" for _, outcome in finished)
-    if study.target.cutoff and timeouts:
-        yield f"{plural(timeouts, 'run')} reached the cutoff of {study.target.cutoff:g} s."
-    if broken := [(run, outcome) for run, outcome in finished if study.target.failed(outcome)]:
+    limits = study.target.limits
+    if limits.counts_timeouts and timeouts:
+        limit = limits.shown(limits.cutoff) if limits.cutoff else f"{limits.timeout:g} s"
+        yield f"{plural(timeouts, 'run')} reached the cutoff of {limit}."
+    if broken := [(run, outcome) for run, outcome in finished if limits.failed(outcome)]:
         yield (
             f"{plural(len(broken), 'run')} failed; {options.spelt('retry_failed')} runs them"
             f" again. {failure_text(*broken[0])}"
@@ -141,7 +144,9 @@ def conduct(study: Study, folder: Path, options: Options, report: Report | None)
     finished = engine.tuning.finished() + engine.confirmation.finished()
     for line in _closing_words(study, finished, engine.has_results, options):
         say(line)
-    failed = any(study.target.failed(outcome) for _, outcome in finished)
+    for doubt in engine.doubts():  # even in a quiet study, since the answer may be wrong
+        progress.say(f"Warning: {doubt}")
+    failed = any(study.target.limits.failed(outcome) for _, outcome in finished)
     timed_out = any(outcome.status == "timeout" for _, outcome in finished)
     return Completed(engine.frame(), findings, (engine.has_results or timed_out) and not failed)
 

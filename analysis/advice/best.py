@@ -14,9 +14,11 @@ _OPEN = ("problem", "seed", "scratch")  # these stay placeholders
 
 def _command(command: str | list[str], setting: dict[str, Any], given: Experiment) -> list[str]:
     assert given.space
-    names = list(dict.fromkeys([*given.space.names, *given.fixed, *_OPEN, "python"]))
+    names = list(dict.fromkeys([*given.space.names, *given.fixed, *_OPEN, "python", "cutoff"]))
     words = template.words_of([command] if isinstance(command, str) else command, names)
-    values = {name: f"{{{name}}}" for name in _OPEN} | {"python": "python"} | setting
+    cutoff = given.table.attrs.get("cutoff") or given.table.attrs.get("timeout") or 0
+    ours = {"python": "python", "cutoff": irace_words.as_r_writes(cutoff)}
+    values = {name: f"{{{name}}}" for name in _OPEN} | ours | setting
     switches = [
         factor.name
         for factor in given.space.factors
@@ -61,5 +63,6 @@ def best_of(factors: dict[str, Any], is_baseline: bool, given: Experiment) -> di
     if is_whole and given.target.get("command"):
         command = _command(given.target["command"], setting, given)
     elif is_whole and given.target.get("irace"):
-        command = _runner_command(given.target, setting)
+        bound = given.table.attrs.get("cutoff") or given.target.get("bound")
+        command = _runner_command({**given.target, "bound": bound}, setting)
     return {"setting": setting, "command": command}

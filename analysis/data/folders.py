@@ -69,7 +69,7 @@ def _with_levels(table: pd.DataFrame, record: dict[str, Any], exact: bool = Fals
 
 def attributes_of(record: dict[str, Any]) -> dict[str, Any]:
     """What a DataFrame of a study's runs carries in ``attrs``, for the analysis to go by."""
-    keys = (*ATTRIBUTES, "cost_is_time", "timeout")
+    keys = (*ATTRIBUTES, "cost_is_time", "timeout", "cutoff", "effort_column")
     return {"factors": list(record["factors"])} | {key: record[key] for key in keys}
 
 

@@ -110,10 +110,13 @@ def _scores(
     except (TypeError, ValueError):
         raise InputError(f"column {response!r} must hold numbers") from None
     meanings, used = _meanings(status).to_numpy(str), None
-    if response == "cost" and table.attrs.get("cost_is_time") and "seconds" in table:
-        used = table["seconds"].to_numpy(float)
+    effort = table.attrs.get("effort_column") or "seconds"
+    timeout = table.attrs.get("timeout")
+    if response == "cost" and table.attrs.get("cost_is_time"):
+        used = table[effort].to_numpy(float) if effort in table else None
+        timeout = table.attrs.get("cutoff") or timeout
     times = (cost if used is None else used)[meanings == "timeout"]
-    timeout = table.attrs.get("timeout") or max(times[np.isfinite(times)], default=None)
+    timeout = timeout or max(times[np.isfinite(times)], default=None)
     has_failures = np.isinf(cost).any() or np.isin(meanings, FAILURES).any()
     penalty = penalty_of(failures, sign, timeout if has_failures else 1)
     return scored(cost, meanings, problem, sign, penalty, used)
@@ -177,6 +180,10 @@ def checked(
     table = table.copy(deep=False)
     table.attrs = {}  # pandas would copy them at every step
     setting, settings = _distinct_settings(table, factors)
+    if censored.any() and "seed" in table:  # a capped run that was made again counts only then
+        runs_of = pd.DataFrame({"setting": setting, "problem": problem_codes})
+        is_replaced = runs_of.assign(seed=table["seed"].to_numpy()).duplicated(keep="last")
+        cost = np.where(censored & is_replaced.to_numpy(), np.nan, cost)
     block_codes = {name: coded(table[name])[0] for name in blocks}
     runs = Runs(
         table,

@@ -16,11 +16,12 @@ from agavrp.base.errors import InputError
 from analysis import for_studies
 from doe.engine.confirmation import ablation_runs, confirmation_runs, has_ablation
 from doe.engine.record import record_of
-from doe.engine.table import RunTable
+from doe.engine.table import RunTable, usage_columns
 from doe.search.proposals import Proposal
-from doe.study.runs import Run, blocks_of, planned
+from doe.study.runs import Run, blocks_of, outcome_of, planned
 from doe.study.study import Study
-from doe.targets.base import Outcome
+from doe.targets.conditions import doubts_about
+from doe.targets.outcome import Outcome
 
 
 class Phase(StrEnum):
@@ -55,8 +56,8 @@ class Engine:
         self.outcomes = {} if outcomes is None else outcomes
         self.proposals = list(proposals)
         self.phase = Phase.TUNING
-        self.tuning = RunTable(study.factors, self.outcomes)
-        self.confirmation = RunTable(study.factors, self.outcomes)
+        self.tuning = RunTable(study.factors, self.outcomes, usage_columns(study))
+        self.confirmation = RunTable(study.factors, self.outcomes, usage_columns(study))
         self._batches = self._all_batches()
         self._pending: dict[str, Run] = {}
 
@@ -80,14 +81,17 @@ class Engine:
     def ask(self) -> list[Run]:
         """The runs that are wanted now, those still out included. None are left at the end."""
         while not self._pending and (runs := next(self._batches, None)) is not None:
-            self._pending = {run.key: run for run in runs if run.key not in self.outcomes}
+            self._pending = {run.key: run for run in runs if not outcome_of(run, self.outcomes)}
         return list(self._pending.values())
 
-    def tell(self, run: Run, outcome: Outcome) -> None:
+    def tell(self, run: Run, outcome: Outcome) -> Outcome:
+        """Return the outcome as the study counts it, under its limits."""
         if self._pending.pop(run.key, None) is None:
             cause = "has been told already" if run.key in self.outcomes else "was not asked for"
             raise InputError(f"this run {cause}: {run.setting} on {run.problem.name}")
-        self.outcomes[run.key] = outcome
+        counted = self.study.target.limits.judged(outcome)
+        self.outcomes[run.key] = counted.after(self.outcomes.get(run.key))
+        return counted
 
     @property
     def has_results(self) -> bool:
@@ -99,7 +103,16 @@ class Engine:
         return self.phase in (Phase.ABLATION, Phase.FINISHED)
 
     def record(self) -> dict[str, Any]:
-        return record_of(self.study, self.proposals, self.phase == Phase.FINISHED)
+        is_finished = self.phase == Phase.FINISHED
+        record = record_of(self.study, self.proposals, is_finished)
+        if is_finished:
+            record["warnings"] += self.doubts()
+        return record
+
+    def doubts(self) -> list[str]:
+        """Why the runs so far may not be comparable, a sentence each."""
+        finished = self.tuning.finished() + self.confirmation.finished()
+        return doubts_about([outcome for _, outcome in finished], self.study.target.limits)
 
     def frame(self) -> pd.DataFrame:
         """The table of ``runs.csv``, with what the analysis needs in its ``attrs``."""

@@ -11,6 +11,7 @@ from typing import Any
 import agavrp
 from agavrp.space.description import described
 from analysis.for_studies import FORMAT
+from doe.engine.table import usage_columns
 from doe.search.proposals import Proposal, Stage
 from doe.study.study import Study
 
@@ -78,6 +79,10 @@ def record_of(study: Study, proposals: Sequence[Proposal], finished: bool) -> di
         "conditional": study.space.conditional,
         "forbidden": spec.forbidden,
         "cost_is_time": bool(study.target.clock),
+        "cutoff": spec.cutoff,
+        "effort_column": usage_columns(study).get("effort"),
+        "grace": spec.grace,
+        "memory": spec.memory,
         "seeds": "common" if study.common_seeds else "independent",
         "race": study.race and study.race.model_dump(),
         "search": study.search and study.search.model_dump(),

@@ -13,7 +13,7 @@ from agavrp.space.factors import Setting
 from analysis.for_studies import Objective, Results, implied_objective, objective_of, scored
 from doe.study.runs import Block, Run, canonical
 from doe.study.study import Study
-from doe.targets.base import Outcome
+from doe.targets.outcome import Outcome
 
 
 class History:
@@ -112,9 +112,11 @@ class History:
         spec = self.study.spec
         setting, block = np.array(list(self.keys)).T
         outcomes = [self.outcomes[key] for key in self.keys.values()]
-        status, cost, seconds = map(np.array, zip(*(own[:3] for own in outcomes), strict=True))
+        status, cost = map(np.array, zip(*(own[:2] for own in outcomes), strict=True))
         problem = block % len(self.problems)
-        used = seconds if self.study.target.clock else None
+        used = (
+            np.array([own.effort for own in outcomes], float) if self.study.target.clock else None
+        )
         scores = scored(cost, status, problem, spec.sign, spec.penalty._replace(drop=False), used)
         signed = np.nan_to_num(spec.sign * scores.cost).clip(-1e150, 1e150)
         return Results(setting, block, problem, signed, scores.failed)

@@ -10,7 +10,7 @@ from doe.search.proposals import Proposal, Stage
 from doe.search.racing import Race
 from doe.study.runs import Run, planned
 from doe.study.study import Study
-from doe.targets.base import Outcome
+from doe.targets.outcome import Outcome
 
 
 def runs_of(proposal: Proposal, history: History, number: int) -> list[Run]:

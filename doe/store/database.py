@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from analysis.for_studies import FORMAT
 from doe.study.runs import Run, canonical, digest
 from doe.study.study import Study
-from doe.targets.base import Outcome
+from doe.targets.outcome import Outcome
 
 _SCHEMA = f"""
 CREATE TABLE IF NOT EXISTS contexts (id TEXT PRIMARY KEY, description TEXT NOT NULL);
@@ -32,6 +32,8 @@ _INSERT = {
 }
 # Without those that were made again, or whose context was on a damaged line of a log.
 _LATEST = "runs WHERE instr(key, '/') = 0 AND context IN (SELECT id FROM contexts)"
+# Kept among a run's responses, so that the format stays as it was.
+_USAGE = {"cutoff": "@cutoff", "effort": "@effort"}
 
 
 class Origin(NamedTuple):
@@ -53,7 +55,10 @@ def context_of(study: Study) -> dict[str, Any]:
 class Store:
     def __init__(self, connection: sqlite3.Connection, written: float) -> None:
         """``written`` is when its file was last changed before it was opened."""
-        self.connection, self.written, self.context = connection, written, ""
+        self.connection = connection
+        self.written = written
+        self._context: dict[str, Any] = {}  # of the runs to come
+        self._context_ids: dict[str, str] = {}  # by the conditions in them
         self.on_change: Callable[[str, Sequence[Any]], None] = lambda table, row: None
         connection.executescript(_SCHEMA)
 
@@ -89,36 +94,62 @@ class Store:
         rows = self.connection.execute("SELECT description FROM contexts")
         return [json.loads(text)["target"] for (text,) in rows]
 
+    def _contexts(self) -> dict[str, dict[str, Any]]:
+        rows = self.connection.execute("SELECT * FROM contexts")
+        return {key: json.loads(text) for key, text in rows}
+
+    def _context_id(self, conditions: dict[str, Any] | None) -> str:
+        """The conditions that a run was made under are part of its context, but not of its key."""
+        if (name := canonical(conditions or {})) not in self._context_ids:
+            noted = {"conditions": conditions} if conditions else {}
+            description = canonical(self._context | noted)
+            self._context_ids[name] = digest(description)
+            self.put("contexts", (digest(description), description))
+        return self._context_ids[name]
+
     def begin(self, study: Study) -> None:
-        description = canonical(context_of(study))
-        self.context = digest(description)
-        self.put("contexts", (self.context, description))
+        self._context = context_of(study)
+        self._context_ids.clear()
+        self._context_id(None)
 
     def add(self, run: Run, outcome: Outcome, confirmation: bool) -> None:
+        usage = {
+            name: amount
+            for field, name in _USAGE.items()
+            if (amount := getattr(outcome, field)) is not None
+        }
+        responses = (outcome.responses or {}) | usage if usage else outcome.responses
         where = (run.problem.name, run.problem.digest, run.replication, run.seed, confirmation)
-        figures = (outcome.cost, outcome.seconds, json.dumps(outcome.responses))
+        figures = (outcome.cost, outcome.seconds, json.dumps(responses))
         result = (outcome.status, *figures, outcome.reason, outcome.error_output)
-        self.put("runs", (run.key, self.context, json.dumps(run.setting), *where, *result))
+        context = self._context_id(outcome.conditions)
+        self.put("runs", (run.key, context, json.dumps(run.setting), *where, *result))
+
+    def attempts(self) -> Iterator[tuple[str, Outcome]]:
+        """Every stored outcome with its run's key, oldest first: a run may have been made again."""
+        conditions = {key: context.get("conditions") for key, context in self._contexts().items()}
+        rows = self.connection.execute(
+            "SELECT key, context, status, cost, seconds, responses, reason, error_output FROM runs"
+            " ORDER BY instr(key, '/') = 0, rowid"
+        )
+        for key, context, status, cost, seconds, text, reason, error_output in rows:
+            if context not in conditions:  # it was on a damaged line of a log
+                continue
+            responses = json.loads(text)
+            usage = {field: (responses or {}).pop(name, None) for field, name in _USAGE.items()}
+            cost = math.nan if cost is None else cost
+            outcome = Outcome(status, cost, seconds, responses, reason, error_output)
+            yield key.partition("/")[0], outcome._replace(conditions=conditions[context], **usage)
 
     def outcomes(self) -> dict[str, Outcome]:
-        rows = self.connection.execute(
-            f"SELECT key, status, cost, seconds, responses, reason, error_output FROM {_LATEST}"
-        )
-        return {
-            key: Outcome(
-                status, math.nan if cost is None else cost, seconds, json.loads(responses), *texts
-            )
-            for key, status, cost, seconds, responses, *texts in rows
-        }
+        """The last attempt at each run, by key."""
+        return dict(self.attempts())
 
     def tuning_runs(self) -> Iterator[tuple[dict[str, Any], str, int]]:
         """The fixed values and setting, the problem and the replication of each run but the
         confirmations.
         """
-        fixed = {
-            key: json.loads(text)["fixed"]
-            for key, text in self.connection.execute("SELECT * FROM contexts")
-        }
+        fixed = {key: context["fixed"] for key, context in self._contexts().items()}
         columns = "context, setting, problem, replication"
         for context, setting, problem, replication in self.connection.execute(
             f"SELECT {columns} FROM {_LATEST} AND NOT confirmation"
@@ -127,7 +158,8 @@ class Store:
 
     def origins(self) -> Iterator[tuple[str, Origin]]:
         contexts = {
-            key: json.loads(text) for key, text in self.connection.execute("SELECT * FROM contexts")
+            key: {name: own for name, own in context.items() if name != "conditions"}
+            for key, context in self._contexts().items()
         }
         for key, context, *rest in self.connection.execute(
             f"SELECT key, context, problem, problem_digest, confirmation FROM {_LATEST}"

@@ -10,7 +10,7 @@ from doe.engine.engine import Engine, Phase
 from doe.store.journal import Journal
 from doe.store.table import TableFile
 from doe.study.runs import Run
-from doe.targets.base import Outcome
+from doe.targets.outcome import Outcome
 
 
 class ResultFiles:

@@ -14,7 +14,7 @@ from agavrp.sheets.sheet import as_text_cell
 from doe.engine.table import RunTable, response_names
 from doe.store.locked_files import is_held
 from doe.study.runs import Run
-from doe.targets.base import Outcome
+from doe.targets.outcome import Outcome
 
 
 def _csv_text(rows: Iterable[list[Any]]) -> str:

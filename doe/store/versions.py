@@ -1,7 +1,7 @@
-"""Telling which stored runs a Python function made, though its files may not be the same bytes.
+"""Telling which stored runs a target made, though its files may not be the same bytes.
 
-A version is an identity under which runs are stored, the function's essence, and the files that
-its runs turned out to import. A function that matches a version takes that identity for its own.
+A version is an identity under which runs are stored, the target's essence, and the files that
+its runs turned out to import. A target that matches a version takes that identity for its own.
 """
 
 import json
@@ -13,8 +13,8 @@ from agavrp.base.text import listed
 from doe.store.database import Store
 from doe.study.runs import canonical
 from doe.targets.base import Target, changed_midway
-from doe.targets.function import PythonTarget
 from doe.targets.imports import code_digest
+from doe.targets.own import OwnTarget
 
 
 class _Version(NamedTuple):
@@ -31,7 +31,7 @@ def _stored(store: Store) -> list[_Version]:
     ]
 
 
-def recognise(target: PythonTarget, store: Store) -> Iterator[str]:
+def recognise(target: OwnTarget, store: Store) -> Iterator[str]:
     """Give the target the identity of the stored runs that it made, and yield what to say of it."""
     target.known_as, target.imported = None, {}
     versions, own = _stored(store), target.identity()
@@ -60,7 +60,7 @@ def recognise(target: PythonTarget, store: Store) -> Iterator[str]:
             )
 
 
-def record(target: PythonTarget, store: Store, imported: dict[str, str] | None = None) -> None:
+def record(target: OwnTarget, store: Store, imported: dict[str, str] | None = None) -> None:
     """Note the version, with further files that a run has ``imported``."""
     known = len(target.imported)
     for path, found in (imported or {}).items():

@@ -2,12 +2,13 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from agavrp.space.factors import Setting
 from doe.study.study import Study
 from doe.targets.base import Problem
+from doe.targets.outcome import Outcome
 
 LARGEST_SEED = 2**31 - 1
 
@@ -20,6 +21,12 @@ class Run(NamedTuple):
     seed: int
     tags: dict[str, Any]  # further columns: the round of a race, or the role in a confirmation
     cutoff: float | None = None  # its own, if the search has capped it below the study's
+
+
+def outcome_of(run: Run, outcomes: Mapping[str, Outcome]) -> Outcome | None:
+    """None if the run is still to be made, as it is if it was capped below its present cutoff."""
+    known = outcomes.get(run.key)
+    return None if known is None else known.under(run.cutoff)
 
 
 Block = tuple[Problem, int]  # a problem and a replication

@@ -1,18 +1,25 @@
-"""What every target has, and what a run of one comes to."""
+"""What every target has."""
 
 import hashlib
-import math
 import os
 import signal
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from agavrp.base.errors import InputError
+from doe.targets.limits import Limits
+from doe.targets.outcome import Outcome
 
-Runner = Callable[[Any, dict[str, Any], int], Any]  # problem, settings, seed
+
+class Runner(Protocol):
+    """Makes one run, and returns the target's answer. The cutoff is that run's own."""
+
+    def __call__(
+        self, problem: Any, settings: dict[str, Any], seed: int, cutoff: float | None = None
+    ) -> Any: ...
 
 
 class Problem(NamedTuple):
@@ -21,23 +28,17 @@ class Problem(NamedTuple):
     payload: Any  # what the runner is given
 
 
-class Outcome(NamedTuple):
-    status: str
-    cost: float = math.nan
-    seconds: float = 0.0
-    responses: dict[str, float] | None = None
-    reason: str = ""
-    error_output: str = ""
-    signal: str = ""  # the one that ended it; not stored
-    imported: dict[str, str] | None = None  # the user's files that it was the first to import
+class Stopwatch:
+    """A runner enters it for the solver's own work. This one, outside a worker, does nothing."""
 
-    @property
-    def broke(self) -> bool:
-        return self.status in ("failed", "timeout")
+    # If the run had SIGTERM at its timeout, when that was by ``time.perf_counter``.
+    told_to_stop: float | None = None
 
+    def __enter__(self) -> None:
+        pass
 
-def timed_out(timeout: float, seconds: float) -> Outcome:
-    return Outcome("timeout", seconds=seconds, reason=f"it ran past the timeout of {timeout:g} s")
+    def __exit__(self, *error: object) -> None:
+        pass
 
 
 class RunError(Exception):
@@ -74,6 +75,11 @@ def signal_of(code: int) -> str:
 def ending(code: int) -> str:
     """How a process ended, from its return code."""
     return f"exited with code {code}" if code >= 0 else f"was killed by {signal_of(code)}"
+
+
+def plain_number(number: float) -> float:
+    """A whole number as an ``int``, for a solver that counts up to it."""
+    return int(number) if number % 1 == 0 else number
 
 
 @lru_cache(maxsize=4096)
@@ -113,14 +119,20 @@ class Target:
     folder: Path | None
     description: dict[str, Any]
     sources: dict[str, str] = field(default_factory=dict)  # digests, by path from the folder
-    clock: str | None = None  # seconds or cpu_seconds, if that is the cost
+    limits: Limits = field(default_factory=Limits)
     own_folder: bool = False  # whether each run starts in ``scratch``
     needs_scratch: bool = False
     scratch: Path | None = None  # in a worker, the empty folder of the run under way
-    cutoff: float | None = None  # the timeout, if running past it is a result of the study
+    stopwatch: Stopwatch = field(default_factory=Stopwatch)  # likewise
 
     notes_imports = False  # whether the files that its runs import are part of it
     works_in_worker = True  # and not only in the worker's children
+    hears_cutoff = False  # whether a run is told its cutoff; of a function, known once it is loaded
+
+    @property
+    def clock(self) -> str | None:
+        """What the cost is measured on: seconds, cpu_seconds, effort, or None for any other."""
+        return self.limits.clock
 
     def watch(self, paths: Iterable[str]) -> None:
         self.sources |= {
@@ -144,16 +156,6 @@ class Target:
         for path, digest in digests.items():
             if self.folder and digest and file_digest(self.folder / path) != digest:
                 raise changed_midway(path)
-
-    def failed(self, outcome: Outcome) -> bool:
-        """Whether the run went wrong, which reaching the study's cutoff is not."""
-        return outcome.broke and not (self.cutoff and outcome.status == "timeout")
-
-    def within_cutoff(self, outcome: Outcome) -> Outcome:
-        """A run that was allowed longer than the cutoff, and took it, counts as timed out."""
-        if self.cutoff and outcome.seconds > self.cutoff and outcome.status != "timeout":
-            return timed_out(self.cutoff, self.cutoff)
-        return outcome
 
     def trusts(self, outcome: Outcome) -> bool:
         """Whether a stored run may be reused. One that may not is kept, and made again."""

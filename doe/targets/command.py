@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 from agavrp.base.errors import InputError
 from agavrp.commands.template import Word, active, words_of
-from doe.targets.base import RunError, path_from
+from doe.targets.base import RunError, path_from, plain_number
 from doe.targets.imports import with_imports
+from doe.targets.limits import TIMES
 from doe.targets.output import WINDOW_BYTES, plain
 from doe.targets.programs import Program, last_line, number_in
 
@@ -38,13 +39,14 @@ class CommandTarget(Program):
             folder,
             {"command": command[0] if len(command) == 1 else command, "pattern": spec.pattern},
         )
-        self.pattern = _compiled(spec.pattern, not spec.cost) if spec.pattern else None
+        self.pattern = _compiled(spec.pattern, spec.cost not in TIMES) if spec.pattern else None
         self.names, self.switches = set(names), set[str]()
-        self.words = words_of(command, [*names, "problem", "seed", "python", "scratch"])
+        self.words = words_of(command, [*names, "problem", "seed", "python", "scratch", "cutoff"])
         used = {name for word in self.words for name in word.names}
         if unused := [name for name in names if name not in used]:
             raise InputError(f"the command never uses {{{unused[0]}}}")
         self.needs_scratch = "scratch" in used - self.names
+        self.hears_cutoff = "cutoff" in used - self.names
         program, *others = self.words
         if not program.names:
             self.find_program(program.texts[0])
@@ -57,9 +59,15 @@ class CommandTarget(Program):
         if isinstance(level, str) and re.match(r"--?[^\W\d]", level):
             self.switches.add(name)
 
-    def arguments(self, problem: str, settings: dict[str, Any], seed: int) -> list[str]:
+    def fixed_words(self) -> list[str]:
+        return [word.texts[0] for word in self.words if not word.names]
+
+    def arguments(
+        self, problem: str, settings: dict[str, Any], seed: int, cutoff: float | None = None
+    ) -> list[str]:
         ours = {"python": sys.executable, "problem": problem, "seed": seed}
         ours["scratch"] = str(self.scratch)
+        ours["cutoff"] = cutoff and plain_number(cutoff)
         values = {name: ours[name] for name in ours if name not in self.names} | settings
         words = active(self.words, values, self.switches)
         if self.own_folder:
@@ -107,10 +115,12 @@ class CommandTarget(Program):
             if not (last := deque(self.pattern.finditer(output), maxlen=1)):
                 raise RunError("unreadable output: the pattern does not match")
             named = {name: number_in(text) for name, text in last[0].groupdict().items() if text}
-            if self.clock or "cost" in named:
+            if self.limits.is_timed or "cost" in named:
+                return named
+            if self.clock and "effort" in named:
                 return named
             return named | {"cost": number_in(last[0][1] or "")}
-        if self.clock:
+        if self.limits.is_timed:
             return None
         line = last_line(output)
         try:

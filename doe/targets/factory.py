@@ -9,6 +9,7 @@ from doe.targets.base import Target
 from doe.targets.command import CommandTarget
 from doe.targets.function import CallableTarget, FunctionTarget
 from doe.targets.irace import IraceTarget
+from doe.targets.limits import Limits
 from doe.targets.programs import Program
 from doe.targets.spec import TargetSpec
 
@@ -35,6 +36,8 @@ def own_target(
 ) -> Target:
     """Keys that are left at their defaults are no part of its identity."""
     target = _of_its_kind(spec, folder, [*factors, *fixed])
+    if isinstance(target, Program) and spec.sources is None:
+        target.follow()
     if (codes := sorted(set(spec.exit_codes))) != [0]:
         if not isinstance(target, Program):
             raise InputError("'exit_codes' goes with a program, and a function has none")
@@ -42,7 +45,8 @@ def own_target(
     if spec.cost == "cpu_seconds" and os.name == "nt":
         raise InputError("Windows does not count the time of child processes: use 'cost: seconds'")
     if spec.cost:
-        target.clock = target.description["cost"] = spec.cost
+        target.description["cost"] = spec.cost
+        target.limits = Limits(spec.cost)
     if spec.folder:
         target.description["folder"] = spec.folder
         target.own_folder = target.needs_scratch = True

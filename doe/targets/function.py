@@ -1,7 +1,9 @@
-"""A Python function as a target: ``function(problem, settings, seed)``."""
+"""A Python function as a target: ``function(problem, settings, seed)``, perhaps with ``cutoff``."""
 
 import hashlib
 import importlib
+import inspect
+import math
 import os
 import pickle
 import re
@@ -14,7 +16,7 @@ from typing import Any
 
 from agavrp.base.errors import InputError
 from agavrp.base.text import read_bytes
-from doe.targets.base import Problem, Runner, Target, file_digest, path_from
+from doe.targets.base import Problem, Runner, file_digest, path_from, plain_number
 from doe.targets.imports import (
     code_digest,
     first_found,
@@ -25,6 +27,7 @@ from doe.targets.imports import (
     texts_in,
     with_imports,
 )
+from doe.targets.own import OwnTarget
 
 
 def _locate(module: str, folder: Path) -> tuple[Path, Path]:
@@ -48,22 +51,22 @@ def _files_of(modules: set[str], roots: list[Path]) -> set[Path]:
     return files
 
 
-class PythonTarget(Target):
-    """Known by all of the user's code that it reaches.
+def _cutoff_parameter(function: Callable[..., Any]) -> inspect.Parameter | None:
+    """The parameter called ``cutoff``, if there is one after the usual three."""
+    try:
+        parameters = list(inspect.signature(function).parameters.values())
+    except (TypeError, ValueError):  # compiled code may have no signature
+        return None
+    for place, parameter in enumerate(parameters):
+        if parameter.name == "cutoff" and (place >= 3 or parameter.kind is parameter.KEYWORD_ONLY):
+            return parameter
+    return None
 
-    ``helpers`` are such files beyond ``sources``, and ``imported`` those that its runs imported,
-    each with the digest of its code. ``known_as`` is the identity of its stored runs, if any.
-    """
+
+class PythonTarget(OwnTarget):
+    """Its Python files are known by their code, without comments and layout."""
 
     notes_imports = True
-
-    def __init__(self, folder: Path, description: dict[str, Any]) -> None:
-        super().__init__(folder, description)
-        self.home = folder
-        self.helpers: dict[str, str] = {}
-        self.imported: dict[str, str] = {}
-        self.programs: dict[str, str] = {}  # the helpers that a run may read afresh, by their bytes
-        self.known_as: dict[str, Any] | None = None
 
     def follow(self, files: set[Path], roots: list[Path], texts: set[str] | None) -> None:
         """Find the helpers: what the files import, and what they or the ``texts`` name."""
@@ -76,27 +79,35 @@ class PythonTarget(Target):
             if (name := path_from(self.home, path)) not in self.sources:
                 self.helpers[name] = code_digest(path)
 
-    def identity(self) -> dict[str, Any]:
-        own = super().identity()
-        return self.known_as or own | {"sources": own["sources"] | self.helpers}
-
     @cached_property
     def essence(self) -> dict[str, Any]:
         """The identity, without what a comment or a blank line would change."""
         sources = {path: code_digest(self.home / path) for path in self.sources}
         return self.description | {"sources": sources | self.helpers}
 
-    def function(self) -> Runner:
+    def function(self) -> Callable[..., Any]:
         raise NotImplementedError
 
     def load(self) -> Runner:
         function = self.function()
+        parameter = _cutoff_parameter(function)
+        self.hears_cutoff = parameter is not None
 
-        def run(problem: Any, settings: dict[str, Any], seed: int) -> Any:
+        def run(
+            problem: Any, settings: dict[str, Any], seed: int, cutoff: float | None = None
+        ) -> Any:
             self.require_unchanged(self.programs)
-            return function(problem, settings, seed)
+            arguments, named = [problem, settings, seed], {}
+            if parameter and (cutoff or parameter.default is parameter.empty):
+                told = plain_number(cutoff) if cutoff else math.inf
+                if parameter.kind is parameter.POSITIONAL_ONLY:
+                    arguments.append(told)
+                else:
+                    named["cutoff"] = told
+            with self.stopwatch:
+                return function(*arguments, **named)
 
-        return run if self.programs else function
+        return run
 
     def problem(self, name: str) -> Problem:
         """From a run's own folder, a file of the study's is found only by its full path."""
@@ -126,7 +137,7 @@ class FunctionTarget(PythonTarget):
         if finds_sources:
             self.follow(files, [self.root, *own_roots()], set())
 
-    def function(self) -> Runner:
+    def function(self) -> Callable[..., Any]:
         self.require_unchanged(self.sources)
         sys.path.insert(0, str(self.root))
         sys.dont_write_bytecode = True
@@ -164,7 +175,7 @@ class CallableTarget(PythonTarget):
         roots = own_roots()
         self.follow(_files_of(seen.modules, roots), roots, seen.texts if finds_sources else None)
 
-    def function(self) -> Runner:
+    def function(self) -> Callable[..., Any]:
         from doe.targets.pickling import unpacked
 
         return unpacked(self.pickled)

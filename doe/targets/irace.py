@@ -22,7 +22,8 @@ from agavrp.commands.irace_words import (
     unsplit_words,
 )
 from agavrp.migrations import may_have_time_for_cost
-from doe.targets.base import Outcome, Problem, RunError, file_digest
+from doe.targets.base import Problem, RunError, file_digest
+from doe.targets.outcome import Outcome
 from doe.targets.programs import Program, last_line, number_in
 
 if TYPE_CHECKING:
@@ -68,7 +69,6 @@ class IraceTarget(Program):
         own = keys.for_irace(with_defaults=False)
         super().__init__(folder, {"irace": keys.irace, "switches": keys.switches} | own)
         self.keys = SimpleNamespace(**keys.for_irace(with_defaults=True))  # without pydantic
-        self.home = folder
         runner = str(keys.irace)
         self.files: dict[str, dict[str, str]] = {}  # by problem, the digest of its file
         if unknown := [name for name in keys.switches if name not in names]:
@@ -142,7 +142,16 @@ class IraceTarget(Program):
                 words += parameter_words(name, self.keys.switches.get(name), shown)
         return words
 
-    def arguments(self, problem: str, settings: dict[str, Any], seed: int) -> list[str]:
+    def _bound(self, cutoff: float | None) -> float | None:
+        if self.hears_cutoff:
+            return cutoff
+        if self.keys.bound and cutoff and cutoff != self.limits.cutoff:
+            return min(self.keys.bound, cutoff)
+        return self.keys.bound
+
+    def arguments(
+        self, problem: str, settings: dict[str, Any], seed: int, cutoff: float | None = None
+    ) -> list[str]:
         runner, launcher = str(self.home / str(self.keys.irace)), self.keys.launcher
         if launcher:
             runner = os.path.normpath(runner)
@@ -153,19 +162,21 @@ class IraceTarget(Program):
             "instanceID": [_number_for(problem)],
             "seed": [str(seed)],
             "instance": self._instance(problem)[0],
-            "bound": [as_r_writes(self.keys.bound)] if self.keys.bound else [],
+            "bound": [as_r_writes(bound)] if (bound := self._bound(cutoff)) else [],
             "targetRunner": [runner],
             "targetRunnerArgs": self._parameters(settings),
         }
         return [launcher or runner, *filled(self.cmdline, values)]
 
-    def run(self, problem: str, settings: dict[str, Any], seed: int) -> Any:
+    def run(
+        self, problem: str, settings: dict[str, Any], seed: int, cutoff: float | None = None
+    ) -> Any:
         with chdir(self.home / self.keys.exec_dir) if self.keys.exec_dir else nullcontext():
-            return super().run(problem, settings, seed)
+            return super().run(problem, settings, seed, cutoff)
 
     def parse(self, output: str) -> Any:
         cost, time = [*_cost_and_time(output), math.nan][:2]
         bound, penalty = self.keys.bound, self.keys.bound_par
-        if bound and penalty and bound <= cost < math.inf:
+        if self.clock != "effort" and bound and penalty and bound <= cost < math.inf:
             cost = bound * penalty
         return {"cost": cost, "time": time}

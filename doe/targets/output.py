@@ -1,10 +1,14 @@
 """Reading what a program prints, however much it is, without the disk."""
 
+import math
 import os
 import re
 import subprocess
 import threading
+import time
 from collections.abc import Callable
+from contextlib import AbstractContextManager
+from typing import NamedTuple
 
 WINDOW_BYTES = 1 << 20  # at least so much of the end of the output is kept
 _END = os.urandom(16).hex().encode()
@@ -22,11 +26,18 @@ def _text(data: bytearray) -> str:
     return data.decode("utf-8-sig", errors="replace")
 
 
+class Printed(NamedTuple):
+    code: int  # the program's return code
+    text: str  # the end of its output, after what was chosen to stay of the rest
+    last_at: float  # when the last of it came, by ``time.perf_counter``
+
+
 class _Reader(threading.Thread):
     def __init__(self, pipe: int, keep: Keep) -> None:
         super().__init__(daemon=True)
         self.pipe, self.keep = pipe, keep
         self.kept, self.recent, self.complete = "", bytearray(), threading.Event()
+        self.last_at = -math.inf
 
     def run(self) -> None:
         with os.fdopen(self.pipe, "rb", buffering=0) as pipe:
@@ -36,6 +47,8 @@ class _Reader(threading.Thread):
 
     def _take(self, chunk: bytes) -> None:
         self.recent += chunk
+        if not chunk.startswith(_END):
+            self.last_at = time.perf_counter()
         if (end := self.recent.find(_END, -len(chunk) - len(_END))) >= 0:
             del self.recent[end:]
             self.complete.set()
@@ -46,8 +59,8 @@ class _Reader(threading.Thread):
             del self.recent[:cut]
 
 
-def run_and_read(words: list[str], keep: Keep) -> tuple[int, str]:
-    """The program's return code, and the end of its output after what ``keep`` chose of the rest.
+def run_and_read(words: list[str], keep: Keep, stopwatch: AbstractContextManager[None]) -> Printed:
+    """Run the program, within the ``stopwatch``.
 
     Children left in the background hold the pipe open, so a mark of our own ends the output.
     """
@@ -55,11 +68,12 @@ def run_and_read(words: list[str], keep: Keep) -> tuple[int, str]:
     reader = _Reader(reading, keep)
     reader.start()
     try:
-        code = subprocess.run(words, stdout=writing, check=False).returncode
+        with stopwatch:
+            code = subprocess.run(words, stdout=writing, check=False).returncode
         if os.name == "posix":
             os.set_blocking(writing, True)  # which the program may have changed for us both
         os.write(writing, _END)
     finally:
         os.close(writing)
     reader.complete.wait()
-    return code, reader.kept + _text(reader.recent)
+    return Printed(code, reader.kept + _text(reader.recent), reader.last_at)

@@ -1,5 +1,6 @@
 """Programs as targets: what a command and an irace runner share. No shell is involved."""
 
+import math
 import os
 import shutil
 import sys
@@ -8,8 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from agavrp.base.errors import InputError
-from doe.targets.base import RunError, Runner, Target, ending, signal_of
+from doe.targets.base import RunError, Runner, ending, file_digest, path_from, signal_of
+from doe.targets.imports import is_own
 from doe.targets.output import plain, run_and_read
+from doe.targets.own import OwnTarget
 
 
 def number_in(text: str) -> float:
@@ -25,7 +28,7 @@ def last_line(output: str) -> str:
     return output.strip().splitlines()[-1].strip()
 
 
-class Program(Target):
+class Program(OwnTarget):
     exit_codes: Sequence[int] = (0,)  # those that mean success
     works_in_worker = False
 
@@ -46,7 +49,27 @@ class Program(Target):
         if not Path(found).name.startswith("python"):
             self.watch([name if beside else found])
 
-    def arguments(self, problem: str, settings: dict[str, Any], seed: int) -> list[str]:
+    def fixed_words(self) -> list[str]:
+        """Those of its command line that are the same in every run."""
+        return []
+
+    def follow(self) -> None:
+        """Find the helpers: the user's modules and programs that its words and scripts name."""
+        from doe.targets.scripts import files_reached
+
+        entries = os.environ.get("PYTHONPATH", "").split(os.pathsep)
+        roots = [root for entry in ["", *entries] if is_own(root := self.home / entry)]
+        # A program from the system's path is watched, but what it calls is not the user's code.
+        files = [self.home / path for path in self.sources if not Path(path).is_absolute()]
+        known = {(self.home / path).resolve() for path in self.sources}
+        home = self.home.resolve()
+        for path in files_reached(self.fixed_words(), files, home, roots) - known:
+            self.helpers[path_from(home, path)] = file_digest(path)
+        self.programs = self.helpers
+
+    def arguments(
+        self, problem: str, settings: dict[str, Any], seed: int, cutoff: float | None = None
+    ) -> list[str]:
         raise NotImplementedError
 
     def parse(self, output: str) -> Any:
@@ -60,12 +83,18 @@ class Program(Target):
         """What ``parse`` will need of the early part of a long output."""
         return ""
 
-    def run(self, problem: str, settings: dict[str, Any], seed: int) -> Any:
-        self.require_unchanged(self.sources)
-        code, output = run_and_read(self.arguments(problem, settings, seed), self.worth_keeping)
+    def run(
+        self, problem: str, settings: dict[str, Any], seed: int, cutoff: float | None = None
+    ) -> Any:
+        self.require_unchanged(self.sources | self.programs)
+        words = self.arguments(problem, settings, seed, cutoff)
+        code, output, last_printed = run_and_read(words, self.worth_keeping, self.stopwatch)
         try:
             if code not in self.exit_codes:
-                raise RunError(f"the command {ending(code)}", signal_of(code))
+                # Last words count however the program then ends, but not a line that is cut off.
+                if last_printed < (self.stopwatch.told_to_stop or math.inf):
+                    raise RunError(f"the command {ending(code)}", signal_of(code))
+                output = output.rpartition("\n")[0]
             return self.parse(self.readable(output))
         except RunError:
             print(plain(output[-500:]), file=sys.stderr)

@@ -32,15 +32,6 @@ READING = (
 _REVISION_KEY = "routing solver, revision"
 
 
-def _run(problem: solver.Problem, settings: dict[str, Any], seed: int) -> dict[str, Any]:
-    result = solver.solve(
-        problem,
-        params_from({name: settings[name] for name in settings if name not in READING}),
-        seed,
-    )
-    return {"cost": result.cost, "generations": result.generations, "reason": result.reason}
-
-
 class RoutingTarget(Target):
     def __init__(self, folder: Path, fixed: dict[str, Any]) -> None:
         super().__init__(None, {_REVISION_KEY: REVISION})
@@ -103,4 +94,12 @@ class RoutingTarget(Target):
                     " costs would differ"
                 )
         self.prepare(print)
-        return _run
+        return self._run
+
+    def _run(
+        self, problem: Any, settings: dict[str, Any], seed: int, cutoff: float | None = None
+    ) -> dict[str, Any]:
+        params = params_from({name: settings[name] for name in settings if name not in READING})
+        with self.stopwatch:
+            result = solver.solve(problem, params, seed)
+        return {"cost": result.cost, "generations": result.generations, "reason": result.reason}

@@ -20,6 +20,7 @@ def _clock_name(value: Any) -> Any:
 ExitCodes = Annotated[
     list[Annotated[int, Field(ge=0)]], Field(min_length=1), BeforeValidator(_as_list)
 ]
+Clock = Annotated[Literal["seconds", "cpu_seconds", "effort"], BeforeValidator(_clock_name)]
 
 
 class IraceKeys(Spec):
@@ -42,7 +43,7 @@ class TargetSpec(IraceKeys):
     pattern: str | None = None
     sources: Names | None = None
     exit_codes: ExitCodes = [0]
-    cost: Annotated[Literal["seconds", "cpu_seconds"], BeforeValidator(_clock_name)] | None = None
+    cost: Clock | None = None
     folder: Annotated[Literal["own"], Word] | None = None
 
     def for_irace(self, with_defaults: bool) -> dict[str, Any]:

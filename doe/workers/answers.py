@@ -5,7 +5,8 @@ import reprlib
 from collections.abc import Mapping
 from typing import Any
 
-from doe.targets.base import Outcome, RunError
+from doe.targets.base import RunError
+from doe.targets.outcome import Outcome
 
 
 def infinite_reason(cost: float) -> str:
@@ -51,3 +52,20 @@ def interpret(answer: Any, seconds: float | None = None) -> Outcome:
     if seconds is None:
         return Outcome("ok", cost, responses=responses)
     return Outcome("ok", seconds, responses=responses | {"cost": cost})
+
+
+def interpret_effort(answer: Any, cutoff: float | None) -> Outcome:
+    """An answer whose cost is the run's own count of its work, which may also be called ``effort``.
+
+    Infinity means that the run did not finish within the ``cutoff``, and is charged as that.
+    """
+    values = dict(answer) if isinstance(answer, Mapping) else {"cost": answer}
+    if "cost" not in values and "effort" in values:
+        values["cost"] = values.pop("effort")
+    outcome = interpret(values if isinstance(answer, Mapping) else answer)
+    effort = _as_number(values.get("cost"))
+    if effort is None or math.isnan(effort):
+        return outcome
+    if effort < 0:
+        raise RunError(f"the effort is {effort:g}, and cannot be negative")
+    return outcome._replace(effort=cutoff if math.isinf(effort) else effort)

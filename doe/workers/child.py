@@ -6,20 +6,21 @@ import pickle
 import re
 import shutil
 import tempfile
-import time
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from agavrp.base.errors import InputError
-from doe.targets.base import ChangedError, Outcome, RunError, Runner, Target
+from doe.targets.base import ChangedError, RunError, Runner, Target
 from doe.targets.imports import is_agavrps
-from doe.workers import clocks
-from doe.workers.answers import interpret
+from doe.targets.outcome import Outcome, out_of_memory
+from doe.workers import leftovers
+from doe.workers.answers import interpret, interpret_effort
 from doe.workers.loading import Imports
+from doe.workers.stopwatch import WorkerStopwatch
 
 
 def _one_line(error: BaseException) -> str:
@@ -31,33 +32,30 @@ def _one_line(error: BaseException) -> str:
     return re.sub(r"[\s\0]+", " ", text)[:300].encode(errors="replace").decode()
 
 
-def _processor_seconds(target: Target) -> float:
-    if target.clock != "cpu_seconds":
-        return 0
-    if target.works_in_worker:
-        return clocks.descendants_seconds() + time.process_time()
-    clocks.collect_orphans()
-    return clocks.descendants_seconds()
-
-
 def _attempt(
-    target: Target, runner: Runner, problem: Any, settings: dict[str, Any], seed: int
+    target: Target, stopwatch: WorkerStopwatch, run: Callable[[], Any], cutoff: float | None
 ) -> Outcome:
-    used, began = _processor_seconds(target), time.perf_counter()
+    """The outcome, with what the run used and the cutoff that it had, but not yet judged."""
+    limits = target.limits
     try:
-        answer = runner(problem, settings, seed)
-        seconds = round(time.perf_counter() - began, 6)
-        times = {"seconds": seconds, "cpu_seconds": round(_processor_seconds(target) - used, 6)}
-        outcome = interpret(answer, times[target.clock] if target.clock else None)
+        if limits.clock == "effort":
+            outcome = interpret_effort(run(), cutoff)
+        else:
+            answer = run()
+            outcome = interpret(answer, stopwatch.cost)
     except ChangedError:
         raise
     except BaseException as error:
-        seconds = round(time.perf_counter() - began, 6)
-        if not isinstance(error, RunError) and error.__traceback__:
-            traceback.print_exception(type(error), error, error.__traceback__.tb_next)
+        if not isinstance(error, RunError) and (frames := error.__traceback__):
+            while frames.tb_next and is_agavrps(Path(frames.tb_frame.f_code.co_filename)):
+                frames = frames.tb_next
+            traceback.print_exception(type(error), error, frames)
         signal = error.signal if isinstance(error, RunError) else ""
         outcome = Outcome("failed", reason=_one_line(error), signal=signal)
-    return outcome._replace(seconds=seconds)
+    if limits.memory and stopwatch.is_over_memory:
+        outcome = out_of_memory(limits.memory, 0)
+    effort = stopwatch.cost if limits.is_timed else outcome.effort
+    return outcome._replace(seconds=stopwatch.seconds, cutoff=cutoff, effort=effort)
 
 
 @contextmanager
@@ -113,20 +111,30 @@ def serve(scratch: str) -> None:
 
     try:
         target = pickle.loads(pickle.load(requests))
-        if target.clock == "cpu_seconds":
-            clocks.adopt_orphans()
+        limits = target.limits
+        is_watched = limits.is_timed or limits.timeout or limits.memory
+        leftovers.adopt_orphans()
         imports = Imports(target.folder) if target.folder and target.works_in_worker else None
-        runner, payloads = _load(target), dict[str, Any]()
+        runner = _load(target)
+        payloads: dict[str, Any] = {}
+        servers = leftovers.of_function()  # what the target starts as it loads is there to stay
         home = Path.cwd()  # the study's folder, unless the target left it as it loaded
         reply(None)
         while requests.peek():
-            problem, settings, seed = pickle.load(requests)
+            problem, settings, seed, cutoff = pickle.load(requests)
             target.require_unchanged({problem.name: problem.digest})
             payload = payloads.setdefault(problem.name, problem.payload)
+            if limits.clock == "effort" and not target.hears_cutoff:
+                cutoff = limits.cutoff  # it cannot stop at a cap, so its effort is a result
+            stopwatch = WorkerStopwatch(target, reply if is_watched else lambda message: None)
+            target.stopwatch = stopwatch
             with _in_place(target, home, Path(scratch)):
-                outcome = _attempt(target, runner, payload, settings, seed)
+                run = partial(runner, payload, settings, seed, cutoff)
+                outcome = _attempt(target, stopwatch, run, cutoff)
             if imports and target.notes_imports:
                 outcome = outcome._replace(imported=imports.since_last_asked())
-            reply(outcome)
+            # A function may count on what it has left running, so its worker goes with that.
+            is_spent = stopwatch.is_over_memory or bool(leftovers.of_function() - servers)
+            reply((outcome, is_spent))
     except InputError as error:
         reply(error)

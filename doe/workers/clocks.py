@@ -1,35 +1,25 @@
 """The processor time that a worker's descendants have used, for ``cost: cpu_seconds``."""
 
-import os
-import sys
+from collections.abc import Iterable
 from contextlib import suppress
+from typing import Any
 
-_PR_SET_CHILD_SUBREAPER = 36
-
-
-def adopt_orphans() -> None:
-    """On Linux, a process whose parent ends without waiting for it stays a descendant of ours."""
-    if sys.platform == "linux":
-        import ctypes
-
-        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+from doe.workers.leftovers import may_have_children
 
 
-def collect_orphans() -> None:
-    """Only where no code of the user's may be waiting for a child of this process."""
-    with suppress(ChildProcessError):
-        while os.waitpid(-1, os.WNOHANG)[0]:
-            pass
+def seconds_of(processes: Iterable[Any]) -> float:
+    """The user and system time of psutil's processes, and of the children they have collected.
 
+    Parents must come first, or a child that is collected meanwhile would count twice.
+    """
+    import psutil
 
-def _has_children() -> bool:
-    """Far quicker than a look at every process."""
-    if hasattr(os, "waitid"):
-        try:
-            os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
-        except ChildProcessError:
-            return False
-    return True
+    total = 0.0
+    for process in processes:
+        with suppress(psutil.Error):
+            times = process.cpu_times()
+            total += times.user + times.system + times.children_user + times.children_system
+    return total
 
 
 def descendants_seconds() -> float:
@@ -39,9 +29,5 @@ def descendants_seconds() -> float:
     import psutil
 
     ended = resource.getrusage(resource.RUSAGE_CHILDREN)
-    total = ended.ru_utime + ended.ru_stime
-    for process in psutil.Process().children(recursive=True) if _has_children() else ():
-        with suppress(psutil.Error):
-            times = process.cpu_times()
-            total += times.user + times.system + times.children_user + times.children_system
-    return total
+    running = psutil.Process().children(recursive=True) if may_have_children() else []
+    return ended.ru_utime + ended.ru_stime + seconds_of(running)

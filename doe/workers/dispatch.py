@@ -4,6 +4,7 @@ The study chooses the worker for each run. So it knows which runs a lost worker 
 one that kills workers from those beside it.
 """
 
+import math
 import queue
 import time
 from collections import deque
@@ -15,10 +16,12 @@ from typing import Any
 import agavrp
 from agavrp.base.errors import InputError
 from agavrp.base.text import plural
-from doe.targets.base import Outcome
+from doe.targets.conditions import crowded
+from doe.targets.outcome import Outcome
 from doe.workers import remote
 from doe.workers.connection import Connection, SchedulerLostError
 from doe.workers.pool import ASKING_TO_STOP, Job, StoppedError, Task
+from doe.workers.stream import Arrival, Backend, More
 
 MOST_LOSSES = 4  # of a run's worker, before the run counts as failed
 ALONE_AFTER = 2  # losses, a run has a worker to itself
@@ -43,6 +46,7 @@ class _Member:
     address: str
     threads: int
     is_ready: bool = False
+    machine: remote.Machine | None = None  # known once it is ready
     is_quick: bool = False  # whether its last run was short
     runs: dict[str, _Run] = field(default_factory=dict)  # by the call's key
     joining: str | None = None  # the key of that call
@@ -52,6 +56,8 @@ class _Member:
 
 class Supply:
     """Where workers come from. Of a cluster that the user started, nothing is known."""
+
+    capacity = 0  # the most runs that its workers could make at once, if that is known
 
     def tend(self, unfinished: int) -> None:
         """Called several times a second while there are runs to make."""
@@ -67,7 +73,7 @@ def _cause(error: Exception) -> str:
     return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
 
 
-class Dispatcher:
+class Dispatcher(Backend):
     def __init__(
         self, connection: Connection, job: Job, supply: Supply, say: Callable[[str], None]
     ) -> None:
@@ -77,7 +83,7 @@ class Dispatcher:
         self.waiting: deque[_Run] = deque()
         self.lost: list[_Run] = []
         self.ended: deque[tuple[int, Outcome]] = deque()
-        self.unfinished = 0
+        self.has_warned = False  # of more timed runs than cores
         self.next_look, self.next_reminder = 0.0, time.monotonic() + SILENT_SECONDS
         self.outlook_told = ""
 
@@ -85,33 +91,48 @@ class Dispatcher:
         """If there are workers already, find out whether they will do."""
         self._look()
         while self.members and not any(member.is_ready for member in self.members.values()):
-            self._step()
+            self._step(LOOK_SECONDS)
 
-    def arrivals(self, tasks: Iterable[Task]) -> Generator[tuple[int, Outcome], None, None]:
-        self.waiting += map(_Run, tasks)
-        self.unfinished, self.next_look = len(self.waiting), 0.0
-        while self.unfinished:
-            try:
-                self._step()
-            except InputError as error:
-                if isinstance(error, SchedulerLostError):
-                    with suppress(InputError):
-                        self._take_replies(0)
-                yield from self._ended()
-                raise
-            yield from self._ended()
+    @property
+    def workers(self) -> int:
+        return sum(member.threads for member in self.members.values() if member.is_ready)
+
+    def arrivals(
+        self, tasks: Iterable[Task] = (), more: More | None = None, until: float = math.inf
+    ) -> Generator[Arrival, None, None]:
+        self.next_look = 0.0
+        yield from super().arrivals(tasks, more, until)
         self.connection.show_demand(0)
 
-    def _ended(self) -> Iterator[tuple[int, Outcome]]:
+    def _accept(self, tasks: list[Task]) -> None:
+        self.waiting += map(_Run, tasks)
+
+    def _withdraw(self) -> int:
+        count = len(self.waiting) + len(self.lost)
+        self.waiting.clear()
+        self.lost.clear()
+        return count
+
+    def _collect(self, patience: float) -> Iterator[Arrival]:
+        try:
+            self._step(min(patience, LOOK_SECONDS))
+        except InputError as error:
+            if isinstance(error, SchedulerLostError):
+                with suppress(InputError):
+                    self._take_replies(0)
+            yield from self._ended()
+            raise
+        yield from self._ended()
+
+    def _ended(self) -> Iterator[Arrival]:
         while self.ended:
-            self.unfinished -= 1
             yield self.ended.popleft()
 
-    def _step(self) -> None:
+    def _step(self, patience: float) -> None:
         if time.monotonic() >= self.next_look:
             self._look()
         self._hand_out()
-        self._take_replies(LOOK_SECONDS)
+        self._take_replies(0 if self.ended else patience)
 
     def _look(self) -> None:
         threads = self.connection.threads()
@@ -121,8 +142,10 @@ class Dispatcher:
         for address in threads:
             if address not in self.members:
                 self._invite(_Member(address, threads[address]))
-        self.supply.tend(self.unfinished)
-        self.connection.show_demand(len(self.waiting) + len(self.lost))
+        # A caller that has a run for every free worker could use more workers.
+        unasked = max(self.supply.capacity, self.workers, 1) if self.is_hungry else 0
+        self.supply.tend(self.unfinished + unasked)
+        self.connection.show_demand(len(self.waiting) + len(self.lost) + unasked)
         self._say_if_waiting()
         self.next_look = time.monotonic() + LOOK_SECONDS
 
@@ -220,6 +243,8 @@ class Dispatcher:
         self._forget(key)
         if key == member.joining:
             member.joining, member.is_ready = None, True
+            member.machine = reply
+            self._warn_if_crowded(reply)
             return
         run = member.runs.pop(key)
         member.problems.add(run.task.problem.name)
@@ -231,6 +256,19 @@ class Dispatcher:
         else:
             member.is_quick = reply.seconds < SHORT_SECONDS
             self.ended.append((run.task.number, reply))
+
+    def _warn_if_crowded(self, machine: remote.Machine) -> None:
+        if self.has_warned or not self.job.limits.is_timed:
+            return
+        threads = 0
+        cores: set[int] = set()
+        for member in self.members.values():
+            if member.machine and member.machine.name == machine.name:
+                threads += member.threads
+                cores |= member.machine.cores
+        if threads > len(cores):
+            self.say(crowded(threads, len(cores), machine.name))
+            self.has_warned = True
 
     @staticmethod
     def _is_stopped(run: _Run | None, reply: Any) -> bool:

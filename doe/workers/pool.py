@@ -12,6 +12,7 @@ import tempfile
 import threading
 import time
 import uuid
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -20,9 +21,14 @@ from typing import Any
 import psutil
 
 from agavrp.base.errors import InputError
-from doe.targets.base import Outcome, Problem, ending, signal_of, timed_out
+from doe.targets.base import Problem, ending, signal_of
+from doe.targets.conditions import THREADS, conditions_of
 from doe.targets.imports import own_roots
+from doe.targets.limits import Limits
+from doe.targets.outcome import Outcome
 from doe.workers import guard
+from doe.workers.stopwatch import ENDED, Began
+from doe.workers.watchdog import Watchdog
 
 ERROR_OUTPUT_BYTES = 2000
 _START = (
@@ -36,7 +42,6 @@ _APART: dict[str, Any] = {
     "start_new_session": True,
     "creationflags": getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
 }
-_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 
 
 class StoppedError(InputError):
@@ -49,7 +54,7 @@ class Job:
 
     target: bytes  # pickled
     folder: Path | None
-    timeout: float | None
+    limits: Limits
     one_thread: bool
     mark: str = field(default_factory=lambda: uuid.uuid4().hex)
     # Where the study finds the user's modules, which a cluster's worker looks in last.
@@ -62,14 +67,16 @@ class Task:
     problem: Problem
     settings: dict[str, Any]
     seed: int
+    cutoff: float | None = None  # a cap below the study's cutoff, or None for that
 
 
 class _Worker:
-    def __init__(self, job: Job, mark: str) -> None:
-        self.job, self.mark, self.known, self.timed_out = job, mark, set[str](), False
+    def __init__(self, job: Job, mark: str, environment: dict[str, str]) -> None:
+        self.job = job
+        self.mark = mark
+        self.known: set[str] = set()  # the problems that it has the payload of
+        self.is_spent = False  # whether it must make no further run
         self.log = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115
-        threads = dict.fromkeys(_THREADS, "1") if job.one_thread else {}
-        environment = threads | dict(os.environ) | {guard.MARK: mark}
         path = dict.fromkeys([*(Path(entry).absolute() for entry in sys.path), *job.roots])
         call = [sys.executable, "-u", "-c", _START, str(guard.scratch_root(mark)), *map(str, path)]
         if job.folder and not job.folder.is_dir():
@@ -82,15 +89,19 @@ class _Worker:
             stdout=subprocess.PIPE,
             stderr=self.log,
             cwd=job.folder,
-            env=environment,
+            env=environment | {guard.MARK: mark},
             **_APART,
         )
         self.head = psutil.Process(self.process.pid)
 
     def _ask(self, request: Any) -> Any:
-        assert self.process.stdin and self.process.stdout
+        assert self.process.stdin
         self.process.stdin.write(pickle.dumps(request))
         self.process.stdin.flush()
+        return self._hear()
+
+    def _hear(self) -> Any:
+        assert self.process.stdout
         if isinstance(reply := pickle.load(self.process.stdout), InputError):
             raise reply
         return reply
@@ -115,35 +126,47 @@ class _Worker:
             .strip()
         )
 
-    def _expire(self) -> None:
-        self.timed_out = True
-        self.kill()
-
-    def run(self, task: Task) -> Outcome:
+    def run(self, task: Task, wall_limit: float | None) -> Outcome:
+        """A run's limits count from the worker's word that the solver has begun."""
         problem = (
             task.problem._replace(payload=None) if task.problem.name in self.known else task.problem
         )
         self.known.add(problem.name)
         self.log.truncate(0)
-        began, timer = time.perf_counter(), threading.Timer(self.job.timeout or 0, self._expire)
-        if self.job.timeout:
-            timer.daemon = True
-            timer.start()
+        limits = self.job.limits
+        cutoff = limits.cutoff_for(task.cutoff)
+        began = time.perf_counter()
+        watchdog = None
         try:
-            outcome = self._ask((problem, task.settings, task.seed))
+            reply = self._ask((problem, task.settings, task.seed, cutoff))
+            if isinstance(reply, Began):
+                began = time.perf_counter()
+                watchdog = Watchdog(self.head, reply, limits, cutoff, wall_limit, self.kill)
+                if (reply := self._hear()) == ENDED:
+                    watchdog.finish()
+                    reply = self._hear()
+            outcome, self.is_spent = reply
         except (EOFError, OSError, pickle.UnpicklingError):
-            seconds = round(time.perf_counter() - began, 6)
-            if self.job.timeout and self.timed_out:
-                outcome = timed_out(self.job.timeout, seconds)
-            else:
-                code = self.process.wait()
-                reason = f"the worker {ending(code)}"
-                outcome = Outcome("failed", seconds=seconds, reason=reason, signal=signal_of(code))
+            outcome = self._death(round(time.perf_counter() - began, 6))._replace(cutoff=cutoff)
         finally:
-            timer.cancel()
-        if timer.is_alive():
-            timer.join()
-        return outcome._replace(error_output=self._output()) if outcome.broke else outcome
+            if watchdog:
+                watchdog.finish()
+        if watchdog:
+            self.is_spent |= watchdog.has_hit_worker
+            outcome = watchdog.overrule(outcome)
+        if outcome.broke:
+            outcome = outcome._replace(error_output=self._output())
+        return limits.judged(outcome) if limits.clock else outcome
+
+    def _death(self, seconds: float) -> Outcome:
+        code = self.process.wait()
+        return Outcome(
+            "failed",
+            seconds=seconds,
+            reason=f"the worker {ending(code)}",
+            signal=signal_of(code),
+            effort=seconds if self.job.limits.clock == "seconds" else None,
+        )
 
     def kill(self) -> None:
         guard.kill_family(self.head)
@@ -170,14 +193,28 @@ class _Worker:
 class Pool:
     """Any number of threads may call ``run``; each gets a worker, which is kept for later runs."""
 
-    def __init__(self, job: Job) -> None:
-        self.job, self.mark, self.closed = job, f"{job.mark}-{uuid.uuid4().hex}", threading.Event()
+    def __init__(
+        self,
+        job: Job,
+        at_once: int = 1,
+        cores: int = 1,
+        environment: Mapping[str, str] = os.environ,
+    ) -> None:
+        """``at_once`` runs will share so many ``cores``."""
+        self.job = job
+        self.mark = f"{job.mark}-{uuid.uuid4().hex}"
+        self.closed = threading.Event()
+        self.wall_limit = job.limits.wall_limit(at_once / cores)
+        self.environment = dict.fromkeys(THREADS if job.one_thread else (), "1") | dict(environment)
+        # Only the routing solver has no folder, and it uses one thread whatever the limit.
+        self.conditions = conditions_of(job.limits, self.environment, at_once, bool(job.folder))
         self.idle: queue.SimpleQueue[_Worker] = queue.SimpleQueue()
         self.starting = threading.Lock()
         self.guard = subprocess.Popen(
             [sys.executable, "-P", guard.__file__, self.mark],
             stdin=subprocess.PIPE,
             bufsize=0,
+            env=self.environment,
             **_APART,
         )
 
@@ -198,19 +235,19 @@ class Pool:
         with self.starting:
             if self.closed.is_set():
                 raise InterruptedError("the study has stopped")
-            worker = _Worker(self.job, f"{self.mark}-{uuid.uuid4().hex}")
+            worker = _Worker(self.job, f"{self.mark}-{uuid.uuid4().hex}", self.environment)
             self._tell_guard(f"+{worker.process.pid}")
         worker.load()
         return worker
 
     def run(self, task: Task) -> tuple[int, Outcome]:
         worker = self.worker()
-        outcome = worker.run(task)
+        outcome = worker.run(task, self.wall_limit)._replace(conditions=self.conditions)
         # Whoever stops a study may signal its workers first. Waiting lets the study end before that
         # is recorded.
         if outcome.signal in _STOPPING:
             self.closed.wait(0.5)
-        if self.closed.is_set() or worker.process.poll() is not None or worker.timed_out:
+        if self.closed.is_set() or worker.process.poll() is not None or worker.is_spent:
             self._bury(worker)
         else:
             self.idle.put(worker)

@@ -1,17 +1,40 @@
 """What a study asks of a Dask worker. Its runs go to a pool of processes, as on this machine."""
 
+import os
 import pickle
+import socket
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import agavrp
 from agavrp.base.errors import InputError
-from doe.targets.base import Outcome, Problem
+from doe.targets.base import Problem
+from doe.targets.outcome import Outcome
 from doe.workers.pool import Job, Pool, Task
+
+# The second holds a whole configuration, as some of Dask's clusters hand it to their workers.
+_SECRETS = ("DASK_DISTRIBUTED__COMM__TLS", "DASK_INTERNAL_INHERIT_CONFIG")
+
+
+class Machine(NamedTuple):
+    name: str
+    cores: frozenset[int]  # those that the worker may use
+
+
+def _machine() -> Machine:
+    cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
+    return Machine(socket.gethostname(), frozenset(cores or range(os.cpu_count() or 1)))
+
+
+def _without_keys() -> dict[str, str]:
+    """The environment for runs. One that prints it would put the cluster's keys in runs.csv."""
+    return {
+        name: value for name, value in os.environ.items() if not name.upper().startswith(_SECRETS)
+    }
 
 
 @dataclass
@@ -40,16 +63,19 @@ def _close_with_client(mark: str, worker: Any, client: str) -> None:
     _guests.pop(mark).pool.close()
 
 
-def join(job: Job, client: str, version: str) -> None:
+def join(job: Job, client: str, version: str) -> Machine:
     from distributed import get_worker
 
     if version != agavrp.__version__:
         raise InputError(f"it has agavrp {agavrp.__version__} and the study has {version}")
+    machine = _machine()
     with _lock:
         if job.mark not in _guests:
-            _guests[job.mark] = _Guest(Pool(job))
+            pool = Pool(job, get_worker().state.nthreads, len(machine.cores), _without_keys())
+            _guests[job.mark] = _Guest(pool)
             watched = (job.mark, get_worker(), client)
             threading.Thread(target=_close_with_client, args=watched, daemon=True).start()
+    return machine
 
 
 def run(mark: str, task: Task) -> Outcome:

@@ -20,6 +20,10 @@ def copy(tmp_path, monkeypatch, release):
     monkeypatch.chdir(shutil.copytree(HERE / release, tmp_path / "copy"))
 
 
+def as_text(path):
+    return pd.read_csv(path, dtype=str, keep_default_na=False)
+
+
 def stored_rows(folder):
     """A run that is made again keeps its row, under a key with a slash in it."""
     with for_reading(Path(folder, "runs.sqlite")) as store:
@@ -46,7 +50,12 @@ def test_every_run_of_a_released_folder_is_reused(copy, release, name):
     doe.run_study(f"{name}.yaml", out=name, report=False)
     assert stored_rows(name) == before
     for file in INTERFACES[release]["columns"][name].keys() & {"runs.csv", "confirmation.csv"}:
-        assert Path(name, file).read_bytes() == (HERE / release / name / file).read_bytes()
+        released = HERE / release / name / file
+        if name == "times":  # a study with a cutoff has gained two columns
+            gained = as_text(Path(name, file)).drop(columns=["cutoff", "effort"])
+            pd.testing.assert_frame_equal(gained, as_text(released))
+        else:
+            assert Path(name, file).read_bytes() == released.read_bytes()
     then, now = (
         json.loads((home / name / "study.json").read_bytes()) for home in (HERE / release, Path())
     )

@@ -10,7 +10,7 @@ import analysis
 from agavrp import InputError
 from doe.engine.engine import Engine
 from doe.study.reading import read_study
-from doe.targets.base import Outcome
+from doe.targets.outcome import Outcome
 
 SEARCH = {
     "factors": {"a": {"low": 0, "high": 9}, "b": [True, None, [1, 2]]},

@@ -8,7 +8,7 @@ import pytest
 import analysis
 from doe.engine.engine import Engine
 from doe.study.reading import read_study
-from doe.targets.base import Outcome
+from doe.targets.outcome import Outcome
 
 FACTORS = dict.fromkeys("abcd", (1, 2, 3))
 NOISY = """

@@ -17,7 +17,8 @@ from benchmarks.simulating import simulated
 from doe.engine.engine import Engine
 from doe.search.history import History
 from doe.study.reading import read_study
-from doe.targets.base import Outcome, timed_out
+from doe.targets.base import timed_out
+from doe.targets.outcome import Outcome
 
 FACTORS = {
     "kind": ["plain", "fancy", "poor"],

@@ -8,7 +8,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from doe.targets.base import Outcome, Problem
+from doe.targets.base import Problem
+from doe.targets.limits import Limits
+from doe.targets.outcome import Outcome
 from doe.workers import dispatch, remote
 from doe.workers.pool import Job, Task
 
@@ -62,7 +64,7 @@ def test_every_run_ends_once_and_only_those_that_kill_workers_fail(monkeypatch, 
     monkeypatch.setattr(dispatch, "LOOK_SECONDS", 0)
     monkeypatch.setattr(dispatch, "SETTLE_SECONDS", 0)
     cluster = Simulated(seed, killers=set(random.Random(seed).sample(range(100), seed)))
-    job = Job(b"", None, None, True, roots=[])
+    job = Job(b"", None, Limits(), True, roots=[])
     dispatcher = dispatch.Dispatcher(cluster, job, dispatch.Supply(), print)
     tasks = [Task(number, Problem("p", "", "p"), {}, 1) for number in range(100)]
     ended = [*dispatcher.arrivals(tasks[:80]), *dispatcher.arrivals(tasks[80:])]

@@ -12,6 +12,7 @@ import pytest
 
 from doe.targets.base import RunError
 from doe.targets.function import FunctionTarget
+from doe.targets.limits import Limits
 from doe.workers import guard
 from doe.workers.answers import interpret
 from doe.workers.pool import Job, Pool
@@ -94,7 +95,7 @@ def test_a_worker_that_overwrites_its_environment_does_not_outlive_the_study(lab
         f"ctypes.memset(getenv(b'{guard.MARK}'), ord('x'), 8)\nrun = print",
     )
     target = pickle.dumps(FunctionTarget(lab.folder, "target.py:run"))
-    with closing(Pool(Job(target, lab.folder, None, False))) as pool:
+    with closing(Pool(Job(target, lab.folder, Limits(), False))) as pool:
         worker = pool.worker()
         assert worker.head.environ()[guard.MARK].startswith("xxxx")
     assert worker.process.wait(60) == -9
