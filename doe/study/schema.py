@@ -102,6 +102,7 @@ class SlurmSpec(Spec):
     interface: _SlurmName | None = None
     options: list[_Option] = []  # of sbatch
     setup: Names = []  # lines of shell that a job begins with
+    dashboard: bool = False
 
 
 class StudySpec(ScoringKeys):

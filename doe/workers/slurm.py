@@ -5,12 +5,12 @@ has joined, nor report that ``sbatch`` refused one, so the jobs are kept up from
 """
 
 import math
+import re
 import shlex
 import shutil
 import signal
 import socket
 import subprocess
-import sys
 import time
 import uuid
 from collections import Counter
@@ -19,17 +19,17 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import agavrp
 from agavrp.base.errors import InputError
 from agavrp.base.text import listed, plural
 from doe.study.schema import SlurmSpec
 from doe.workers.connection import NEEDS_EXTRA, silenced
 from doe.workers.dispatch import Supply
+from doe.workers.job_script import WORKER, interface_of, job_script
 
 QUEUE_SECONDS = 10.0  # between looks at the queue
 COMMAND_SECONDS = 60
 MOST_FAILURES = 3  # jobs in a row that end before their worker has joined
-_WORKER = "slurm-"  # and the job's number
+_CLUSTERS = r"--clusters?=(.+)"
 _NO_FAULT = ("CANCELLED", "PREEMPTED", "NODE_FAIL", "BOOT_FAIL")
 _ENDED = (*_NO_FAULT, "COMPLETED", "FAILED", "TIMEOUT", "OUT_OF_MEMORY", "DEADLINE", "UNKNOWN")
 
@@ -69,13 +69,19 @@ class Jobs(Supply):
     ) -> None:
         """``workers`` gives the names of those that the scheduler has now."""
         self.spec, self.script, self.logs, self.workers = spec, script, logs, workers
+        self.capacity = spec.jobs * spec.cores
         self.name = f"agavrp-{uuid.uuid4().hex[:8]}"
         self.states: dict[str, _State] = {}  # of the jobs that have not ended, by number
         self.joined: set[str] = set()
+        # Where the jobs go, if not to this machine's own cluster.
+        self.named_clusters = [
+            found[1] for option in spec.options if (found := re.fullmatch(_CLUSTERS, option))
+        ][-1:]
+        self.clusters_used: set[str] = set()
         self.failures, self.refusal, self.next_look = 0, "", 0.0
 
     def tend(self, unfinished: int) -> None:
-        if new := {name.removeprefix(_WORKER) for name in self.workers()} - self.joined:
+        if new := {name.removeprefix(WORKER) for name in self.workers()} - self.joined:
             self.joined |= new
             self.failures = 0
         if not unfinished or time.monotonic() < self.next_look:
@@ -109,15 +115,24 @@ class Jobs(Supply):
         log = f"{str(self.logs).replace('%', '%%')}/%j.log"
         ours = ("--parsable", f"--job-name={self.name}", f"--output={log}", f"--error={log}")
         answer = _output_of("sbatch", *self.spec.options, *ours, given=self.script)
-        if not (numbers := [word for word in answer.replace(";", " ").split() if word.isdigit()]):
+        if not (jobs := re.findall(r"(?<!\S)(\d+)(?:;(\S+))?(?!\S)", answer)):
             raise _RefusedError(f"sbatch gave no job number, but {answer.strip()!r}")
-        self.states[numbers[-1]] = _State("PENDING", "None")
+        number, cluster = jobs[-1]
+        self.states[number] = _State("PENDING", "None")
+        if cluster:  # sbatch names it however it was chosen, by the script or the environment too
+            self.clusters_used.add(cluster)
+
+    @property
+    def _ours(self) -> list[str]:
+        """The options with which squeue and scancel find the study's jobs."""
+        clusters = ",".join(self.named_clusters or sorted(self.clusters_used))
+        return [f"--name={self.name}", *([f"--clusters={clusters}"] if clusters else [])]
 
     def _look(self) -> None:
         if not self.states:
             return
         queue = _output_of(
-            "squeue", "--noheader", "--all", "--states=all", f"--name={self.name}", "-o", "%i|%T|%r"
+            "squeue", "--noheader", "--all", "--states=all", *self._ours, "-o", "%i|%T|%r"
         )
         rows = [line.strip().split("|", 2) for line in queue.splitlines()]
         found = {row[0]: _State(*row[1:]) for row in rows if len(row) == 3}
@@ -145,10 +160,11 @@ class Jobs(Supply):
 
     def cancel(self, say: Callable[[str], None]) -> None:
         try:
-            _output_of("scancel", f"--name={self.name}")
+            _output_of("scancel", *self._ours)
         except _RefusedError as error:
             if self.states:
-                say(f"Warning: 'scancel --name={self.name}' failed, so jobs may be left: {error}")
+                command = shlex.join(["scancel", *self._ours])
+                say(f"Warning: '{command}' failed, so jobs may be left: {error}")
 
 
 def _import_jobqueue() -> None:
@@ -179,66 +195,42 @@ def _security(say: Callable[[str], None]) -> Any:
     return None
 
 
-def _prologue(spec: SlurmSpec, security: Any) -> list[str]:
-    """The keys travel in the script, which Slurm shows only to its owner."""
-    # Dask's profiler would take half of a worker's processor time, to watch threads that wait.
-    lines = [*spec.setup, "export DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED=False"]
-    home = Path(agavrp.__file__).resolve().parents[1]
-    if home.name not in ("site-packages", "dist-packages"):
-        lines.append(f"export PYTHONPATH={shlex.quote(str(home))}${{PYTHONPATH:+:$PYTHONPATH}}")
-    if security:
-        keys = {"CA_FILE": security.tls_ca_file}
-        for role in ("WORKER", "CLIENT"):
-            keys |= {
-                f"{role}__KEY": security.tls_worker_key,
-                f"{role}__CERT": security.tls_worker_cert,
-            }
-        lines.append("set +x")
-        lines += [
-            f"export DASK_DISTRIBUTED__COMM__TLS__{name}={shlex.quote(key)}"
-            for name, key in keys.items()
-        ]
-    return lines
-
-
-def _script(spec: SlurmSpec, address: str, security: Any) -> str:
-    from dask_jobqueue.slurm import SLURMJob
-
-    name = f"{_WORKER}$SLURM_JOB_ID"
-    return SLURMJob(
-        address,
-        name=name,
-        cores=spec.cores,
-        processes=1,
-        memory=spec.memory or f"{2 * spec.cores}GiB",
-        walltime=spec.walltime,
-        queue=spec.partition,
-        account=spec.account,
-        interface=spec.interface,
-        python=f"{shlex.quote(sys.executable)} -P",  # a user's solver.py must not hide ours
-        job_script_prologue=_prologue(spec, security),
-        worker_extra_args=["--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
-    ).job_script()
-
-
-def _scheduler(spec: SlurmSpec, security: Any) -> Any:
+def _scheduler(spec: SlurmSpec, security: Any, say: Callable[[str], None]) -> Any:
+    """Dask always opens an HTTP server, which asks for no keys. Unless the user wants the
+    dashboard, it gets no pages and is closed at once.
+    """
+    import dask
     from distributed import LocalCluster
     from distributed.utils import get_ip_interface
 
+    pages: dict[str, Any] = {} if spec.dashboard else {"distributed.scheduler.http.routes": []}
+    interface = interface_of(spec)
     try:
-        return LocalCluster(
-            n_workers=0,
-            host=get_ip_interface(spec.interface) if spec.interface else socket.gethostname(),
-            security=security,
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-            silence_logs=False,
-        )
+        with dask.config.set(pages):
+            cluster = LocalCluster(
+                n_workers=0,
+                host=get_ip_interface(interface) if interface else socket.gethostname(),
+                security=security,
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard": spec.dashboard, "dashboard_address": "127.0.0.1:0"},
+                silence_logs=False,
+            )
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(
             f"no scheduler can be started for Slurm's jobs to reach ({error}); set 'interface'"
             " under 'slurm' to a network interface that this machine shares with the nodes"
         ) from None
+    server = cluster.scheduler.http_server
+    if spec.dashboard:
+        say(f"The dashboard is at http://127.0.0.1:{server.port}, for any user of this machine.")
+    else:
+        cluster.sync(_closed, server)
+    return cluster
+
+
+async def _closed(server: Any) -> None:
+    """A server is stopped from its own event loop."""
+    server.stop()
 
 
 class Cluster(NamedTuple):
@@ -259,10 +251,10 @@ def started(spec: SlurmSpec, logs: Path, say: Callable[[str], None]) -> Iterator
     security = _security(say)
     with ExitStack() as stack:
         stack.enter_context(silenced("distributed"))
-        cluster = stack.enter_context(_scheduler(spec, security))
+        cluster = stack.enter_context(_scheduler(spec, security, say))
         jobs = Jobs(
             spec,
-            _script(spec, cluster.scheduler_address, security),
+            job_script(spec, cluster.scheduler_address, security),
             logs.absolute(),
             lambda: [str(name) for name in list(cluster.scheduler.aliases)],
         )
