@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 
 import pandas as pd
 
@@ -101,5 +100,7 @@ def add_records(table: pd.DataFrame, sheet: Sheet, decimal: str | None) -> None:
     times = [heading for heading in free if says(heading, headings.SECONDS)]
     if times and "seconds" not in table:
         place = place_of(sheet, "seconds" if "seconds" in times else times[0])
-        with suppress(InputError):  # the analysis can do without
+        try:
             table["seconds"] = response_column(sheet, place, decimal)[table.index]
+        except InputError as error:  # the analysis can do without
+            sheet.notes.append(f"The times of all {len(table):,} runs were left out ({error}).")

@@ -313,3 +313,17 @@ def test_a_formula_without_a_value_is_named(read_book):
 def test_run_times_are_read_where_they_are_known_to_be_seconds(read, heading, first, seconds):
     table = read(f"method,cost,{heading}\na,1,{first}\nb,2,2.5\n").table
     assert list(table.get("seconds", [])) == seconds
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a,cost,seconds\nx,1,0.5\ny,2,long\n",
+        "a,problem,replication,seed,status,cost,seconds\nx,p,1,7,ok,1,0.5\ny,p,1,7,ok,2,long\n",
+    ],
+)
+def test_run_times_that_cannot_be_read_are_left_out_with_their_place(read, text):
+    experiment = read(text)
+    assert "seconds" not in experiment.table
+    assert "The times of all 2 runs were left out" in said(experiment)
+    assert "line 3: in column 'seconds', 'long' is not a number" in said(experiment)
