@@ -1,51 +1,67 @@
 """A table file of problems and their best known costs."""
 
-import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from agavrp.base.errors import located
-from agavrp.sheets.sheet import read_sheet
+from agavrp.sheets.columns import PROBLEM, says
+from agavrp.sheets.decimals import MISSING, is_number, marks_shown, number_column
+from agavrp.sheets.sheet import MAX_ROWS, Sheet, read_sheet
 
-MAX_ROWS = 1_000_000
-_GROUPED_OR_DECIMAL = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
-
-
-def _cost(cell: str, path: Path, line: int) -> float:
-    if _GROUPED_OR_DECIMAL.fullmatch(cell):
-        raise located(
-            path, line, f"the comma in {cell} may mark thousands or decimals; use a point"
-        )
-    try:
-        cost = float(cell.replace(",", "."))
-    except ValueError:
-        cost = math.nan
-    if not math.isfinite(cost):
-        raise located(path, line, f"{cell!r} is not a cost")
-    return cost
+# Patterns for headings. Of several columns that could have a role, the first pattern wins.
+_NAMES = (PROBLEM, "name|file( ?name)?")
+_COSTS = (
+    r"(bk[sv]|best ?known|opt(imum|imal)?)( ?(cost|value|solution|obj(ective)?|length))*",
+    r"best.*|bk[sv] .*|ub|upper bound",
+    r"cost|obj(ective)?( value)?|value|length|distance|makespan",
+)
 
 
-def _is_a_pair(cells: list[str]) -> bool:
+def _is_header(cells: list[str]) -> bool:
+    return all(any(says(cell, *role) for cell in cells) for role in (_NAMES, _COSTS))
+
+
+def _is_row(cells: list[str]) -> bool:
     """Not if the row was split at a decimal comma, which leaves its real separator in a cell."""
-    return sum(map(bool, cells)) == 2 and not re.search(r"[;\t]", "".join(cells))
+    return sum(map(bool, cells)) > 1 and not re.search(r"[;\t]", "".join(cells))
 
 
-def read_costs(path: Path, notes: list[str]) -> dict[str, float]:
-    """The header may be left out. A problem without a cost is passed over."""
-    wanted = "two columns, a problem and its best known cost"
-    sheet = read_sheet(path, _is_a_pair, wanted, MAX_ROWS)
-    notes.extend(sheet.notes)
-    first, second = (place for place, cell in enumerate(sheet.header) if cell)
-    rows = list(zip(sheet.lines, sheet.rows, strict=True))
-    if re.fullmatch(r"[-+]?[0-9.,]+([eE][-+]?[0-9]+)?", sheet.header[second]):
-        rows.insert(0, (sheet.header_line, sheet.header))
+def _headed(sheet: Sheet, places: list[int], patterns: Sequence[str]) -> list[int]:
+    found = ([at for at in places if says(sheet.header[at], pattern)] for pattern in patterns)
+    return next(filter(None, found), places)
+
+
+def read_costs(
+    path: Path, notes: list[str], decimal: str | None = None, encoding: str | None = None
+) -> dict[str, float]:
+    """Each problem's cost. A table of just those two columns needs no header.
+
+    ``decimal`` may be meant for the table of runs, so it yields to a mark that the costs show.
+    """
+    wanted = "a column of problems and one of best known costs"
+    sheet = read_sheet(path, [_is_header, _is_row], wanted, MAX_ROWS, encoding)
+    places = [place for place, cell in enumerate(sheet.header) if cell]
+    if is_number(sheet.header[places[-1]]):
+        lines = [sheet.header_line, *sheet.lines]
+        header = [f"number {place + 1}" for place in range(len(sheet.header))]
+        sheet = replace(sheet, header=header, lines=lines, rows=[sheet.header, *sheet.rows])
+    names = _headed(sheet, places, _NAMES)[0]
+    places.remove(names)
+    numeric = [place for place in places if any(map(is_number, sheet.column(place)))]
+    place, *others = _headed(sheet, numeric or places, _COSTS)
+    if others:
+        cause = "several columns could hold the costs: call just one of them 'best known'"
+        raise located(path, sheet.header_line, cause)
+    gaps = [row for row, cell in enumerate(sheet.column(place)) if cell.casefold() in MISSING]
+    sheet = sheet.without(gaps, "without a cost")
+    values = number_column(sheet, place, None if marks_shown(sheet.column(place)) else decimal)
     costs: dict[str, float] = {}
-    for line, cells in rows:
-        if cells[second]:
-            name, cost = str(cells[first]), _cost(cells[second], path, line)
-            if costs.setdefault(name, cost) != cost:
-                raise located(path, line, f"{name!r} is repeated with another cost")
+    for line, name, cost in zip(sheet.lines, sheet.column(names), values, strict=True):
+        if costs.setdefault(str(name), cost) != cost:
+            raise located(path, line, f"{name!r} is repeated with another cost")
+    notes.extend(sheet.notes)
     return costs
 
 

@@ -18,6 +18,8 @@ _PATTERNS = {
     )
     for mark, group in ((".", ","), (",", "."))
 }
+ERROR_CELLS = ("#n/a", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!", "#spill!")
+MISSING = ("", "na", "n/a", "nan", "<na>", "null", "none", "-", "–", "—", ".", *ERROR_CELLS)
 _SIMPLE = re.compile(r"-?\d+(\.\d+)?", re.ASCII)  # most cells, which need no more work
 _TYPOGRAPHY = str.maketrans("−–\u00a0\u202f\u2009", "--   ")
 
@@ -71,9 +73,7 @@ def _mark_from_context(sheet: Sheet, doubtful: str) -> str | None:
 
 
 def decimal_mark(sheet: Sheet, place: int, chosen: str | None) -> str:
-    """The column's mark: the user's choice, else what it or the other columns show, else the
-    separator's custom.
-    """
+    """The user's choice, else what the column or the others show, else the separator's custom."""
     if chosen:
         return chosen
     column = sheet.column(place)
@@ -86,7 +86,7 @@ def decimal_mark(sheet: Sheet, place: int, chosen: str | None) -> str:
             sheet.source,
             sheet.lines[column.index(doubtful)],
             f"{doubtful!r} in column {sheet.header[place]!r} could be a fraction or thousands; "
-            "say which with --decimal . or --decimal ,",
+            "write it another way, or say which with --decimal . or --decimal ,",
         )
     if (number := plain_number(doubtful, mark)) != doubtful:
         sheet.notes.append(
@@ -118,12 +118,10 @@ def refuse_merged(sheet: Sheet, place: int) -> None:
 
 def number_column(
     sheet: Sheet, place: int, mark: str | None, missing: Iterable[str] = ()
-) -> list[float | None]:
-    """The column's numbers, with None for cells that are one of the lower-case words
-    ``missing``.
-    """
+) -> list[float]:
+    """The column's numbers, with NaN for cells that are among the lower-case ``missing``."""
     mark, absent = decimal_mark(sheet, place, mark), set(missing)
-    values: list[float | None] = []
+    values = []
     for line, cell in zip(sheet.lines, computed_column(sheet, place), strict=True):
         plain = plain_number(cell, mark)
         if plain is None and cell.casefold() not in absent:
@@ -131,5 +129,5 @@ def number_column(
             cause = f"{cell!r} is not a number" if cell else "the cell is empty"
             hint = f" with the decimal mark {mark!r}" if other else ""
             raise located(sheet.source, line, f"in column {sheet.header[place]!r}, {cause}{hint}")
-        values.append(None if plain is None else float(plain))
+        values.append(float(plain or "nan"))
     return values

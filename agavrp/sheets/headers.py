@@ -8,6 +8,7 @@ from agavrp.base.errors import InputError
 from agavrp.sheets.cells import Merged, Row
 
 HEADER_WITHIN = 50  # rows
+IsHeader = Callable[[list[str]], bool]
 
 
 def _is_number(cell: str) -> bool:
@@ -68,9 +69,7 @@ def _raising(error: InputError) -> Iterator[Row]:
     raise error
 
 
-def find_header(
-    rows: Iterable[Row], is_header: Callable[[list[str]], bool]
-) -> tuple[Row, Iterator[Row]] | None:
+def find_header(rows: Iterable[Row], is_header: IsHeader) -> tuple[Row, Iterator[Row]] | None:
     """The header and the filled rows under it.
 
     Of several candidates the widest is taken, since a title may name a column too. A fault further

@@ -1,25 +1,22 @@
 """Tables as spreadsheets save them: CSV, TSV or xlsx, under any titles and among empty rows."""
 
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
 from agavrp.base.errors import InputError, located
-from agavrp.base.text import decode, read_bytes
+from agavrp.base.text import decode, listed, plural, read_bytes
 from agavrp.sheets.cells import Row
 from agavrp.sheets.delimited import row_names, text_rows
-from agavrp.sheets.headers import HEADER_WITHIN, find_header
+from agavrp.sheets.headers import HEADER_WITHIN, IsHeader, find_header
 from agavrp.sheets.workbooks import workbook_sheets
 
+MAX_ROWS = 1_000_000
 _FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r\n])")
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
-
-
-class NoHeaderError(InputError):
-    """No row is the header that was looked for."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +33,20 @@ class Sheet:
 
     def column(self, place: int) -> list[str]:
         return [row[place] for row in self.rows]
+
+    def without(self, rows: Iterable[int], why: str) -> "Sheet":
+        """The sheet less the rows at these places, which a note counts."""
+        gone = set(rows)
+        if not gone:
+            return self
+        lines = listed(list(dict.fromkeys(str(self.lines[row]) for row in sorted(gone))))
+        count = plural(len(gone), "row")
+        self.notes.append(f"Left out of {self.source.name}: {count} (line {lines}) {why}.")
+        return replace(
+            self,
+            lines=[line for row, line in enumerate(self.lines) if row not in gone],
+            rows=[cells for row, cells in enumerate(self.rows) if row not in gone],
+        )
 
 
 def as_text_cell(text: str) -> str:
@@ -57,7 +68,7 @@ class _Table(NamedTuple):
     notes: list[str]
 
 
-def _in_workbook(data: bytes, path: Path, is_header: Callable[[list[str]], bool]) -> _Table | None:
+def _in_workbook(data: bytes, path: Path, is_header: IsHeader) -> _Table | None:
     sheets = [
         (title, found)
         for title, rows in workbook_sheets(data, path)
@@ -70,7 +81,7 @@ def _in_workbook(data: bytes, path: Path, is_header: Callable[[list[str]], bool]
     return _Table("", header, body, [note] if len(sheets) > 1 else [])
 
 
-def _in_text(text: str, path: Path, is_header: Callable[[list[str]], bool]) -> _Table | None:
+def _in_text(text: str, path: Path, is_header: IsHeader) -> _Table | None:
     """With the separator that gives the widest header. Spaces are the last resort."""
     declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
     tables: list[_Table] = []
@@ -122,13 +133,9 @@ def _sheet_of(table: _Table, path: Path, most_rows: int, notes: list[str]) -> Sh
 
 
 def read_sheet(
-    path: Path,
-    is_header: Callable[[list[str]], bool],
-    wanted: str,
-    most_rows: int,
-    encoding: str | None = None,
+    path: Path, headers: Sequence[IsHeader], wanted: str, limit: int, encoding: str | None = None
 ) -> Sheet:
-    """The table under the row that ``is_header`` accepts.
+    """The table under a row that passes the first of the ``headers`` tests that any row passes.
 
     ``wanted`` describes that row for the error.
     """
@@ -137,16 +144,17 @@ def read_sheet(
         raise InputError(
             f"{path}: is an old or password-protected Excel file; save it as xlsx or CSV"
         )
-    if data.startswith(b"PK\x03\x04"):
-        text, notes = "", list[str]()
-        table = _in_workbook(data, path, is_header)
-    else:
-        text, notes = decode(data, path, encoding)
-        table = _in_text(text, path, is_header)
+    is_workbook = data.startswith(b"PK\x03\x04")
+    text, notes = ("", []) if is_workbook else decode(data, path, encoding)
+    tables = (
+        _in_workbook(data, path, test) if is_workbook else _in_text(text, path, test)
+        for test in headers
+    )
+    table = next(filter(None, tables), None)
     if table is None:
         first_line = text.lstrip().partition("\n")[0][:200]
         found = f"; the file starts with {first_line!r}" if first_line else ""
-        raise NoHeaderError(
+        raise InputError(
             f"{path}: none of the first {HEADER_WITHIN} rows is a header with {wanted}{found}"
         )
-    return _sheet_of(table, path, most_rows, notes + table.notes)
+    return _sheet_of(table, path, limit, notes + table.notes)

@@ -20,11 +20,16 @@ def _costs(given: Mapping[Any, Any]) -> dict[str, float]:
     return {name: cost for name, cost in costs.items() if math.isfinite(cost)}
 
 
-def with_best_known(experiment: Experiment, given: Mapping[Any, Any] | str | Path) -> Experiment:
+def with_best_known(
+    experiment: Experiment, given: Mapping[Any, Any] | str | Path, **form: str | None
+) -> Experiment:
+    """``form`` is a table file's ``decimal`` mark and ``encoding``."""
     notes, column = list(experiment.notes), experiment.problem
     if column not in experiment.table:
         raise InputError("best known costs need a column of problems")
-    costs = read_costs(Path(given), notes) if isinstance(given, str | Path) else _costs(given)
+    costs = (
+        read_costs(Path(given), notes, **form) if isinstance(given, str | Path) else _costs(given)
+    )
     problems = [str(problem) for problem in experiment.table[column].dropna().unique()]
     entries = entries_by_problem(costs, problems)
     if missing := [problem for problem in problems if problem not in entries]:

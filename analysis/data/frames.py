@@ -7,13 +7,13 @@ import pandas as pd
 
 from agavrp.base.errors import InputError, located
 from agavrp.base.text import listed, plural
+from agavrp.sheets.columns import place_of, says
+from agavrp.sheets.decimals import ERROR_CELLS
 from agavrp.sheets.sheet import Sheet
 from analysis.data import headings, roles
 from analysis.data.columns import RACE_ROUND
-from analysis.data.headings import place_of, says
 from analysis.data.status import unfinished
 from analysis.data.values import (
-    ERROR_CELLS,
     failure_in,
     level_texts,
     levels_with_gaps,

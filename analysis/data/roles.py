@@ -9,11 +9,11 @@ import pandas as pd
 
 from agavrp.base.errors import located
 from agavrp.base.text import listed
+from agavrp.sheets.columns import PROBLEM, key, place_of, says, words
 from agavrp.sheets.decimals import is_number
 from agavrp.sheets.sheet import Sheet
 from analysis.data import headings
 from analysis.data.columns import RACE_ROUND
-from analysis.data.headings import key, place_of, says, words
 from analysis.data.status import UnknownStatusError, meaning_of, statuses
 from analysis.data.values import holds_numbers
 
@@ -42,7 +42,7 @@ def own_factors(sheet: Sheet) -> list[str]:
 
 
 def problem_column(sheet: Sheet, taken: Collection[str]) -> str | None:
-    names = [name for name in free_columns(sheet, taken) if says(name, headings.PROBLEM)]
+    names = [name for name in free_columns(sheet, taken) if says(name, PROBLEM)]
     if "problem" in map(key, names):
         return "problem"
     if len(names) > 1:

@@ -7,21 +7,19 @@ from pathlib import Path
 import pandas as pd
 
 from agavrp.base.errors import InputError, located
+from agavrp.sheets.columns import has_column, key, place_of
 from agavrp.sheets.decimals import is_number
-from agavrp.sheets.sheet import NoHeaderError, Sheet, read_sheet
+from agavrp.sheets.sheet import MAX_ROWS, Sheet, read_sheet
 from agavrp.sheets.totals import without_totals
 from analysis.data import roles
 from analysis.data.experiment import Experiment
 from analysis.data.frames import add_records, levels_and_response, note_left_out, with_statuses
-from analysis.data.headings import has_column, key, place_of
 from analysis.data.tuners import Layout, layout_of, tuner_experiment
 from analysis.data.values import (
     holds_numbers,
     response_column,
 )
 from analysis.data.wide import lengthened
-
-MAX_ROWS = 1_000_000
 
 
 def _sheet(path: Path, response: str, factors: Sequence[str], encoding: str | None) -> Sheet:
@@ -32,13 +30,7 @@ def _sheet(path: Path, response: str, factors: Sequence[str], encoding: str | No
     def is_header(cells: list[str]) -> bool:
         return len(cells) > 1 and bool(asked & set(map(key, cells)) or layout_of(cells))
 
-    try:
-        sheet = read_sheet(path, is_header, wanted, MAX_ROWS, encoding)
-    except NoHeaderError as missing:
-        try:
-            sheet = read_sheet(path, lambda cells: any(cells[1:]), wanted, MAX_ROWS, encoding)
-        except InputError:
-            raise missing from None
+    sheet = read_sheet(path, [is_header, lambda cells: any(cells[1:])], wanted, MAX_ROWS, encoding)
     return _with_named_index(without_totals(_without_footnotes(sheet)), response)
 
 

@@ -6,7 +6,9 @@ import re
 import pandas as pd
 
 from agavrp.base.text import listed
+from agavrp.sheets.columns import key
 from agavrp.sheets.decimals import (
+    MISSING,
     computed_column,
     decimal_mark,
     is_number,
@@ -17,12 +19,9 @@ from agavrp.sheets.decimals import (
 )
 from agavrp.sheets.sheet import Sheet
 from agavrp.space.levels import as_numbers
-from analysis.data.headings import key
 from analysis.data.levels import as_levels
 from analysis.data.status import meaning_of
 
-ERROR_CELLS = ("#n/a", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!", "#spill!")
-_MISSING = ("", "na", "n/a", "nan", "<na>", "null", "none", "-", "–", "—", ".", *ERROR_CELLS)
 _INFINITE = ("inf", "+inf", "-inf", "infinity", "-infinity", "∞")
 
 
@@ -34,7 +33,7 @@ def failure_in(cell: str) -> str | None:
 
 def holds_numbers(cells: list[str]) -> bool:
     """Whether the column could be a response."""
-    results = (cell for cell in set(cells) if cell.casefold() not in _MISSING)
+    results = (cell for cell in set(cells) if cell.casefold() not in MISSING)
     found = {
         is_number(cell) or cell.casefold() in _INFINITE or bool(failure_in(cell))
         for cell in results
@@ -51,7 +50,7 @@ def response_column(sheet: Sheet, place: int, decimal: str | None) -> pd.Series:
     if all(re.fullmatch(r"(\d+ days [\d:.]+)?", cell) for cell in cells):  # as pandas writes a time
         return pd.Series(pd.to_timedelta([cell or None for cell in cells]).total_seconds())
     failed = {*_INFINITE, *(cell.casefold() for cell in set(cells) if failure_in(cell))}
-    values = number_column(sheet, place, decimal, {*_MISSING, *failed})
+    values = number_column(sheet, place, decimal, {*MISSING, *failed})
     return pd.Series(values, dtype=float).mask(
         [cell.casefold() in failed for cell in cells], math.inf
     )

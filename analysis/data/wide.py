@@ -7,10 +7,10 @@ from dataclasses import replace
 
 from agavrp.base.errors import located, suggestion
 from agavrp.base.text import listed
+from agavrp.sheets.columns import PROBLEM, key, says
 from agavrp.sheets.decimals import computed_column, refuse_merged
 from agavrp.sheets.sheet import Sheet
 from analysis.data import headings
-from analysis.data.headings import key, says
 from analysis.data.roles import is_bookkeeping
 from analysis.data.values import holds_numbers
 
@@ -35,7 +35,7 @@ def _numbers_at_the_right(sheet: Sheet, named: Collection[str]) -> Columns:
     for place in reversed(range(1, len(sheet.header))):
         name, cells = sheet.header[place], sheet.column(place)
         is_aside = not name or says(name, _MARGIN) or is_bookkeeping(name, cells)
-        if key(name) in named or says(name, headings.PROBLEM):
+        if key(name) in named or says(name, PROBLEM):
             if columns:
                 break
         elif not is_aside and holds_numbers(cells):
@@ -99,7 +99,7 @@ def _evident_kind(sheet: Sheet, columns: Columns, response: str | None) -> str |
         for place, name in enumerate(sheet.header[: min(columns)])
         if not is_bookkeeping(name, sheet.column(place))
     ]
-    if any(says(name, headings.PROBLEM) for name in left):
+    if any(says(name, PROBLEM) for name in left):
         return "settings" if len(left) == 1 else None
     if all(name != sheet.header[place] for place, name in columns.items()):
         # cost_weight and cost_scale may be factors, if another column holds the response.
@@ -109,7 +109,7 @@ def _evident_kind(sheet: Sheet, columns: Columns, response: str | None) -> str |
         return None if any(says(name, headings.MEASURE) for name in others) else "problems"
     if {_stem(name) for name in names} & {_stem(name) for name in left}:  # as k3 after k1 and k2
         return None
-    like_instances = all(re.search(rf"\d|^({headings.PROBLEM})", key(name)) for name in names)
+    like_instances = all(re.search(rf"\d|^({PROBLEM})", key(name)) for name in names)
     return "problems" if response or like_instances else None
 
 
@@ -132,9 +132,7 @@ def _kept_columns(sheet: Sheet, columns: Columns, named: Collection[str]) -> lis
 
 def _without_problems_facts(sheet: Sheet, named: Collection[str]) -> Sheet:
     """A table with a row for each problem often gives its size or its optimum too."""
-    if not says(sheet.header[0], headings.PROBLEM) or any(
-        says(name, _NUMBERED) for name in sheet.header
-    ):
+    if not says(sheet.header[0], PROBLEM) or any(says(name, _NUMBERED) for name in sheet.header):
         return sheet
     facts = [name for name in sheet.header if says(name, _ABOUT_PROBLEM) and key(name) not in named]
     if not facts:

@@ -107,7 +107,7 @@ def read_customers(
     path: Path, rounding: str | None, decimal: str | None, depot_name: str | None
 ) -> dict[str, Any]:
     wanted = "demand, and x and y or latitude and longitude"
-    sheet = without_totals(read_sheet(path, _is_header, wanted, MAX_CUSTOMERS + 1))
+    sheet = without_totals(read_sheet(path, [_is_header], wanted, MAX_CUSTOMERS + 1))
     columns = _columns(sheet)
 
     def numbers(meaning: str, *missing: str) -> np.ndarray:
