@@ -146,6 +146,7 @@ def main(words: list[str] | None = None, name: str = NAME) -> int:
             options.decimal,
             options.encoding,
             wide=options.wide,
+            goal=options.goal,
             settled=dict.fromkeys(options.ok, "ok") | dict.fromkeys(options.failed, "failed"),
         )
         experiment = replace(experiment, provenance={"command": _command(options)})
@@ -165,7 +166,9 @@ def main(words: list[str] | None = None, name: str = NAME) -> int:
             options.continuous,
         )
         if options.best_known:
-            experiment = with_best_known(experiment, options.best_known)
+            experiment = with_best_known(
+                experiment, options.best_known, decimal=options.decimal, encoding=options.encoding
+            )
         findings = Findings(experiment, options.order, options.ss_type)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
-from agavrp.base.errors import located
-from agavrp.sheets.columns import PROBLEM, says
+from agavrp.sheets.columns import PROBLEM, headed
 from agavrp.sheets.decimals import MISSING, is_number, marks_shown, number_column
-from agavrp.sheets.sheet import MAX_ROWS, Sheet, read_sheet
+from agavrp.sheets.sheet import MAX_ROWS, read_sheet
 
 # Patterns for headings. Of several columns that could have a role, the first pattern wins.
 _NAMES = (PROBLEM, "name|file( ?name)?")
@@ -20,17 +19,12 @@ _COSTS = (
 
 
 def _is_header(cells: list[str]) -> bool:
-    return all(any(says(cell, *role) for cell in cells) for role in (_NAMES, _COSTS))
+    return bool(headed(cells, _NAMES) and headed(cells, _COSTS))
 
 
 def _is_row(cells: list[str]) -> bool:
     """Not if the row was split at a decimal comma, which leaves its real separator in a cell."""
     return sum(map(bool, cells)) > 1 and not re.search(r"[;\t]", "".join(cells))
-
-
-def _headed(sheet: Sheet, places: list[int], patterns: Sequence[str]) -> list[int]:
-    found = ([at for at in places if says(sheet.header[at], pattern)] for pattern in patterns)
-    return next(filter(None, found), places)
 
 
 def read_costs(
@@ -47,20 +41,23 @@ def read_costs(
         lines = [sheet.header_line, *sheet.lines]
         header = [f"number {place + 1}" for place in range(len(sheet.header))]
         sheet = replace(sheet, header=header, lines=lines, rows=[sheet.header, *sheet.rows])
-    names = _headed(sheet, places, _NAMES)[0]
+    names = (headed(sheet.header, _NAMES) or places)[0]
     places.remove(names)
-    numeric = [place for place in places if any(map(is_number, sheet.column(place)))]
-    place, *others = _headed(sheet, numeric or places, _COSTS)
+    places = [place for place in places if any(map(is_number, sheet.column(place)))] or places
+    header = [name if place in places else "" for place, name in enumerate(sheet.header)]
+    place, *others = headed(header, _COSTS) or places
     if others:
-        cause = "several columns could hold the costs: call just one of them 'best known'"
-        raise located(path, sheet.header_line, cause)
+        raise sheet.error(
+            "several columns could hold the costs: call just one of them 'best known'"
+        )
     gaps = [row for row, cell in enumerate(sheet.column(place)) if cell.casefold() in MISSING]
     sheet = sheet.without(gaps, "without a cost")
-    values = number_column(sheet, place, None if marks_shown(sheet.column(place)) else decimal)
+    sheet = replace(sheet, decimal=None if marks_shown(sheet.column(place)) else decimal)
     costs: dict[str, float] = {}
-    for line, name, cost in zip(sheet.lines, sheet.column(names), values, strict=True):
-        if costs.setdefault(str(name), cost) != cost:
-            raise located(path, line, f"{name!r} is repeated with another cost")
+    for row, cost in enumerate(number_column(sheet, place)):
+        name = str(sheet.rows[row][names])
+        if costs.setdefault(name, cost) != cost:
+            raise sheet.error(f"{name!r} is repeated with another cost", row)
     notes.extend(sheet.notes)
     return costs
 

@@ -1,13 +1,9 @@
-"""Numbers in a sheet, with a decimal point or a decimal comma.
-
-Where it could be either, the user is asked.
-"""
+"""Numbers in a sheet, with a decimal point or comma. If it could be either, the user is asked."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
-from agavrp.base.errors import located
-from agavrp.sheets.cells import Merged, Stored, Uncomputed
+from agavrp.sheets.cells import MergedNumber, Stored, Uncomputed
 from agavrp.sheets.sheet import Sheet
 
 _PATTERNS = {
@@ -72,21 +68,20 @@ def _mark_from_context(sheet: Sheet, doubtful: str) -> str | None:
     return None
 
 
-def decimal_mark(sheet: Sheet, place: int, chosen: str | None) -> str:
+def decimal_mark(sheet: Sheet, place: int) -> str:
     """The user's choice, else what the column or the others show, else the separator's custom."""
-    if chosen:
-        return chosen
+    if sheet.decimal:
+        return sheet.decimal
     column = sheet.column(place)
     needed, doubtful = _votes(column)
     if needed or not doubtful:
         return "," if needed == {","} else "."
     mark = _mark_from_context(sheet, doubtful)
     if mark is None:
-        raise located(
-            sheet.source,
-            sheet.lines[column.index(doubtful)],
+        raise sheet.error(
             f"{doubtful!r} in column {sheet.header[place]!r} could be a fraction or thousands; "
             "write it another way, or say which with --decimal . or --decimal ,",
+            column.index(doubtful),
         )
     if (number := plain_number(doubtful, mark)) != doubtful:
         sheet.notes.append(
@@ -98,36 +93,32 @@ def decimal_mark(sheet: Sheet, place: int, chosen: str | None) -> str:
 def computed_column(sheet: Sheet, place: int) -> list[str]:
     """The column's cells, unless one is a formula without a value."""
     column = sheet.column(place)
-    for line, cell in zip(sheet.lines, column, strict=True):
+    for row, cell in enumerate(column):
         if isinstance(cell, Uncomputed):
             cause = (
-                f"in column {sheet.header[place]!r}, a formula has no saved value; open the"
-                " workbook in a spreadsheet program and save it"
+                "a formula has no saved value; open and save the workbook in a spreadsheet program"
             )
-            raise located(sheet.source, line, cause)
+            raise sheet.error(f"in column {sheet.header[place]!r}, {cause}", row)
     return column
 
 
 def refuse_merged(sheet: Sheet, place: int) -> None:
     """For a column of amounts, where a merged cell may be each row's or the sum of them all."""
-    for line, cell in zip(sheet.lines, sheet.column(place), strict=True):
-        if isinstance(cell, Merged) and isinstance(cell, Stored):
-            cause = f"in column {sheet.header[place]!r}, a merged cell covers several values"
-            raise located(sheet.source, line, f"{cause}; give each its own")
+    for row, cell in enumerate(sheet.column(place)):
+        if isinstance(cell, MergedNumber):
+            cause = "a merged cell covers several values; give each its own"
+            raise sheet.error(f"in column {sheet.header[place]!r}, {cause}", row)
 
 
-def number_column(
-    sheet: Sheet, place: int, mark: str | None, missing: Iterable[str] = ()
-) -> list[float]:
+def number_column(sheet: Sheet, place: int, missing: Collection[str] = ()) -> list[float]:
     """The column's numbers, with NaN for cells that are among the lower-case ``missing``."""
-    mark, absent = decimal_mark(sheet, place, mark), set(missing)
+    mark = decimal_mark(sheet, place)
     values = []
-    for line, cell in zip(sheet.lines, computed_column(sheet, place), strict=True):
+    for row, cell in enumerate(computed_column(sheet, place)):
         plain = plain_number(cell, mark)
-        if plain is None and cell.casefold() not in absent:
-            other = plain_number(cell, "," if mark == "." else ".")
+        if plain is None and cell.casefold() not in missing:
             cause = f"{cell!r} is not a number" if cell else "the cell is empty"
-            hint = f" with the decimal mark {mark!r}" if other else ""
-            raise located(sheet.source, line, f"in column {sheet.header[place]!r}, {cause}{hint}")
+            hint = f" with the decimal mark {mark!r}" if is_number(cell) else ""
+            raise sheet.error(f"in column {sheet.header[place]!r}, {cause}{hint}", row)
         values.append(float(plain or "nan"))
     return values

@@ -46,17 +46,10 @@ def _grouped(rows: list[list[str]]) -> tuple[list[str], int] | None:
         return None
     upper, lower = rows[:2]
     spans = any(left and left == right for left, right in pairwise(upper))
-    # Optuna groups its parameters even if there is only one.
+    # Optuna groups its parameters even if there is only one, and numbers its objectives.
     is_grouped = (spans or "params" in upper) and lower[0] in ("", upper[0])
-    return (_joined([upper, lower]), 2) if is_grouped and not any(map(_is_number, lower)) else None
-
-
-def _on_one_row(top: list[Row]) -> list[Row]:
-    rows = [cells for _, cells in top]
-    if stacked := _over_index_names(rows) or _grouped(rows):
-        header, depth = stacked
-        return [(top[0][0], header), *top[depth:]]
-    return top
+    names = [cell for above, cell in zip(upper, lower, strict=False) if above != "values"]
+    return (_joined([upper, lower]), 2) if is_grouped and not any(map(_is_number, names)) else None
 
 
 def _width(cells: list[str]) -> int:
@@ -69,8 +62,10 @@ def _raising(error: InputError) -> Iterator[Row]:
     raise error
 
 
-def find_header(rows: Iterable[Row], is_header: IsHeader) -> tuple[Row, Iterator[Row]] | None:
-    """The header and the filled rows under it.
+def find_header(
+    rows: Iterable[Row], is_header: IsHeader
+) -> tuple[Row, Iterator[Row], list[Row]] | None:
+    """The header, the filled rows under it, and those above it.
 
     Of several candidates the widest is taken, since a title may name a column too. A fault further
     down waits until those rows are asked for, as they may have been cut with the wrong separator.
@@ -82,9 +77,12 @@ def find_header(rows: Iterable[Row], is_header: IsHeader) -> tuple[Row, Iterator
             top.append(row)
     except InputError as error:
         rest = _raising(error)
-    top = _on_one_row(top)
+    headings = [cells for _, cells in top]
+    if stacked := _over_index_names(headings) or _grouped(headings):
+        header, depth = stacked
+        top = [(top[0][0], header), *top[depth:]]
     candidates = [place for place, (_, cells) in enumerate(top) if is_header(cells)]
     if not candidates:
         return None
     place = max(candidates, key=lambda candidate: _width(top[candidate][1]))
-    return top[place], chain(top[place + 1 :], rest)
+    return top[place], chain(top[place + 1 :], rest), top[:place]

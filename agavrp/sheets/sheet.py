@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
@@ -30,23 +31,26 @@ class Sheet:
     rows: list[list[str]]
     separator: str
     notes: list[str]  # of what was assumed; reading a column may add one
+    decimal: str | None = None  # the mark, if the user has said which
+
+    def error(self, cause: str, row: int | None = None) -> InputError:
+        """An error at the line of a row, or of the header."""
+        return located(self.source, self.header_line if row is None else self.lines[row], cause)
 
     def column(self, place: int) -> list[str]:
         return [row[place] for row in self.rows]
 
-    def without(self, rows: Iterable[int], why: str) -> "Sheet":
+    def without(self, places: Iterable[int], why: str) -> "Sheet":
         """The sheet less the rows at these places, which a note counts."""
-        gone = set(rows)
+        gone = set(places)
         if not gone:
             return self
         lines = listed(list(dict.fromkeys(str(self.lines[row]) for row in sorted(gone))))
         count = plural(len(gone), "row")
         self.notes.append(f"Left out of {self.source.name}: {count} (line {lines}) {why}.")
-        return replace(
-            self,
-            lines=[line for row, line in enumerate(self.lines) if row not in gone],
-            rows=[cells for row, cells in enumerate(self.rows) if row not in gone],
-        )
+        kept = [row for row in range(len(self.rows)) if row not in gone]
+        rows = [self.rows[row] for row in kept]
+        return replace(self, lines=[self.lines[row] for row in kept], rows=rows)
 
 
 def as_text_cell(text: str) -> str:
@@ -65,6 +69,7 @@ class _Table(NamedTuple):
     separator: str  # empty for a workbook
     header: Row
     body: Iterator[Row]
+    titles: list[Row]
     notes: list[str]
 
 
@@ -76,9 +81,9 @@ def _in_workbook(data: bytes, path: Path, is_header: IsHeader) -> _Table | None:
     ]
     if not sheets:
         return None
-    title, (header, body) = sheets[0]
+    title, found = sheets[0]
     note = f"{len(sheets)} sheets of {path} hold such a table; only {title!r} was read."
-    return _Table("", header, body, [note] if len(sheets) > 1 else [])
+    return _Table("", *found, [note] if len(sheets) > 1 else [])
 
 
 def _in_text(text: str, path: Path, is_header: IsHeader) -> _Table | None:
@@ -94,10 +99,12 @@ def _in_text(text: str, path: Path, is_header: IsHeader) -> _Table | None:
             tables.append(_Table(separator, *found, []))
     if not tables:
         return None
-    separator, (line, header), body, _ = max(tables, key=lambda table: len(table.header[1]))
-    top = list(islice(body, 1000))
-    named, notes = row_names(text, separator, (line, header), top)
-    return _Table(separator, (line, ["", *header] if named else header), chain(top, body), notes)
+    table = max(tables, key=lambda table: len(table.header[1]))
+    line, header = table.header
+    top = list(islice(table.body, 1000))
+    named, notes = row_names(text, table.separator, table.header, top)
+    header = ["", *header] if named else header
+    return table._replace(header=(line, header), body=chain(top, table.body), notes=notes)
 
 
 def _holds_rows(cells: list[str], separator: str) -> bool:
@@ -110,26 +117,27 @@ def _holds_rows(cells: list[str], separator: str) -> bool:
 
 
 def _sheet_of(table: _Table, path: Path, most_rows: int, notes: list[str]) -> Sheet:
-    separator, (header_line, header), body, _ = table
+    separator, (header_line, header), body, titles, _ = table
     lines, rows, doubtful = [], [], None
     for line, cells in body:
         if any(cells[len(header) :]) and separator:
             raise located(path, line, f"has {len(cells)} cells and the header has {len(header)}")
         if separator and doubtful is None and _holds_rows(cells, separator):
             doubtful = line
-        if cells != header:  # files joined end to end repeat the header
-            lines.append(line)
-            rows.append(cells[: len(header)] + [""] * (len(header) - len(cells)))
+        lines.append(line)
+        rows.append(cells[: len(header)] + [""] * (len(header) - len(cells)))
         if len(rows) > most_rows:
             raise located(path, line, f"there are more rows than the limit of {most_rows:,}")
-    if not rows:
+    if all(cells == header for cells in rows):
         raise located(path, header_line, "there are no rows under the header")
     if doubtful:
-        notes.append(
-            f"A quoted cell on line {doubtful} of {path} holds what looks like further rows. It was"
-            " read as one cell."
-        )
-    return Sheet(path, header, header_line, lines, rows, separator, notes)
+        quoted = f"A quoted cell on line {doubtful} of {path}"
+        notes.append(f"{quoted} looks like further rows, but was read as one cell.")
+    if above := [line for line, cells in titles if not cells[0].casefold().startswith("sep=")]:
+        notes.append(f"Left out of {path.name}: {plural(len(above), 'row')} above the header.")
+    repeated = (row for row, cells in enumerate(rows) if cells == header)  # in files joined up
+    sheet = Sheet(path, header, header_line, lines, rows, separator, notes)
+    return sheet.without(repeated, "with the header again")
 
 
 def read_sheet(
@@ -141,20 +149,14 @@ def read_sheet(
     """
     data = read_bytes(path)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            f"{path}: is an old or password-protected Excel file; save it as xlsx or CSV"
-        )
+        raise InputError(f"{path}: is an old or encrypted Excel file; save it as xlsx or CSV")
     is_workbook = data.startswith(b"PK\x03\x04")
     text, notes = ("", []) if is_workbook else decode(data, path, encoding)
-    tables = (
-        _in_workbook(data, path, test) if is_workbook else _in_text(text, path, test)
-        for test in headers
-    )
-    table = next(filter(None, tables), None)
+    read = partial(_in_workbook, data, path) if is_workbook else partial(_in_text, text, path)
+    table = next(filter(None, map(read, headers)), None)
     if table is None:
         first_line = text.lstrip().partition("\n")[0][:200]
         found = f"; the file starts with {first_line!r}" if first_line else ""
-        raise InputError(
-            f"{path}: none of the first {HEADER_WITHIN} rows is a header with {wanted}{found}"
-        )
+        cause = f"none of the first {HEADER_WITHIN} rows is a header with {wanted}{found}"
+        raise located(path, None, cause)
     return _sheet_of(table, path, limit, notes + table.notes)

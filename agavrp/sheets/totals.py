@@ -1,55 +1,38 @@
-"""Rows that sum up other rows."""
+"""Rows that sum up other rows. Total and Average may be names, so the numbers must show it."""
 
 import re
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 from decimal import Decimal
+from statistics import fmean
 
-from agavrp.base.text import listed
 from agavrp.sheets.decimals import is_number, plain_number
 from agavrp.sheets.sheet import Sheet
 
 _TOTAL = re.compile(r"((grand|overall) )?totals?:?|(gesamt)?summe:?|gesamt:?", re.IGNORECASE)
 _SUBTOTAL = re.compile(r"sub-?totals?\b.*|.+ total|total .+|zwischensumme", re.IGNORECASE)
-# These are also the names of methods, so only their numbers can show them to be summaries.
-_SUMMARY = re.compile(r"(sum|mean|average|avg\.?|all|overall|mittelwert):?", re.IGNORECASE)
+_MEAN = re.compile(r"(mean|average|avg\.?|mittelwert):?", re.IGNORECASE)
+_SUMMARY = re.compile(rf"{_TOTAL.pattern}|{_MEAN.pattern}|(sum|all|overall):?", re.IGNORECASE)
+
+Statistic = Callable[[list[float]], float]
 
 
-def _sums_up(cell: str, column: list[str], mark: str, mean: bool) -> bool:
-    """Whether the cell is the column's sum or mean, to the digits that it shows."""
-    stated = plain_number(cell, mark)
-    values = [float(number) for above in column if (number := plain_number(above, mark))]
-    if stated is None or not values:
-        return False
-    last_digit = min(int(Decimal(stated).as_tuple().exponent), 0)
-    rounding = 0.5 * 10.0**last_digit + 1e-9 * abs(float(stated))
-    total = sum(values)
-    summaries = (total, total / len(values)) if mean else (total,)
-    return any(abs(float(stated) - value) <= rounding for value in summaries)
+def sums_up(cell: str, cells: list[str], statistics: Sequence[Statistic], slack: int = 1) -> bool:
+    """Whether the cell is one of these statistics of the cells, to ``slack`` roundings."""
+    for mark in ".,":
+        values = [float(number) for other in cells if (number := plain_number(other, mark))]
+        if values and (stated := plain_number(cell, mark)):
+            last_digit = min(int(Decimal(stated).as_tuple().exponent), 0)
+            rounding = slack * 0.5 * 10.0**last_digit + 1e-9 * abs(float(stated))
+            if any(abs(float(stated) - of(values)) <= rounding for of in statistics):
+                return True
+    return False
 
 
-def _adds_up(row: list[str], rows: list[list[str]], mean: bool = True) -> bool:
+def _adds_up(row: list[str], above: list[list[str]], *statistics: Statistic) -> bool:
     """Whether the row has numbers, and each sums up its column."""
-    numbers = [
-        (cell, [above[place] for above in rows])
-        for place, cell in enumerate(row)
-        if is_number(cell)
-    ]
-    return bool(numbers) and all(
-        _sums_up(cell, column, ".", mean) or _sums_up(cell, column, ",", mean)
-        for cell, column in numbers
-    )
-
-
-def _has_gaps(row: list[str], rows: list[list[str]]) -> bool:
-    """Whether it leaves a column empty that every other row fills."""
-    return any(not cell and all(above[place] for above in rows) for place, cell in enumerate(row))
-
-
-def _labelled(row: list[str], rows: list[list[str]], label: re.Pattern[str]) -> bool:
-    """Whether it has such a label, in a word that no other row has there."""
-    return any(
-        label.fullmatch(cell) and all(above[place] != cell for above in rows)
-        for place, cell in enumerate(row)
+    places = [place for place, cell in enumerate(row) if is_number(cell)]
+    return bool(places) and all(
+        sums_up(row[place], [cells[place] for cells in above], statistics) for place in places
     )
 
 
@@ -58,53 +41,49 @@ def _subtotals(rows: list[list[str]]) -> set[int]:
     found, start = set(), 0
     for place, row in enumerate(rows):
         if any(_SUBTOTAL.fullmatch(cell) or _TOTAL.fullmatch(cell) for cell in row[:2]):
-            if place - start > 1 and _adds_up(row, rows[start:place], mean=False):
+            if place - start > 1 and _adds_up(row, rows[start:place], sum):
                 found.add(place)
             start = place + 1
     return found
 
 
-def _is_summary(row: list[str], rows: list[list[str]]) -> bool:
-    if _labelled(row, rows, _TOTAL):
-        return _has_gaps(row, rows) or _adds_up(row, rows)
-    numbers = sum(map(is_number, row))
-    words = [cell for cell in row if cell and not is_number(cell)]
-    if len(rows) < 2 or len(words) > 1:
-        return False
+def _is_summary(row: list[str], above: list[list[str]]) -> bool:
+    columns = list(zip(row, zip(*above, strict=True), strict=True))
+    words = [(cell, column) for cell, column in columns if cell and not is_number(cell)]
     if not words:
-        return not row[0] and all(above[0] for above in rows) and _adds_up(row, rows, mean=False)
-    # One number may be the mean by chance.
-    stands_out = numbers > 1 or words[0][0].isupper() or _has_gaps(row, rows)
-    return stands_out and _labelled(row, rows, _SUMMARY) and _adds_up(row, rows)
+        return not row[0] and all(columns[0][1]) and len(above) > 1 and _adds_up(row, above, sum)
+    label, labels = next((word for word in words if _SUMMARY.fullmatch(word[0])), ("", ()))
+    if not label or label in labels or (len(words) > 1 and not _TOTAL.fullmatch(label)):
+        return False
+    has_gap = any(not cell and all(column) for cell, column in columns)
+    if has_gap and _TOTAL.fullmatch(label) and all(map(is_number, labels)):
+        return True  # it has no place among the other rows, even if its sum is out of date
+    if len(above) > 1 and not _MEAN.fullmatch(label) and _adds_up(row, above, sum):
+        return True
+    # A result may be the mean of the others by chance, so a mean must stand out in a further way.
+    numbers = [(cell, column) for cell, column in columns if is_number(cell) and cell != column[0]]
+    is_finer = any(len(cell) > max(map(len, column)) for cell, column in numbers)
+    stands_out = has_gap or is_finer or len(numbers) > 1 or len(set(labels)) <= len(labels) / 2
+    return stands_out and _adds_up(row, above, sum, fmean)
 
 
 def without_totals(sheet: Sheet) -> Sheet:
-    """A label is not enough, for a customer or a level may be called Total."""
-    rows, notes = sheet.rows, list(sheet.notes)
+    """The sheet less its subtotals, and the totals and means among its last four rows."""
+    rows = sheet.rows
     totals, end = _subtotals(rows), len(rows)
-    while end > 1 and any(
-        _TOTAL.fullmatch(cell) or _SUMMARY.fullmatch(cell) for cell in rows[end - 1]
-    ):
+    while end > 1 and any(map(_SUMMARY.fullmatch, rows[end - 1])):
         end -= 1
     end = max(1, min(end, len(rows) - 1), len(rows) - 4)
     above = [row for place, row in enumerate(rows[:end]) if place not in totals]
-    for place in range(end, len(rows)):
-        if place in totals or _is_summary(rows[place], above):
+    for place, row in enumerate(rows[end:], end):
+        if place in totals or _is_summary(row, above):
             totals.add(place)
             continue
-        if _labelled(rows[place], rows[:place] + rows[place + 1 :], _TOTAL):
-            notes.append(
-                f"Line {sheet.lines[place]} of {sheet.source} is called a total but is not the sum"
-                " of the rows above, so it was kept."
+        labels = [(at, cell) for at, cell in enumerate(row) if _SUMMARY.fullmatch(cell)]
+        if any(sheet.column(at).count(cell) == 1 for at, cell in labels):
+            sheet.notes.append(
+                f"Line {sheet.lines[place]} of {sheet.source.name} is called {labels[0][1]} but its"
+                " numbers do not show it to sum up the rows above, so it was kept."
             )
-        above.append(rows[place])
-    if totals:
-        lines = listed([str(sheet.lines[place]) for place in sorted(totals)])
-        notes.append(f"Left out as a total or mean of other rows: line {lines} of {sheet.source}.")
-    kept = [place for place in range(len(rows)) if place not in totals]
-    return replace(
-        sheet,
-        lines=[sheet.lines[place] for place in kept],
-        rows=[rows[place] for place in kept],
-        notes=notes,
-    )
+        above.append(row)
+    return sheet.without(totals, "with a total or mean of other rows")

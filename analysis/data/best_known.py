@@ -1,7 +1,6 @@
 """Best known costs for the problems of some runs."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,7 @@ from agavrp.sheets.best_known import entries_by_problem, read_costs
 from analysis.data.experiment import Experiment
 
 
-def _costs(given: Mapping[Any, Any]) -> dict[str, float]:
+def _costs(given: Any) -> dict[str, float]:
     try:
         costs = {str(name): float(cost) for name, cost in dict(given).items()}
     except (TypeError, ValueError):
@@ -20,16 +19,13 @@ def _costs(given: Mapping[Any, Any]) -> dict[str, float]:
     return {name: cost for name, cost in costs.items() if math.isfinite(cost)}
 
 
-def with_best_known(
-    experiment: Experiment, given: Mapping[Any, Any] | str | Path, **form: str | None
-) -> Experiment:
-    """``form`` is a table file's ``decimal`` mark and ``encoding``."""
+def with_best_known(experiment: Experiment, given: Any, **form: str | None) -> Experiment:
+    """``given`` maps problems to costs, or is a file with this ``decimal`` and ``encoding``."""
     notes, column = list(experiment.notes), experiment.problem
     if column not in experiment.table:
         raise InputError("best known costs need a column of problems")
-    costs = (
-        read_costs(Path(given), notes, **form) if isinstance(given, str | Path) else _costs(given)
-    )
+    is_file = isinstance(given, str | Path)
+    costs = read_costs(Path(given), notes, **form) if is_file else _costs(given)
     problems = [str(problem) for problem in experiment.table[column].dropna().unique()]
     entries = entries_by_problem(costs, problems)
     if missing := [problem for problem in problems if problem not in entries]:

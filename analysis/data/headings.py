@@ -4,9 +4,11 @@ from agavrp.sheets.columns import says as says
 
 SEED = r"((random|rng|run) ?)?seed|random state"
 REPLICATION = r"(rep|repl|replicat(e|ion)|repeat|repetition|run|trial|fold)( ?(no|nr|number|id))?"
+REPEATS = (SEED, REPLICATION)
 SECONDS = r"((run|cpu|wall) ?)?((time|elapsed|duration) (in )?(s|secs?|seconds)|secs?|seconds)"
+TIME = r"(.* )?((run|cpu|wall)?time|secs?|seconds|ms|duration|elapsed)( .*)?"
 ROW_NUMBER = r"|index|idx|id|row|no|nr|number|(job|task|row) ?id"
-SAVED_INDEX = r"unnamed \d+|level \d|index"  # pandas' names for one
+INDEX = r"unnamed \d+|level \d|index"  # pandas' names for one
 REMARK = r"reason|error output|message|notes?|comments?|remarks?|date|time ?stamp|date ?time.*"
 STATUS = r"((run|solver|solve|exit|termination) ?)?status|(exit|return) ?code"
 MAYBE_STATUS = r"state|outcome|result|termination( condition)?"

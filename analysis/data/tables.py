@@ -1,24 +1,19 @@
 """Reading a table of runs made elsewhere."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-import pandas as pd
-
-from agavrp.base.errors import InputError, located
-from agavrp.sheets.columns import has_column, key, place_of
+from agavrp.sheets.columns import cells_of, has_column, key, place_of
 from agavrp.sheets.decimals import is_number
 from agavrp.sheets.sheet import MAX_ROWS, Sheet, read_sheet
 from agavrp.sheets.totals import without_totals
-from analysis.data import roles
+from analysis.data import frames, roles
 from analysis.data.experiment import Experiment
-from analysis.data.frames import add_records, levels_and_response, note_left_out, with_statuses
-from analysis.data.tuners import Layout, layout_of, tuner_experiment
-from analysis.data.values import (
-    holds_numbers,
-    response_column,
-)
+from analysis.data.status import Settled, is_unfinished
+from analysis.data.tuners import CONSTRAINTS, layout_of, tuner_runs
+from analysis.data.values import holds_numbers, response_column
 from analysis.data.wide import lengthened
 
 
@@ -36,14 +31,13 @@ def _sheet(path: Path, response: str, factors: Sequence[str], encoding: str | No
 
 def _without_footnotes(sheet: Sheet) -> Sheet:
     """Last rows that hold only some words, in the first of three or more columns."""
-    end = len(sheet.rows)
-    while end > 1 and len(sheet.header) > 2:
-        first, *others = sheet.rows[end - 1]
-        if any(others) or is_number(first) or sheet.column(0).count(first) > 1:
+    firsts = sheet.column(0)
+    end = len(firsts)
+    while end > 1 and len(sheet.header) > 2 and not any(sheet.rows[end - 1][1:]):
+        if is_number(firsts[end - 1]) or firsts.count(firsts[end - 1]) > 1:
             break
         end -= 1
-    note_left_out(sheet, pd.Series(range(len(sheet.rows))) >= end, "words under the table")
-    return replace(sheet, lines=sheet.lines[:end], rows=sheet.rows[:end])
+    return sheet.without(range(end, len(sheet.rows)), "with only words under the table")
 
 
 def _with_named_index(sheet: Sheet, response: str) -> Sheet:
@@ -57,31 +51,6 @@ def _with_named_index(sheet: Sheet, response: str) -> Sheet:
     return sheet
 
 
-def _of_tuner(
-    sheet: Sheet,
-    layout: Layout,
-    response: str | None,
-    factors: Sequence[str],
-    groups: Sequence[str],
-    decimal: str | None,
-) -> Experiment | None:
-    try:
-        response = layout.response(response)
-    except InputError as error:
-        raise located(sheet.source, sheet.header_line, str(error)) from None
-    response = sheet.header[place_of(sheet, response)]
-    table = levels_and_response(
-        sheet, response, list(dict.fromkeys([*layout.factors, *factors])), groups, decimal
-    )
-    for name in roles.free_columns(sheet, list(table)):
-        place = place_of(sheet, name)
-        if name in layout.responses:
-            table[name] = response_column(sheet, place, decimal)[table.index]
-        elif name in ("number", "state"):
-            table[name] = pd.Series(sheet.column(place))[table.index]
-    return tuner_experiment(table, response)
-
-
 def read_table(
     path: Path,
     response: str | None,
@@ -92,45 +61,47 @@ def read_table(
     encoding: str | None = None,
     *,
     wide: str | None = None,
-    settled: Mapping[str, str] | None = None,
+    settled: Settled | None = None,
+    goal: str | None = None,
 ) -> Experiment:
     """Columns are found whatever their letter case. What is None is guessed, with a note.
 
     ``wide`` says what the columns of a wide table are, and ``settled`` what status words mean.
     """
     factors = list(factors or ())
-    named = [*factors, *([problem] if problem else []), *blocks]
-    sheet = _sheet(path, response or "cost", factors, encoding)
-    if layout := layout_of(sheet.header):
-        groups = named[len(factors) :]
-        if tuned := _of_tuner(sheet, layout, response, factors, groups, decimal):
-            return replace(
-                tuned,
-                name=path.stem,
-                factors=factors or tuned.factors,
-                problem=problem,
-                blocks=blocks,
-                notes=[*sheet.notes, *tuned.notes],
-            )
-    if wide or not has_column(sheet, response or "cost"):
-        sheet = lengthened(sheet, response, wide, named, bool(factors))
-        if factors and sheet.header[-2] == "setting" and "setting" not in factors:
-            factors.append("setting")
-    response = response or "cost"
+    settled = settled or {}
+    named = [*factors, *filter(None, [problem]), *blocks]
+    sheet = replace(_sheet(path, response or "cost", factors, encoding), decimal=decimal)
+    columns: list[str] = []  # of statuses
+    if layout := None if wide else layout_of(sheet.header):
+        response = sheet.header[place_of(sheet, layout.response(response, sheet.error))]
+        factors = factors or [name for name in layout.factors if key(name) not in map(key, named)]
+    else:
+        if wide or not has_column(sheet, response or "cost"):
+            sheet = lengthened(sheet, response, wide, named, bool(factors))
+            if factors and sheet.header[-2] == "setting" and "setting" not in factors:
+                factors.append("setting")
+            named += ["replication"]
+        response = response or "cost"
+        problem = problem or roles.problem_column(sheet, [response, *named])
+        taken = [response, *named, *filter(None, [problem])]
+        columns = roles.status_columns(sheet, taken, settled)
+        factors = factors or roles.factor_columns(sheet, response, problem, taken + columns)
 
-    problem = problem or roles.problem_column(sheet, [response, *named])
-    groups = list(dict.fromkeys([*([problem] if problem else []), *blocks]))
-    status_columns = roles.status_columns(sheet, [response, *factors, *groups])
-    factors = factors or roles.factor_columns(sheet, response, [*groups, *status_columns])
-    table = levels_and_response(sheet, response, factors, groups, decimal)
-    table = with_statuses(table, sheet, response, status_columns, settled or {})
-    add_records(table, sheet, decimal)
-    return Experiment(
-        table=table.reset_index(drop=True),
-        factors=factors,
-        name=path.stem,
-        response=response,
-        problem=problem,
-        blocks=blocks,
-        notes=sheet.notes,
-    )
+    groups = list(filter(None, [problem, *blocks]))
+    under_way = partial(is_unfinished, settled=settled)
+    sheet = frames.without_cells(sheet, [response, *columns], under_way, "whose run had not ended")
+    sheet = frames.placed_rows(sheet, factors, groups)
+    table = frames.levels_and_response(sheet, response, factors, groups)
+    runs = Experiment(table=table, factors=factors, response=response, problem=problem, goal=goal)
+    runs = replace(runs, name=path.stem, blocks=blocks, notes=sheet.notes)
+    if layout:
+        for name in roles.free_columns(sheet, list(table)):
+            if name in layout.responses or name.startswith(f"{CONSTRAINTS}:"):
+                table[name] = response_column(sheet, place_of(sheet, name))
+            elif name in layout.records:
+                table[name] = cells_of(sheet, name)
+        return tuner_runs(runs, layout, settled)
+    frames.add_statuses(sheet, runs, columns, settled)
+    frames.add_records(table, sheet)
+    return runs

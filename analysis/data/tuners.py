@@ -1,17 +1,19 @@
 """The tables of other tuners: Optuna's ``trials_dataframe()``, scikit-learn's ``cv_results_``."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from agavrp.base.errors import InputError
 from agavrp.base.text import listed, plural
 from analysis.data.experiment import Experiment
-from analysis.data.status import statuses, unfinished
+from analysis.data.status import Settled, is_unfinished, meaning_of, settled_as
 
 OPTUNA, SCIKIT_LEARN = "Optuna", "scikit-learn"
+CONSTRAINTS = "system_attrs_constraints"  # a list; or, with ":NAME", one number
 FEW_LEVELS = 10
 
 
@@ -22,10 +24,11 @@ class Layout:
     tuner: str
     factors: list[str]
     responses: list[str]
+    records: list[str]  # of how each trial went
 
-    def response(self, chosen: str | None) -> str:
-        if chosen is None and len(self.responses) > 1:
-            raise InputError(
+    def response(self, chosen: str | None, error: Callable[[str], InputError] = InputError) -> str:
+        if chosen is None and len(self.responses) > 1 and self.tuner != OPTUNA:
+            raise error(
                 f"this table of {self.tuner} has the responses {listed(self.responses)}: choose one"
                 " with --response, or response= in Python"
             )
@@ -38,24 +41,20 @@ def layout_of(header: Sequence[str]) -> Layout | None:
 
     factors, responses = matching("params_.+"), matching("value|values?_.+")
     if factors and responses and matching("state|number"):
-        return Layout(OPTUNA, factors, responses)
+        return Layout(OPTUNA, factors, responses, matching(f"state|number|{CONSTRAINTS}(:.+)?"))
     factors, responses = matching("param_.+"), matching("mean_test_.+")
     if factors and responses:
-        return Layout(SCIKIT_LEARN, factors, responses)
+        return Layout(SCIKIT_LEARN, factors, responses, matching("iter|n_resources"))
     return None
 
 
 def _pruning_warning(table: pd.DataFrame, factors: Sequence[str], pruned: pd.Series) -> str:
     """Names the levels, of factors that have few, that lost half of their trials or more."""
-    hit = [
-        f"{name} = {level} ({lost} of {size})"
-        for name in factors
-        if table[name].nunique() <= FEW_LEVELS
-        for level, lost, size in (
-            pruned.groupby(table[name], sort=False).agg(["sum", "size"]).itertuples()
-        )
-        if size > 1 and lost >= size / 2
-    ]
+    hit = []
+    for name in (name for name in factors if table[name].nunique() <= FEW_LEVELS):
+        for level, lost in pruned.groupby(table[name], sort=False):
+            if len(lost) > 1 and lost.mean() >= 0.5:
+                hit.append(f"{name} = {level} ({lost.sum()} of {len(lost)})")
     return (
         f"Left out: {plural(pruned.sum(), 'pruned trial')} of {len(table):,}, as their values are"
         " not final. Poor trials are pruned, so this flatters the levels that lost many"
@@ -63,22 +62,63 @@ def _pruning_warning(table: pd.DataFrame, factors: Sequence[str], pruned: pd.Ser
     )
 
 
-def _ended_trials(trials: Experiment) -> Experiment:
+def _breaks_constraint(cell: object) -> bool:
+    """Whether a number, or any in a list or its text, is above 0."""
+    numbers = re.findall(r"(?<![\w.])-?(?:[\d.]+(?:e[-+]?\d+)?|inf)", str(cell), re.IGNORECASE)
+    return any(float(number) > 0 for number in numbers)
+
+
+def _optuna_trials(trials: Experiment, layout: Layout, settled: Settled) -> Experiment:
     """With a status, and without the trials that have no final value."""
     table, notes, warnings = trials.table, list(trials.notes), []
-    if (under_way := unfinished(table["state"])).any():
+    if others := [name for name in layout.responses if name != trials.response]:
+        notes.append(f"Only {trials.response} was analysed; --response chooses {listed(others)}.")
+    if trials.response in layout.responses and not trials.goal:
+        notes.append("Optuna's table has no direction, so the goal is minimize unless you set it.")
+    state = table.get("state", pd.Series("", table.index)).astype(object).fillna("").map(str)
+    chosen = state.map(lambda word: settled_as(word, settled))
+    status = chosen.fillna(state.map(meaning_of))
+    if status.hasnans:
+        word = state[status.isna()].iloc[0]
+        raise InputError(f"the state {word!r} is not Optuna's: settle it with --ok or --failed")
+    limits = [name for name in layout.records if name.startswith(CONSTRAINTS)]
+    if (broken := table[limits].map(_breaks_constraint).any(axis=1) & (status == "ok")).any():
+        notes.append(f"{plural(broken.sum(), 'trial')} broke a constraint and counted as failed.")
+    table = table.assign(status=status.mask(broken, "infeasible"))
+    if (under_way := state.map(lambda word: is_unfinished(word, settled))).any():
         notes.append(f"Left out: {plural(under_way.sum(), 'trial')} that had not ended.")
-        table = table[~under_way]
-    if (pruned := table["state"].astype(str).str.upper().str.endswith("PRUNED")).any():
-        warnings.append(_pruning_warning(table, trials.factors, pruned))
-        table = table[~pruned]
-    table = table.assign(status=statuses(table["state"])).reset_index(drop=True)
+    if (pruned := state.str.upper().str.endswith("PRUNED") & chosen.isna()).any():
+        warnings.append(_pruning_warning(table[~under_way], trials.factors, pruned[~under_way]))
+    table = table[~under_way & ~pruned].reset_index(drop=True)
     return replace(trials, table=table, notes=notes, warnings=warnings)
 
 
-def _as_level(value: object) -> object:
-    """Parameters may be anything, such as a dictionary of weights or an estimator."""
-    return value if pd.api.types.is_scalar(value) else str(value)
+def _candidates(search: Experiment, layout: Layout) -> Experiment:
+    """With a status. A halving search's rounds have other resources, so only its last counts."""
+    score = search.response if search.response in layout.responses else layout.responses[0]
+    table = search.table.assign(status=np.where(search.table[score].isna(), "failed", "ok"))
+    is_score = re.match(r"(mean|split\d+)_(test|train)_", search.response)
+    search = replace(search, table=table, goal=search.goal or ("maximize" if is_score else None))
+    named = {*search.factors, search.problem, *search.blocks}
+    if len(layout.records) < 2 or named & set(layout.records):
+        return search
+    rounds = pd.to_numeric(table["iter"])
+    problem = table.get(search.problem, pd.Series(0, table.index))
+    last = rounds == rounds.groupby(problem).transform("max")
+    warning = (
+        f"Left out: {plural((~last).sum(), 'row')} from the earlier rounds of this halving search,"
+        " which had fewer resources. The last round shows the winner, but not which factors matter."
+    )
+    warnings = [] if last.all() else [warning]
+    return replace(search, table=table[last].reset_index(drop=True), warnings=warnings)
+
+
+def tuner_runs(given: Experiment, layout: Layout, settled: Settled) -> Experiment:
+    """The runs that count, of an experiment whose table has a tuner's columns."""
+    note = f"Read as a table of {layout.tuner}, with the response {given.response}."
+    given = replace(given, notes=[*given.notes, note])
+    is_optuna = layout.tuner == OPTUNA
+    return _optuna_trials(given, layout, settled) if is_optuna else _candidates(given, layout)
 
 
 def tuner_experiment(frame: pd.DataFrame, response: str | None = None) -> Experiment | None:
@@ -96,22 +136,10 @@ def tuner_experiment(frame: pd.DataFrame, response: str | None = None) -> Experi
     response = layout.response(response)
     table = frame.set_axis(header, axis=1).reset_index(drop=True).copy()
     for name in layout.factors:
-        if table[name].dtype == object:
-            levels = [_as_level(value) for value in table[name]]
+        if table[name].dtype == object:  # anything, such as a dictionary of weights or an estimator
+            levels = [cell if pd.api.types.is_scalar(cell) else str(cell) for cell in table[name]]
             table[name] = pd.Series(levels, dtype=object).where(table[name].notna())
     if pd.api.types.is_timedelta64_dtype(table[response]):
         table[response] = table[response].dt.total_seconds()
-
-    notes = [f"Read as a table of {layout.tuner}, with the response {response}."]
-    experiment = Experiment(table=table, factors=layout.factors, response=response, notes=notes)
-    if layout.tuner == OPTUNA:
-        if response in layout.responses:
-            notes.append(
-                "Optuna's table does not give the study's direction: the goal is to minimize unless"
-                " it is set to maximize."
-            )
-        return _ended_trials(experiment) if "state" in table else experiment
-    score = response if response in layout.responses else layout.responses[0]
-    table["status"] = table[score].isna().map({True: "failed", False: "ok"})
-    is_score = re.match(r"(mean|split\d+)_(test|train)_", response)
-    return replace(experiment, goal="maximize" if is_score else None)
+    given = Experiment(table=table, factors=layout.factors, response=response)
+    return tuner_runs(given, layout, {})

@@ -5,18 +5,10 @@ import re
 
 import pandas as pd
 
-from agavrp.base.text import listed
+from agavrp.base.text import listed, plural
+from agavrp.sheets import decimals
 from agavrp.sheets.columns import key
-from agavrp.sheets.decimals import (
-    MISSING,
-    computed_column,
-    decimal_mark,
-    is_number,
-    marks_shown,
-    number_column,
-    plain_number,
-    refuse_merged,
-)
+from agavrp.sheets.decimals import MISSING, is_number, marks_shown, plain_number
 from agavrp.sheets.sheet import Sheet
 from agavrp.space.levels import as_numbers
 from analysis.data.levels import as_levels
@@ -31,48 +23,49 @@ def failure_in(cell: str) -> str | None:
     return None if meaning == "ok" else meaning
 
 
+def _is_failure(cell: str) -> bool:
+    return cell.casefold() in _INFINITE or bool(failure_in(cell))
+
+
 def holds_numbers(cells: list[str]) -> bool:
     """Whether the column could be a response."""
-    results = (cell for cell in set(cells) if cell.casefold() not in MISSING)
-    found = {
-        is_number(cell) or cell.casefold() in _INFINITE or bool(failure_in(cell))
-        for cell in results
-    }
-    return found == {True}
+    results = {cell for cell in set(cells) if cell.casefold() not in MISSING}
+    return bool(results) and all(is_number(cell) or _is_failure(cell) for cell in results)
 
 
-def response_column(sheet: Sheet, place: int, decimal: str | None) -> pd.Series:
-    """Numbers, with NaN where there is none and infinity where the cell says that the run
-    failed.
-    """
-    refuse_merged(sheet, place)
+def rough_numbers(cells: list[str]) -> pd.Series:
+    """The numbers as evidence for a guess: NaN for any other cell, and no question about marks."""
+    mark = "," if marks_shown(cells) == {","} else "."
+    return pd.Series([plain_number(cell, mark) for cell in cells], dtype=float)
+
+
+def response_column(sheet: Sheet, place: int) -> pd.Series:
+    """Numbers, with NaN where there is none and infinity where the cell tells of a failure."""
+    decimals.refuse_merged(sheet, place)
     cells = sheet.column(place)
     if all(re.fullmatch(r"(\d+ days [\d:.]+)?", cell) for cell in cells):  # as pandas writes a time
         return pd.Series(pd.to_timedelta([cell or None for cell in cells]).total_seconds())
-    failed = {*_INFINITE, *(cell.casefold() for cell in set(cells) if failure_in(cell))}
-    values = number_column(sheet, place, decimal, {*MISSING, *failed})
-    return pd.Series(values, dtype=float).mask(
-        [cell.casefold() in failed for cell in cells], math.inf
-    )
+    failed = {cell.casefold() for cell in set(cells) if _is_failure(cell)}
+    values = pd.Series(decimals.number_column(sheet, place, {*MISSING, *failed}), dtype=float)
+    return values.mask([cell.casefold() in failed for cell in cells], math.inf)
 
 
-def _mark_of_levels(sheet: Sheet, place: int, decimal: str | None, response: int) -> str | None:
+def _mark_of_levels(sheet: Sheet, place: int, response: int) -> str | None:
     """The decimal mark of levels such as ``64,32``, or None if they are to stay text."""
-    shown = {decimal} if decimal else marks_shown(sheet.column(response))
+    shown = {sheet.decimal} if sheet.decimal else marks_shown(sheet.column(response))
     if shown == {","}:
         return ","
     if shown or sheet.separator in (",", ""):
         # Nobody writes a list as 1,000.
         thousands = any(re.search(r",0\d\d\b", cell) for cell in set(sheet.column(place)))
         return "." if thousands else None
-    return decimal_mark(sheet, place, None)
+    return decimals.decimal_mark(sheet, place)
 
 
 def _in_full(cell: str) -> str:
     """R writes 100000 as 1e+05, and 0.0001 as 1e-04."""
-    if re.fullmatch(r"-?\d(\.\d+)?e[-+]\d\d", cell):
-        return str(float(cell)).removesuffix(".0")
-    return str(cell)
+    is_short = re.fullmatch(r"-?\d(\.\d+)?e[-+]\d\d", cell)
+    return str(float(cell)).removesuffix(".0") if is_short else str(cell)
 
 
 def _without_float_noise(texts: list[str]) -> dict[str, str]:
@@ -82,12 +75,9 @@ def _without_float_noise(texts: list[str]) -> dict[str, str]:
     """
     twins: dict[str, list[str]] = {}
     for text in texts:
-        if re.fullmatch(r"-?\d+\.\d+(e[-+]\d+)?", text) and (
-            str(float(text)) == text or len(text) > 16
-        ):
-            twins.setdefault(f"{float(text):.14g}", []).append(text)
-        else:
-            twins.setdefault(text, []).append(text)
+        is_float = re.fullmatch(r"-?\d+\.\d+(e[-+]\d+)?", text)
+        is_printed = is_float and (str(float(text)) == text or len(text) > 16)
+        twins.setdefault(f"{float(text):.14g}" if is_printed else text, []).append(text)
     return {text: min(group, key=len) for group in twins.values() for text in group}
 
 
@@ -96,34 +86,29 @@ def _note_lookalikes(sheet: Sheet, place: int, texts: list[str]) -> None:
     for text in texts:
         alike.setdefault(as_numbers(text) or key(text), []).append(text)
     for group in [group for group in alike.values() if len(group) > 1][:3]:
-        sheet.notes.append(
-            f"In {sheet.header[place]}, {listed(list(map(repr, group)))} look alike but are kept"
-            " apart."
-        )
+        names = listed(list(map(repr, group)))
+        sheet.notes.append(f"In {sheet.header[place]}, {names} look alike but are kept apart.")
 
 
-def level_texts(sheet: Sheet, place: int, decimal: str | None, response: int) -> pd.Series:
-    """Each row's level as text, with one spelling for each number."""
-    cells = computed_column(sheet, place)
+def level_column(sheet: Sheet, place: int, response: int, is_factor: bool) -> pd.Series:
+    """Each row's level, with one spelling for each number and NaN for an empty cell."""
+    cells = decimals.computed_column(sheet, place)
     texts = {cell: _in_full(cell) for cell in dict.fromkeys(cells) if cell}
     numbers = [cell for cell in texts if is_number(cell)]
-    if numbers and not sheet.header[0] and set(texts) - set(numbers) == {"NA"}:
+    if is_factor and numbers and not sheet.header[0] and set(texts) - set(numbers) == {"NA"}:
         del texts["NA"]  # R's empty cell
     if len(numbers) == len(texts) and any("," in cell for cell in numbers):
-        mark = _mark_of_levels(sheet, place, decimal, response)
+        mark = _mark_of_levels(sheet, place, response)
         plain = {cell: mark and plain_number(cell, mark) for cell in texts}
         if all(plain.values()):
             texts = {cell: str(number) for cell, number in plain.items()}
     shortest = _without_float_noise(list(dict.fromkeys(texts.values())))
     _note_lookalikes(sheet, place, list(dict.fromkeys(shortest.values())))
-    return pd.Series(
-        [shortest[texts[cell]] if cell in texts else "" for cell in cells], dtype=object
-    )
-
-
-def levels_with_gaps(texts: pd.Series) -> pd.Series:
-    """As ``as_levels``, with NaN for an empty cell. Whole numbers stay whole."""
-    levels = as_levels(texts[texts != ""])
-    if len(levels) < len(texts) and pd.api.types.is_integer_dtype(levels):
-        levels = levels.astype(object)
-    return levels.reindex(texts.index)
+    if joined := len(texts) - len(set(shortest.values())):
+        count = plural(joined, "level")
+        sheet.notes.append(f"In {sheet.header[place]}, {count} joined another of the same value.")
+    filled = {row: shortest[texts[cell]] for row, cell in enumerate(cells) if cell in texts}
+    levels = as_levels(pd.Series(filled, dtype=object))
+    if len(levels) < len(cells) and pd.api.types.is_integer_dtype(levels):
+        levels = levels.astype(object)  # so that whole numbers stay whole
+    return levels.reindex(range(len(cells)))

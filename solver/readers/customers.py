@@ -1,14 +1,16 @@
 """A spreadsheet with a row for the depot and one for each customer."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from agavrp.base.errors import InputError, located
+from agavrp.base.errors import InputError
 from agavrp.base.text import listed
-from agavrp.sheets.decimals import number_column, refuse_merged
+from agavrp.sheets.columns import headed
+from agavrp.sheets.decimals import is_number, number_column, refuse_merged
 from agavrp.sheets.sheet import Sheet, read_sheet
 from agavrp.sheets.totals import without_totals
 from solver.distances import EARTH_RADIUS_KM, euclidean, great_circle
@@ -39,43 +41,37 @@ _NOT_MODELLED = {
 }
 
 
-def _plain(heading: str) -> str:
+def _plain(header: list[str]) -> list[str]:
     """Lower case, without units in brackets, spaces or punctuation."""
-    return re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", heading.casefold())
-
-
-def _matches(header: list[str], meaning: str) -> list[int]:
-    for pattern in _COLUMNS[meaning]:
-        if places := [
-            place for place, heading in enumerate(header) if re.fullmatch(pattern, _plain(heading))
-        ]:
-            return places
-    return []
+    return [re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", heading.casefold()) for heading in header]
 
 
 def _is_header(cells: list[str]) -> bool:
-    has = {meaning for meaning in _COLUMNS if _matches(cells, meaning)}
+    has = {meaning for meaning, patterns in _COLUMNS.items() if headed(_plain(cells), patterns)}
     return {"demand", "x", "y"} <= has or {"demand", "latitude", "longitude"} <= has
 
 
 def _columns(sheet: Sheet) -> dict[str, int]:
-    for heading in sheet.header:
-        for pattern, feature in _NOT_MODELLED.items():
-            if re.fullmatch(pattern, _plain(heading)):
-                cause = f"column {heading!r} means {feature}, which this solver does not model"
-                raise located(sheet.source, sheet.header_line, cause)
-    found = {meaning: places for meaning in _COLUMNS if (places := _matches(sheet.header, meaning))}
-    for meaning, places in found.items():
-        if len(places) > 1 and meaning not in ("name", "role"):
+    header = _plain(sheet.header)
+    for pattern, feature in _NOT_MODELLED.items():
+        for name in (sheet.header[place] for place in headed(header, [pattern])):
+            raise sheet.error(f"column {name!r} means {feature}, which this solver does not model")
+    # A column of words, such as standard and express, holds no amount, whatever it is called.
+    numeric = [
+        name if any(map(is_number, sheet.column(at))) else "" for at, name in enumerate(header)
+    ]
+    found = {}
+    for meaning, patterns in _COLUMNS.items():
+        is_text = meaning in ("name", "role")
+        places = headed(header if is_text else numeric, patterns)
+        if len(places) > 1 and not is_text:
             names = " and ".join(repr(sheet.header[place]) for place in places)
-            raise located(
-                sheet.source, sheet.header_line, f"columns {names} could each be the {meaning}"
-            )
+            raise sheet.error(f"columns {names} could each be the {meaning}")
+        if places := places or headed(header, [] if meaning == "service" else patterns):
+            found[meaning] = places[0]
     if {"x", "y", "latitude", "longitude"} <= set(found):
-        raise located(
-            sheet.source, sheet.header_line, "give x and y, or latitude and longitude, not both"
-        )
-    return {meaning: places[0] for meaning, places in found.items()}
+        raise sheet.error("give x and y, or latitude and longitude, not both")
+    return found
 
 
 def _repeats(sheet: Sheet, names: list[str], points: np.ndarray) -> list[str]:
@@ -91,7 +87,7 @@ def _repeats(sheet: Sheet, names: list[str], points: np.ndarray) -> list[str]:
 
 def _require(sheet: Sheet, good: np.ndarray, cause: str) -> None:
     if not good.all():
-        raise located(sheet.source, sheet.lines[int(np.argmin(good))], cause)
+        raise sheet.error(cause, int(np.argmin(good)))
 
 
 def _on_the_globe(degrees: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -108,37 +104,28 @@ def read_customers(
 ) -> dict[str, Any]:
     wanted = "demand, and x and y or latitude and longitude"
     sheet = without_totals(read_sheet(path, [_is_header], wanted, MAX_CUSTOMERS + 1))
+    sheet = replace(sheet, decimal=decimal)
     columns = _columns(sheet)
 
     def numbers(meaning: str, *missing: str) -> np.ndarray:
-        return np.array(number_column(sheet, columns[meaning], decimal, missing), float)
+        return np.array(number_column(sheet, columns[meaning], missing))
 
-    names = (
-        sheet.column(columns["name"])
-        if "name" in columns
-        else [f"line {line}" for line in sheet.lines]
-    )
+    by_line = [f"line {line}" for line in sheet.lines]
+    names = sheet.column(columns["name"]) if "name" in columns else by_line
     geographic = "latitude" in columns and "longitude" in columns
-    points = np.column_stack(
-        [numbers(axis) for axis in (("latitude", "longitude") if geographic else "xy")]
-    )
+    axes = ("latitude", "longitude") if geographic else ("x", "y")
+    points = np.column_stack([numbers(axis) for axis in axes])
     refuse_merged(sheet, columns["demand"])
     demands = numbers("demand", "", "-")
     depot = depot_row(sheet, columns.get("role"), names, demands, depot_name)
     is_depot = np.arange(len(names)) == depot
-    _require(
-        sheet,
-        is_depot | ~np.isnan(demands),
-        "the demand is missing; write 0 for a visit without a delivery",
-    )
+    cause = "the demand is missing; write 0 for a visit without a delivery"
+    _require(sheet, is_depot | ~np.isnan(demands), cause)
     _require(sheet, ~(demands < 0), "the demand is negative; pickups are not modelled")
     _require(sheet, ~(is_depot & (demands > 0)), "the depot cannot have a demand")
     if geographic:
-        _require(
-            sheet,
-            (np.abs(points) <= (90, 360)).all(axis=1),
-            "latitude or longitude is out of range",
-        )
+        in_range = (np.abs(points) <= (90, 360)).all(axis=1)
+        _require(sheet, in_range, "latitude or longitude is out of range")
     if len(names) < 2:
         raise InputError(f"{path}: there is a depot but no customer")
 
@@ -160,10 +147,7 @@ def read_customers(
     found["notes"] += sheet.notes + _repeats(sheet, names, points)
     if geographic:
         found["notes"].append("Distances are kilometres as the crow flies.")
-    if unused := [
-        heading
-        for place, heading in enumerate(sheet.header)
-        if heading and place not in columns.values()
-    ]:
+    used = columns.values()
+    if unused := [name for place, name in enumerate(sheet.header) if name and place not in used]:
         found["notes"].append(f"Columns not used: {', '.join(unused)}.")
     return found

@@ -4,7 +4,18 @@ import pandas as pd
 import pytest
 
 from agavrp import InputError
-from analysis.data.status import statuses
+from analysis.data.tables import read_table
+
+
+@pytest.fixture
+def statuses(tmp_path):
+    def statuses(words, settled=None):
+        runs = pd.DataFrame({"a": "x", "status": words, "cost": None})
+        runs.to_csv(tmp_path / "t.csv", index=False)
+        experiment = read_table(tmp_path / "t.csv", None, None, None, [], settled=settled)
+        return experiment.table["status"].tolist()
+
+    return statuses
 
 
 @pytest.mark.parametrize(
@@ -17,17 +28,16 @@ from analysis.data.status import statuses
         ([0, 0], "ok"),
     ],
 )
-def test_usual_words_are_known_in_any_case(words, meaning):
-    assert statuses(pd.Series(words)).tolist() == [meaning] * len(words)
+def test_usual_words_are_known_in_any_case(statuses, words, meaning):
+    assert statuses(words) == [meaning] * len(words)
 
 
 @pytest.mark.parametrize("words", [["ok", "stalled"], [0, 1], ["ok", "?"], ["ok", "-"]])
-def test_an_unknown_word_is_not_taken_for_success(words):
-    with pytest.raises(InputError, match="not known whether the status"):
-        statuses(pd.Series(words))
+def test_an_unknown_word_is_not_taken_for_success(statuses, words):
+    with pytest.raises(InputError, match=r"not known whether .* means success"):
+        statuses(words)
 
 
-def test_the_user_settles_an_unknown_word():
-    column = pd.Series(["Stalled", "-1", "1"], index=[5, 3, 4])
-    found = statuses(column, {"stalled": "ok", "1": "ok", "-1": "failed"})
-    assert found.to_dict() == {5: "ok", 3: "failed", 4: "ok"}
+def test_the_user_settles_an_unknown_word(statuses):
+    settled = {"stalled": "ok", "1": "ok", "-1": "failed"}
+    assert statuses(["Stalled", "-1", "1"], settled) == ["ok", "failed", "ok"]

@@ -50,7 +50,7 @@ def cv_results():
 def with_two_header_rows(frame):
     """As ``trials_dataframe(multi_index=True)``."""
     names = [
-        tuple(name.rsplit("_", 1)) if name.startswith(("params", "user")) else (name, "")
+        tuple(name.rsplit("_", 1)) if name.startswith(("params", "user", "values")) else (name, "")
         for name in frame
     ]
     return frame.set_axis(pd.MultiIndex.from_tuples(names), axis=1)
@@ -95,11 +95,68 @@ def test_times_are_seconds_and_are_minimised():
     assert tuner_experiment(cv_results(), "mean_fit_time").goal is None
 
 
-def test_of_several_objectives_the_user_chooses():
-    frame = trials().rename(columns={"value": "values_0"}).assign(values_1=7.0)
-    with pytest.raises(InputError, match=r"values_0 and values_1.*--response"):
+def test_of_several_scores_the_user_chooses():
+    frame = cv_results().assign(mean_test_f1=0.5)
+    with pytest.raises(InputError, match=r"mean_test_score and mean_test_f1.*--response"):
         tuner_experiment(frame)
-    assert tuner_experiment(frame, "values_1").response == "values_1"
+    assert tuner_experiment(frame, "mean_test_f1").response == "mean_test_f1"
+
+
+@pytest.fixture(params=["frame", "csv", "german", "xlsx"])
+def exported(request, tmp_path):
+    def exported(frame):
+        if request.param == "frame":
+            return tuner_experiment(frame)
+        path = tmp_path / ("t.xlsx" if request.param == "xlsx" else "t.csv")
+        form = {"sep": ";", "decimal": ",", "index": False} if request.param == "german" else {}
+        frame.to_excel(path) if request.param == "xlsx" else frame.to_csv(path, **form)
+        return read_table(path, None, None, None, [])
+
+    return exported
+
+
+@pytest.mark.parametrize("shape", [lambda frame: frame, with_two_header_rows])
+def test_of_two_objectives_the_first_is_analysed(exported, shape):
+    frame = trials().rename(columns={"value": "values_0"})
+    frame.insert(2, "values_1", 7.5)
+    experiment = exported(shape(frame))
+    assert (experiment.response, experiment.table["values_1"].tolist()) == ("values_0", [7.5] * 3)
+    assert "--response chooses values_1" in " ".join(experiment.notes)
+
+
+@pytest.mark.parametrize(
+    ("name", "kept", "broken"),
+    [
+        ("constraints", (0.0, -1e-07), (-2.0, 1e-07)),
+        ("constraints", [np.float64(-0.5)], [np.float64(0.5)]),
+        ("constraints:memory", -0.5, 0.5),
+    ],
+)
+def test_a_trial_that_breaks_a_constraint_is_infeasible(exported, name, kept, broken):
+    experiment = exported(trials().assign(**{f"system_attrs_{name}": [kept, broken, *[None] * 3]}))
+    assert experiment.table["status"].tolist() == ["ok", "infeasible", "failed"]
+    assert "1 trial broke a constraint" in " ".join(experiment.notes)
+
+
+def halving():
+    first = cv_results().assign(iter=0, n_resources=100)
+    return pd.concat(
+        [first, first[:2].assign(iter=1, n_resources=300, mean_test_score=[0.6, 0.65])]
+    )
+
+
+def test_of_a_halving_search_the_last_round_counts(exported):
+    experiment = exported(halving())
+    assert experiment.table["mean_test_score"].tolist() == [0.6, 0.65]
+    assert "3 rows from the earlier rounds" in experiment.warnings[0]
+
+
+def test_flags_outrank_what_a_tuners_table_means(tmp_path):
+    halving().to_csv(tmp_path / "t.csv")
+    assert len(read_table(tmp_path / "t.csv", None, None, "iter", []).table) == 5
+    trials().to_csv(tmp_path / "t.csv")
+    table = read_table(tmp_path / "t.csv", None, None, None, [], settled={"pruned": "ok"}).table
+    assert table["status"].tolist() == ["ok", "ok", "failed", "ok"]
 
 
 def test_other_frames_are_not_taken_for_a_tuners():

@@ -8,8 +8,8 @@ from solver import load
 
 @pytest.fixture
 def read(tmp_path):
-    def read(rows, **options):
-        (tmp_path / "c.csv").write_text("name,x,y,demand\n" + "\n".join(rows.split()))
+    def read(rows, header="name,x,y,demand", **options):
+        (tmp_path / "c.csv").write_text("\n".join([header, *rows.split()]))
         return load(tmp_path / "c.csv", capacity=10, **options)
 
     return read
@@ -43,6 +43,19 @@ def test_the_user_settles_a_doubtful_depot(read):
 def test_a_customer_may_be_called_total(read):
     assert read("depot,0,0,0 Shell,3,4,5 Total,6,8,5").labels == ("depot", "Shell", "Total")
     assert read("depot,0,0,0 Shell,3,4,5 Total,,,5").labels == ("depot", "Shell")
+
+
+def test_a_gap_does_not_make_a_customer_a_total(read):
+    rows = "Depot,5551,0,0,0 Shell,5552,3,4,5 BP,5553,5,1,2 Total,,9,9,4"
+    assert read(rows, "name,phone,x,y,demand").labels == ("Depot", "Shell", "BP", "Total")
+
+
+def test_a_column_of_words_holds_no_service_times(read):
+    problem = read("Depot,0,0,0, A,3,4,5,standard B,5,1,2,express", "name,x,y,demand,service")
+    assert (problem.stop_cost, problem.demands.tolist()) == (0, [0, 5, 2])
+    assert "Columns not used: service." in problem.notes
+    rows = "Depot,0,0,0,,,0 A,3,4,5,van,express,2"
+    assert read(rows, "name,x,y,qty,delivery,service,service_time").stop_cost == 2
 
 
 def test_two_orders_at_one_address_are_both_served(read):
