@@ -79,11 +79,10 @@ def _holds_no_runs(sheet: Sheet, place: int, name: str, results: list[int]) -> b
     if says(name, *_MARGINS):
         statistics = next(_MARGINS[pattern] for pattern in _MARGINS if says(name, pattern))
         slack = 1 if min in statistics else 2  # a mean may be of results that were rounded later
-        return len(results) > 1 and all(
-            sums_up(row[place], [row[at] for at in results], statistics, slack)
-            for row in sheet.rows
-            if is_number(row[place])
-        )
+        rows = [[row[at] for at in (place, *results)] for row in sheet.rows]
+        rows = [row for row in rows if all(map(is_number, row))] or rows
+        fits = {sums_up(row[0], row[1:], statistics, slack) for row in rows}
+        return len(results) > 1 and fits == {True}
     cells = sheet.column(place)
     own = rough_numbers(cells).dropna()
     others = pd.concat([rough_numbers(sheet.column(at)) for at in results], axis=1).loc[own.index]

@@ -119,6 +119,7 @@ def test_a_failure_that_the_numbers_bear_out_needs_no_flag(read, table):
     [
         ("instance,a,b,best p,5,6,5 q,9,8,8", "a b"),
         ("instance,a,b,mean,sd p,5,6,5.5,0.71 q,9,7,8.0,1.41", "a b"),
+        ("instance,a,b,mean p,5,6,5.5 q,9,timeout,34.5", "a b"),
         ("instance,a,best,mean p,5,4,4.5 q,9,7,8", "a best"),
         ("instance,n,opt,a,b p,50,4,5,6 q,80,7,9,8", "a b"),
         ("instance,a,b,BKS p,5,6,4 q,9,7,8", "a b"),
