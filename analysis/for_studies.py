@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from analysis.report.terminal import as_terminal_text
     from analysis.report.writing import write_report, write_tables
     from analysis.surrogate.features import MOST_LEVELS, Layout
-    from analysis.surrogate.fitting import fit_surrogate
+    from analysis.surrogate.fitting import fit_surrogate, pruned
     from analysis.surrogate.gaussian_process import GaussianProcess
     from analysis.surrogate.warping import Results, group_means, warped
 
@@ -43,7 +43,7 @@ __getattr__, __dir__ = lazy_exports(
         "report.terminal": "as_terminal_text",
         "report.writing": "write_report write_tables",
         "surrogate.features": "MOST_LEVELS Layout",
-        "surrogate.fitting": "fit_surrogate",
+        "surrogate.fitting": "fit_surrogate pruned",
         "surrogate.gaussian_process": "GaussianProcess",
         "surrogate.warping": "Results group_means warped",
     },

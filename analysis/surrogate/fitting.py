@@ -77,3 +77,20 @@ def fit_surrogate(
 def without_factor(process: GaussianProcess, factor: int, steps: int) -> GaussianProcess:
     """The surrogate with one factor switched off, and so many steps for the others to take over."""
     return _most_probable(process.layout, process.seen, process.logs, steps, off=factor)
+
+
+def pruned(process: GaussianProcess, evidence: float) -> GaussianProcess:
+    """The surrogate without the factors that add less than ``evidence`` to its log likelihood.
+
+    The prior leaves every factor a small effect, and at the best of many settings all those small
+    effects look like gains. The weakest factor is tried first.
+    """
+    factors = len(process.layout.levels)
+    strength = process.hyper.relevance * process.hyper.signal_variance
+    for factor in np.argsort(strength + process.hyper.additive_variance):
+        logs = process.logs.copy()
+        logs[[factor, factor + factors]] = SWITCHED_OFF
+        without = GaussianProcess(process.layout, process.seen, logs)
+        if process.log_marginal_likelihood() - without.log_marginal_likelihood() < evidence:
+            process = without
+    return process

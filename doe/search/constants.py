@@ -64,5 +64,19 @@ class Constants:
     settled_p: float = 0.001  # small, because the test is made after every round
     settled_blocks: int = 10
 
+    # Simplifying. A loss is in standard deviations of the surrogate's doubt about it. The limits
+    # are from simulated solvers with idle options, and from tuning differential evolution, where
+    # the surrogate overlooked large effects that only the trials showed.
+    simplify_share: float = 0.1  # of the budget
+    simplify_rounds: int = 3
+    evidence: float = 0.5  # the log likelihood that a factor must add, to count at all
+    step_loss: float = 0.5  # at which a change carries a gain
+    whole_loss: float = 1.0  # of all that is undone, since small losses add up
+    doubtful_loss: float = 2.5  # below which a change that stays is tried without, if runs allow
+    refuted_p: float = 0.015  # one-sided
+    loss_share: float = 0.3  # of a refuted group's loss, at which a part of it is refuted too
+    most_trials: int = 3  # beside the winner, in a round
+    trial_blocks: int = 6  # fewer settings are tried rather than give each fewer
+
 
 CONSTANTS = Constants()

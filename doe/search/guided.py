@@ -14,6 +14,7 @@ from doe.search.history import History, is_deterministic
 from doe.search.model import Model, Posterior
 from doe.search.proposals import Proposal, Stage
 from doe.search.schedule import schedule_of
+from doe.search.simplification import changes, simplifies, simplify
 
 Rng = np.random.Generator
 
@@ -95,12 +96,27 @@ class Search:
         entries = history.missing(settings, blocks)
         return Proposal(Stage.MODEL, entries, self.budget, ranked[0], posterior.warm_start)
 
+    def _best_run(self, posterior: Posterior) -> Setting:
+        """The best of the settings that ran every problem. Of equals, it has the fewest changes."""
+        history = self.history
+        field = history.that_ran(range(len(history.problems)))
+        costs = racing.common_costs(history, posterior.results, field).mean(axis=0)
+        baseline = self.study.baseline if simplifies(self.study) else None
+        changed = np.array([len(changes(history.settings[own], baseline or {})) for own in field])
+        return history.settings[field[np.lexsort((posterior.expected[field], changed, costs))[0]]]
+
+    def _runs_to_simplify(self, posterior: Posterior) -> int:
+        if not simplifies(self.study):
+            return 0
+        runs = int(CONSTANTS.simplify_share * self.budget)
+        if self._repeats_nothing(posterior):
+            return min(runs, len(self.study.factors) * len(self.history.problems))
+        return runs
+
     def _final(self, posterior: Posterior, raced: list[Proposal], left: int, rng: Rng) -> Proposal:
         history = self.history
         if self._repeats_nothing(posterior):
-            field = history.that_ran(range(len(history.problems)))
-            costs = racing.common_costs(history, posterior.results, field)
-            best = history.settings[racing.in_order(costs, field, posterior.expected)[0]]
+            best = self._best_run(posterior)
             return Proposal(Stage.END, [], self.budget, best, posterior.warm_start)
         if raced:
             first = min(min(blocks) for _, blocks in raced[0].entries)
@@ -123,11 +139,20 @@ class Search:
         if is_starting and (start := self._initial_design(given, left, rng)):
             return start
         posterior = self._posterior(done)
-        raced = [each for each in done if each.stage == Stage.RACE and each.budget == self.budget]
-        spare = left if self._repeats_nothing(posterior) else left - schedule.final
+        own = [each for each in done if each.budget == self.budget]
+        is_exact = self._repeats_nothing(posterior)
+        if simpler := [each for each in own if each.stage == Stage.SIMPLIFY]:
+            winner = self._best_run(posterior) if is_exact else (simpler[0].field or [])[0]
+            return simplify(self.model, posterior, winner, simpler, left, is_exact)
+        raced = [each for each in own if each.stage == Stage.RACE]
+        kept = self._runs_to_simplify(posterior)
+        spare = left - kept - (0 if is_exact else schedule.final)
         if not raced and spare >= max(schedule.runs // 2, 2 * schedule.blocks):
-            progress = 1 - spare / max(self.budget - schedule.final - schedule.start, spare)
+            progress = 1 - spare / max(self.budget - kept - schedule.final - schedule.start, spare)
             guided = self._guided(posterior, min(schedule.runs, spare), progress, given, rng)
             if guided.runs and len(history.settings) + len(guided.entries) > 2:
                 return guided
-        return self._final(posterior, raced, left, rng)
+        final = self._final(posterior, raced, max(left - kept, 0), rng)
+        if final.stage == Stage.END and final.best and simplifies(self.study):
+            return simplify(self.model, posterior, final.best, [], left, is_exact)
+        return final

@@ -14,6 +14,7 @@ class Stage(StrEnum):
     START = "start"
     MODEL = "model"
     RACE = "race"
+    SIMPLIFY = "simplify"  # undoing the changes from the baseline that carry no gain
     END = "end"  # it has no runs, only the winner
 
 

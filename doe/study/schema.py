@@ -26,6 +26,7 @@ class SearchSpec(Spec):
     budget: Count
     round: Count | None = None  # how many runs are proposed at a time
     start: list[dict[str, Any]] = []
+    simplify: bool = True
 
 
 class NamesSpec(Spec):

@@ -17,8 +17,7 @@ from benchmarks.simulating import simulated
 from doe.engine.engine import Engine
 from doe.search.history import History
 from doe.study.reading import read_study
-from doe.targets.base import timed_out
-from doe.targets.outcome import Outcome
+from doe.targets.outcome import Outcome, timed_out
 
 FACTORS = {
     "kind": ["plain", "fancy", "poor"],
@@ -179,7 +178,9 @@ def test_a_search_killed_ten_times_ends_as_an_undisturbed_one_does(lab, study):
 
 def test_an_ablation_shows_which_changes_carry_the_gain(lab, study):
     baseline = {"kind": "poor", "x": 0.1, "size": 20, "unread": 0.5}
-    lab.run(baseline=baseline, confirm={"ablation": True})
+    lab.run(
+        baseline=baseline, confirm={"ablation": True}, search={"budget": 100, "simplify": False}
+    )
     findings = analysis.analyse("out")
     steps = findings.ablation.set_index(findings.ablation["change"].str.split().str[0])
     assert steps["gain"].sum() == pytest.approx(findings.gains["gain"][0])
