@@ -200,7 +200,12 @@ def test_a_timeout_costs_the_search_what_it_costs_the_report():
         history.add(runs)
         for run in runs:
             seconds = run.setting["a"]
-            engine.tell(run, Outcome("ok", seconds, seconds) if seconds < 10 else timed_out(10, 10))
+            engine.tell(
+                run,
+                Outcome("ok", seconds, seconds)
+                if seconds < 10
+                else timed_out(10, 10)._replace(cutoff=10, effort=10),
+            )
     assert sorted(history.results().cost) == sorted(engine.findings().runs.cost) == [1, 9, 10]
 
 
