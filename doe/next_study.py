@@ -14,6 +14,7 @@ from agavrp.base.yaml_text import study_text
 from agavrp.space.factors import Factor, Setting
 from agavrp.space.levels import is_number
 from analysis import for_studies
+from doe.study.dependent_ranges import ends_as_keys
 from doe.study.document import Document
 from doe.study.reading import study_from
 from doe.study.study import Study
@@ -65,7 +66,7 @@ def _wider(factor: Factor, direction: int) -> Values:
         keys["high" if direction > 0 else "low"] = _further(
             middle, ends[direction > 0], span.log, ends
         )
-    return keys
+    return keys | ends_as_keys(factor)
 
 
 def _with_condition(entry: Any, name: str, study: Study) -> Any:

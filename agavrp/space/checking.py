@@ -47,7 +47,7 @@ class Checker:
             hint = suggestion(name, known)
         raise InputError(f"{name!r} is not a factor; {hint}")
 
-    def _number(self, expression: Expression) -> None:
+    def number(self, expression: Expression) -> None:
         self._value(expression)
         values = () if isinstance(expression, Call) else self._values_of(expression)
         if values and all(math.isnan(as_number(value)) for value in values):
@@ -92,7 +92,7 @@ class Checker:
             ):
                 raise InputError(f"{sign} has the wrong number of arguments")
             for operand in operands:
-                self._number(operand)
+                self.number(operand)
         elif sign == "list":
             raise InputError("a list can only follow 'in'")
         else:

@@ -62,6 +62,16 @@ def as_number(value: Any) -> float:
         return math.nan
 
 
+def to_15_digits(number: float) -> float:
+    """The number without the last bits, so that 0.1 + 0.2 is 0.3."""
+    return float(f"{number:.15g}")
+
+
+def exact_number(value: Any) -> float:
+    """As ``as_number``, but a whole number keeps all its digits."""
+    return value if type(value) is int and abs(value) < 1e308 else as_number(value)
+
+
 def _connected(parts: Sequence[Function], deciding: bool) -> Function:
     """``or`` if one true part decides it, ``and`` if one false part does."""
 
@@ -87,7 +97,7 @@ def _compared(sign: str, left: Function, right: Function) -> Function:
         return UNKNOWN if one is UNKNOWN or other is UNKNOWN else (one == other) is (sign == "==")
 
     def ordered(setting: Setting) -> Any:
-        one, other = as_number(left(setting)), as_number(right(setting))
+        one, other = exact_number(left(setting)), exact_number(right(setting))
         return UNKNOWN if math.isnan(one) or math.isnan(other) else ORDERS[sign](one, other)
 
     return ordered if sign in ORDERS else equal
@@ -100,7 +110,7 @@ def _calculated(function: Callable[..., float], parts: Sequence[Function]) -> Fu
             return UNKNOWN
         with suppress(ArithmeticError, ValueError):
             if not math.isnan(result := function(*numbers)):
-                return float(f"{result:.15g}")  # so that 0.1 + 0.2 is 0.3
+                return to_15_digits(result)
         return UNKNOWN
 
     return calculated

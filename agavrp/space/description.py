@@ -27,6 +27,7 @@ def described(space: Space) -> dict[str, Any]:
             "range": factor.span and factor.span.model_dump(exclude_defaults=True),
             "when": factor.when and _tree(factor.when),
         }
+        | ({"ends": [end and _tree(end) for end in factor.ends]} if any(factor.ends) else {})
         for factor in space.factors
     }
     return {"factors": factors, "forbidden": list(map(_tree, space.forbidden))}
@@ -39,6 +40,7 @@ def space_from(description: Mapping[str, Any], fixed: Mapping[str, Any]) -> Spac
             tuple(own["levels"]),
             own["range"] and RangeSpec(**own["range"]),
             own["when"] and _expression(own["when"]),
+            tuple(end and _expression(end) for end in own.get("ends", (None, None))),
         )
         for name, own in description["factors"].items()
     ]

@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, ValidatorFunctionWrapHandler, WrapSerializer, WrapValidator
 
 from agavrp.base.errors import InputError
 from agavrp.base.specs import Finite, Spec
@@ -34,9 +34,18 @@ DECADES = 2  # positive levels that span this many may be on a log axis
 Setting = dict[str, Any]  # it lacks the factors that are inactive
 
 
+def _with_all_digits(value: Any, as_float: ValidatorFunctionWrapHandler) -> Any:
+    """A whole number that no float equals stays as it is, or 2⁶³ − 1 would become 2⁶³."""
+    number = as_float(value)
+    return number if number == value else value
+
+
+End = Annotated[Finite, WrapValidator(_with_all_digits), WrapSerializer(lambda value, _: value)]
+
+
 class RangeSpec(Spec):
-    low: Finite
-    high: Finite
+    low: End
+    high: End
     log: bool = False
     integer: bool = False
     levels: Annotated[int, Field(ge=2, le=MAX_LEVELS)] | None = None
@@ -45,7 +54,11 @@ class RangeSpec(Spec):
 
 def between(low: float, high: float, log: bool, share: Any) -> Any:
     """The value, or the array of values, a ``share`` of the way from ``low`` to ``high``."""
-    return low * (high / low) ** share if log else low + (high - low) * share
+    if not log:
+        return low + (high - low) * share
+    if math.isinf(high / low):
+        return low ** (1 - share) * high**share
+    return low * (high / low) ** share
 
 
 def _spans_decades(levels: list[float]) -> bool:
@@ -75,7 +88,8 @@ class Steps(Sequence[Any]):
 
     def __getitem__(self, place: Any) -> Any:
         value = self._low + range(self._count)[place] * self._step
-        return int(value) if self.span.integer else float(value)
+        inside = min(max(value, Decimal(self.span.low)), Decimal(self.span.high))
+        return int(inside) if self.span.integer else float(inside)
 
     def nearest(self, value: float) -> Any:
         place = math.floor((value - self.span.low) / self.step + 0.5 + 1e-9)
@@ -87,13 +101,15 @@ class Factor:
     """One parameter of the target, as designs, the search and the analysis all see it.
 
     It has ``levels``, or a ``span``, or both if the span says how many levels to take from it. With
-    ``when``, it is active only where that holds.
+    ``when``, it is active only where that holds. ``ends`` are its low and its high end where these
+    depend on other factors; the span is then the widest that they allow.
     """
 
     name: str
     levels: tuple[Any, ...] = ()
     span: RangeSpec | None = None
     when: Expression | None = None
+    ends: tuple[Expression | None, ...] = (None, None)
 
     @cached_property
     def _ordered(self) -> list[Any]:
@@ -147,6 +163,29 @@ class Factor:
     def steps(self) -> Steps | None:
         return Steps(self.span, self.span.step) if self.span and self.span.step else None
 
+    def narrowed(self, low: float, high: float) -> "Factor":
+        """The part of a range from ``low`` to ``high``, or one value if it has none in there."""
+        assert self.span
+        low = min(max(low, self.span.low), self.span.high)
+        high = min(max(high, low), self.span.high)
+        if self.steps:
+            first, last = self.steps.nearest(low), self.steps.nearest(high)
+            low = first if first >= low else self.steps.nearest(first + self.steps.step)
+            high = last if last <= high else self.steps.nearest(last - self.steps.step)
+        elif self.span.integer:
+            low, high = math.ceil(low), math.floor(high)
+        else:
+            low, high = float(low), float(high)
+        if low >= high:
+            return Factor(self.name, (low,))
+        return Factor(self.name, span=self.span.model_copy(update={"low": low, "high": high}))
+
+    def _whole(self, value: float) -> int:
+        """The nearest whole number in the range."""
+        assert self.span
+        inside = min(max(value, self.span.low), self.span.high)
+        return int(min(max(math.floor(inside + 0.5 + 1e-9), self.span.low), self.span.high))
+
     def at(self, share: float, digits: int = 6) -> float:
         """The value a ``share`` of the way through the range: to a step, or to some digits."""
         assert self.span
@@ -155,7 +194,7 @@ class Factor:
         if self.steps:
             return self.steps.nearest(value)
         if self.span.integer:
-            return math.floor(value + 0.5 + 1e-9)
+            return self._whole(value)
         if share in (0, 1):
             return high if share else low
         size = min(value, high - low) if self.span.log else high - low
@@ -184,7 +223,7 @@ class Factor:
         value = between(*self._reach, self.span.log, share)
         if self.steps:
             return self.steps.nearest(value)
-        return int(min(max(math.floor(value + 0.5 + 1e-9), self.span.low), self.span.high))
+        return self._whole(value)
 
     def share_of(self, level: Any) -> float:
         """The number from 0 to 1 that ``drawn`` turns into this level.
@@ -203,9 +242,11 @@ class Factor:
             return math.nan
         low, high = self._reach
         level = min(max(level, low), high)
-        if self.span.log:
+        if self.span.log and math.isinf(high / low):
+            level, low, high = map(math.log, (level, low, high))
+        elif self.span.log and high / low > 1:
             return math.log(level / low) / math.log(high / low)
-        return (level - low) / (high - low)
+        return (level - low) / (high - low) if high > low else 0.5
 
     def has(self, level: Any) -> bool:
         """Whether it is one of the levels, or else a value of the range."""

@@ -150,14 +150,15 @@ def _sample(request: Request) -> Rows:
     is_sobol = request.spec.type == "sobol"
     sampler = qmc.Sobol(size, rng=rng) if is_sobol else qmc.LatinHypercube(size, rng=rng)
     batch = 2 ** math.ceil(math.log2(points)) if is_sobol else points
+    names = [factor.name for factor in request.factors]
     rows: list[list[Any]] = []
     drawn = 0
     # Further points take the places of those that are forbidden.
     while len(rows) < points and drawn < max(10 * points, MOST_DRAWN):
         for shares in sampler.random(batch).tolist():
-            row = [own.drawn(share) for own, share in zip(request.factors, shares, strict=True)]
-            if request.space.allows(request.setting(row)):
-                rows.append(row)
+            setting = request.space.at_shares(dict(zip(names, shares, strict=True)))
+            if request.space.allows(setting):
+                rows.append([setting.get(name) for name in names])
         drawn += batch
     if len(rows) < points:
         request.notes.append(

@@ -1,11 +1,13 @@
 """Settings for the surrogate to judge: mutations and crosses of good ones, and random ones."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import scipy
 
 from agavrp.space.factors import Setting
+from agavrp.space.space import MOST_REDRAWS
+from agavrp.space.walking import landmarks, walk
 from doe.search.constants import CONSTANTS
 from doe.search.encoding import Encoding
 from doe.study.runs import canonical
@@ -65,15 +67,24 @@ def spread_out(
     taken: list[Setting],
     is_known: Callable[[Setting], bool],
     rng: np.random.Generator,
+    origins: Sequence[Setting] = (),
 ) -> list[Setting]:
-    """The settings ``taken``, and up to ``count`` new ones from a Latin hypercube."""
+    """The settings ``taken``, and new ones from a Latin hypercube, up to ``count`` in all.
+
+    Where random settings are nearly all forbidden, it walks from those taken and from ``origins``.
+    """
+    space = encoding.space
 
     def drawn() -> Iterator[Setting]:
         cube = scipy.stats.qmc.LatinHypercube(len(encoding.factors), rng=rng).random(
             count - len(taken)
         )
         yield from map(encoding.setting, encoding.allowed(encoding.from_shares(cube)))
-        yield from encoding.space.sample(5 * count, rng)  # for those that were forbidden or not new
+        starts = [*filter(space.allows, [*taken, *origins])][:count] or landmarks(space)
+        # For those that were forbidden or not new.
+        sampled = space.sample(5 * count, rng, CONSTANTS.redraws if starts else MOST_REDRAWS)
+        yield from sampled
+        yield from walk(space, starts, 5 * count - len(sampled), rng)
 
     found = {canonical(setting): setting for setting in taken}
     for setting in drawn() if len(found) < count else ():

@@ -36,6 +36,7 @@ class Constants:
     bred_from: int = 60  # candidates of the generation before
     shortlist: int = 250
     random_share: float = 0.15
+    redraws: int = 500  # of a forbidden setting, after which a walk finds one sooner
     crossover_rate: float = 0.3
     reflected_share: float = 0.8  # of the steps that leave a range; the others stop at its end
     step_sizes: tuple[float, ...] = (0.04, 0.1, 0.25)  # standard deviations, as shares of a range

@@ -1,9 +1,10 @@
 """Settings as rows of numbers, which the model reads and candidates are made from.
 
 A row has a column for each factor: a number's share of its range, or the place of a level. It is
-NaN where the factor is inactive.
+NaN where the factor is inactive. A range that depends on other factors is the one of that row.
 """
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -36,11 +37,14 @@ class Encoding:
         self.levels = np.array(
             [0 if factor.is_ordinal else len(factor.levels) for factor in self.factors]
         )
-        self.layout = Layout(self.levels.tolist())
+        self._counts: list[int] = self.levels.tolist()
+        self.layout = Layout(self._counts)
         self.snaps = {
             place: shares
             for place, factor in enumerate(self.factors)
-            if not self.levels[place] and (shares := _own_shares(factor)) is not None
+            if not self.levels[place]
+            and factor.name not in space.dependent
+            and (shares := _own_shares(factor)) is not None
         }
         deciding = {name for parents in space.parents.values() for name in parents}
         deciding.update(name for rule in space.forbidden for name in space.factors_in(rule))
@@ -54,26 +58,24 @@ class Encoding:
         )
 
     def rows(self, settings: Sequence[Setting]) -> np.ndarray:
-        shares = [
-            [
-                factor.share_of(setting[factor.name]) if factor.name in setting else np.nan
-                for factor in self.factors
-            ]
-            for setting in settings
-        ]
-        return self.from_shares(np.array(shares).reshape(len(settings), len(self.factors)))
+        shares = np.array(list(map(self.space.shares_of, settings))).reshape(-1, len(self.factors))
+        return self.from_shares(
+            shares[:, [self.space.names.index(own.name) for own in self.factors]]
+        )
 
     def _levels(self, places: Sequence[int], values: Sequence[float]) -> Setting:
-        return {
-            self.factors[place].name: self.factors[place].drawn(
-                (value + 0.5) / self.levels[place] if self.levels[place] else value
-            )
+        """The setting of the factors at these places."""
+        shares = {
+            self.factors[place].name: (value + 0.5) / count
+            if (count := self._counts[place])
+            else value
             for place, value in zip(places, values, strict=True)
-            if not np.isnan(value)
+            if not math.isnan(value)
         }
+        return self.space.at_shares(shares)
 
     def setting(self, row: np.ndarray) -> Setting:
-        return self.space.active(self._levels(range(len(row)), row.tolist()))
+        return self._levels(range(len(row)), row.tolist())
 
     def allowed(self, rows: np.ndarray) -> np.ndarray:
         """Of rows with a value for every factor, those that are not forbidden, with inactive
@@ -85,9 +87,7 @@ class Encoding:
         if not (self._deciding or self.space.conditional or self.space.forbidden):
             return rows
         cases, case = np.unique(rows[:, self._deciding], axis=0, return_inverse=True)
-        settings = [
-            self.space.active(self._levels(self._deciding, each)) for each in cases.tolist()
-        ]
+        settings = [self._levels(self._deciding, each) for each in cases.tolist()]
         for place, factor in enumerate(self.factors):
             if factor.when:
                 active = np.array(

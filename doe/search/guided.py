@@ -63,7 +63,12 @@ class Search:
         affordable = left // schedule.blocks
         wanted = max(-(-lacking // rounds // schedule.blocks), min(schedule.settings, 4))
         settings = spread_out(
-            self.encoding, min(wanted, affordable), given[:affordable], history.knows, rng
+            self.encoding,
+            min(wanted, affordable),
+            given[:affordable],
+            history.knows,
+            rng,
+            history.settings[::-1],
         )
         if len(settings) < 2 and history.keys:
             return None
@@ -89,7 +94,7 @@ class Search:
         known = (ranked[: min(returning, count - 1)] + given)[:count]
         kappa = CONSTANTS.first_kappa + (CONSTANTS.last_kappa - CONSTANTS.first_kappa) * progress**2
         new = self._challengers(posterior, count - len(known), kappa, rng)
-        settings = spread_out(self.encoding, count, known + new, history.knows, rng)
+        settings = spread_out(self.encoding, count, known + new, history.knows, rng, ranked)
         if len(settings) < count and returning:  # all have been tried, so the better get more runs
             better = ranked[: max(2, round(len(ranked) * (1 - progress)))]
             settings += [own for own in better if own not in settings][: count - len(settings)]

@@ -5,6 +5,7 @@ import numpy as np
 from agavrp.base.errors import InputError
 from agavrp.space.factors import Setting
 from agavrp.space.space import MOST_REDRAWS, Space
+from agavrp.space.walking import landmarks
 from doe.designs.building import OPTIONS, Design, build, starting
 from doe.designs.spec import DesignSpec
 from doe.study.document import Document
@@ -25,7 +26,9 @@ def _check_budget(key: str, budget: int, document: Document) -> None:
 def _require_an_allowed_setting(space: Space, document: Document) -> None:
     if not space.sample(1, np.random.default_rng(0)):
         raise document.error(
-            ("forbidden",), f"no setting is allowed: all of {MOST_REDRAWS:,} tried are forbidden"
+            ("forbidden",),
+            f"no setting is allowed: all of {MOST_REDRAWS:,} tried are forbidden; if you know one"
+            " that is, a search can go from it as its 'baseline' or under 'start'",
         )
 
 
@@ -53,9 +56,10 @@ def read_search(spec: StudySpec, document: Document) -> SearchSpec | None:
 def search_design(
     search: SearchSpec, space: Space, baseline: Setting | None, document: Document
 ) -> Design:
-    _require_an_allowed_setting(space, document)
     settings = [] if baseline is None else [baseline]
     settings += [own for own in starting_settings(search.start, space, document) if own != baseline]
+    if not (settings or landmarks(space)):
+        _require_an_allowed_setting(space, document)
     return starting(space, settings)
 
 

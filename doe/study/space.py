@@ -10,8 +10,8 @@ from agavrp.space.checking import Checker
 from agavrp.space.expressions import Call, Expression, Name, Value, joined, parse
 from agavrp.space.factors import Factor
 from agavrp.space.space import Space
+from doe.study.dependent_ranges import FactorReader, inactive_with_their_ends, rules_of_ends
 from doe.study.document import Document, Place
-from doe.study.factors import read_factor
 from doe.study.schema import StudySpec
 
 MAX_FACTORS = 100
@@ -74,7 +74,7 @@ def read_space(spec: StudySpec, document: Document) -> Space:
         raise document.error(
             ("forbidden",), f"{len(rules):,} rules are more than the limit of {MAX_RULES:,}"
         )
-    factors = [read_factor(name, given, document) for name, given in spec.factors.items()]
+    factors = list(map(FactorReader(spec.factors, spec.fixed, document).factor, spec.factors))
     checker = Checker(factors, spec.fixed)
     factors = [_with_condition(own, spec.factors[own.name], checker, document) for own in factors]
     forbidden = [
@@ -82,7 +82,9 @@ def read_space(spec: StudySpec, document: Document) -> Space:
         for index, rule in enumerate(rules)
     ]
     try:
-        return Space(factors, forbidden, spec.fixed)
+        return Space(
+            inactive_with_their_ends(factors), forbidden + rules_of_ends(factors), spec.fixed
+        )
     except CycleError as error:
         cycle = error.args[1][::-1]
         raise document.error(
