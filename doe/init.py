@@ -6,6 +6,7 @@ from pathlib import Path
 
 from agavrp.base.errors import InputError, run_command
 from agavrp.base.text import printable, write_text
+from agavrp.commands.irace_flags import Flag, split_flags
 
 EXAMPLES = """examples:
   agavrp init ./solver problems/a.txt --seed 1 --alpha 0.5 --size 100
@@ -43,6 +44,9 @@ def main(words: list[str] | None = None, name: str = "python -m doe.init") -> in
     parser = _parser(name)
     given = parser.parse_args(words)
     command = given.command[1:] if given.command[:1] == ["--"] else given.command
+    flags: list[Flag] = []
+    if command[1:] and Path(command[0]).suffix.lower() == ".txt":
+        command, flags = split_flags(command)
     if command[1:2] in (["--out"], ["--problems"]) and _is_one_word(command[0]):
         given = parser.parse_args([*command[1:], command[0]], given)
         command = given.command
@@ -56,7 +60,7 @@ def main(words: list[str] | None = None, name: str = "python -m doe.init") -> in
     given.out.parent.mkdir(parents=True, exist_ok=True)
     notes: list[str] = []
     if len(command) == 1 and (" " not in command[0] or Path(command[0][:200]).is_file()):
-        text = scenario_as_study(Path(command[0]), given.out.resolve().parent)
+        text = scenario_as_study(Path(command[0]), given.out.resolve().parent, flags)
     else:
         text, notes = command_as_study(command, given.problems, given.out)
     write_text(given.out, text)

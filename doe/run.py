@@ -2,14 +2,18 @@
 
 import argparse
 import signal
+import sys
 from pathlib import Path
 
 from agavrp.base.errors import run_command
 from agavrp.base.hiding import prefer_own_packages
+from agavrp.commands.irace_flags import split_flags
+
+SCENARIOS = "An irace scenario may be followed by irace's own options, such as --max-experiments."
 
 
 def _parser(name: str) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog=name, description=__doc__)
+    parser = argparse.ArgumentParser(prog=name, description=__doc__, epilog=SCENARIOS)
     add = parser.add_argument
     add(
         "study",
@@ -38,6 +42,7 @@ def _parser(name: str) -> argparse.ArgumentParser:
 
 
 def main(words: list[str] | None = None, name: str = "python -m doe.run") -> int:
+    words, flags = split_flags(sys.argv[1:] if words is None else words)
     given = _parser(name).parse_args(words)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     prefer_own_packages()
@@ -47,7 +52,7 @@ def main(words: list[str] | None = None, name: str = "python -m doe.run") -> int
     from doe.store.folder import folder_for, store_of
     from doe.study.reading import read_study
 
-    study = read_study(given.study)
+    study = read_study(given.study, flags)
     jobs = wiring.worker_count(study.jobs if given.jobs is None else given.jobs)
     slurm = wiring.slurm_for(study, given.slurm, given.scheduler)
     options = executor.Options(jobs, given.scheduler, given.retry_failed, slurm=slurm)

@@ -1,12 +1,13 @@
 """A study: its file read, checked and resolved, before anything runs."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from agavrp.base.errors import InputError
+from agavrp.commands.irace_flags import Flag
 from agavrp.space.factors import Factor
 from agavrp.space.levels import label
 from doe.study.best_known import read_best_known
@@ -89,12 +90,16 @@ def _slurm(spec: StudySpec, document: Document) -> SlurmSpec | None:
     return validated(SlurmSpec, {} if spec.slurm is True else spec.slurm, document, ("slurm",))
 
 
-def read_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
-    """From a mapping, a study file or an irace scenario."""
+def read_study(
+    source: str | os.PathLike[str] | Mapping[str, Any], flags: Sequence[Flag] = ()
+) -> Study:
+    """From a mapping, a study file, or an irace scenario with any of irace's flags."""
     if isinstance(source, Mapping):
         return study_from(from_mapping(source))
     path = Path(source)
-    return study_from(from_scenario(path) if is_scenario(path) else from_file(path))
+    if is_scenario(path, flags):
+        return study_from(from_scenario(path, flags=flags))
+    return study_from(from_file(path))
 
 
 def study_from(document: Document) -> Study:

@@ -125,6 +125,7 @@ class Target:
     scratch: Path | None = None  # in a worker, the empty folder of the run under way
     stopwatch: Stopwatch = field(default_factory=Stopwatch)  # likewise
 
+    retries = 0  # how often a run that fails is tried again
     notes_imports = False  # whether the files that its runs import are part of it
     works_in_worker = True  # and not only in the worker's children
     hears_cutoff = False  # whether a run is told its cutoff; of a function, known once it is loaded

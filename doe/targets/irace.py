@@ -4,6 +4,7 @@ import hashlib
 import json
 import math
 import os
+import shutil
 import zlib
 from collections.abc import Mapping, Sequence
 from contextlib import chdir, nullcontext
@@ -22,7 +23,8 @@ from agavrp.commands.irace_words import (
     unsplit_words,
 )
 from agavrp.migrations import may_have_time_for_cost
-from doe.targets.base import Problem, RunError, file_digest
+from doe.targets.base import Problem, RunError, file_digest, path_from
+from doe.targets.imports import programs_named
 from doe.targets.outcome import Outcome
 from doe.targets.programs import Program, last_line, number_in
 
@@ -33,6 +35,10 @@ if TYPE_CHECKING:
 def _number_for(content: Any) -> str:
     """An ID from content, so that a run is the same wherever it stands in the study."""
     return str(1 + zlib.crc32(json.dumps(content, sort_keys=True).encode()) % (2**31 - 1))
+
+
+def _is_on_path(name: str) -> bool:
+    return Path(name).name == name and bool(shutil.which(name))
 
 
 def _numbers(text: str) -> list[float]:
@@ -65,8 +71,11 @@ class IraceTarget(Program):
     ``cost time``.
     """
 
+    reads_errors = True
+
     def __init__(self, folder: Path, keys: "TargetSpec", names: Sequence[str]) -> None:
         own = keys.for_irace(with_defaults=False)
+        own.pop("retries", None)  # which changes no result
         super().__init__(folder, {"irace": keys.irace, "switches": keys.switches} | own)
         self.keys = SimpleNamespace(**keys.for_irace(with_defaults=True))  # without pydantic
         runner = str(keys.irace)
@@ -81,13 +90,33 @@ class IraceTarget(Program):
         if keys.bound_par and not keys.bound:
             raise InputError("'bound_par' needs a 'bound'")
         if not keys.launcher:
-            self.find_program(runner if os.sep in runner else f".{os.sep}{runner}")
-        elif file_digest(folder / runner):
+            self.runner = self._find(runner)
+        elif file_digest(folder / runner) or _is_on_path(runner):
+            self.runner = runner if file_digest(folder / runner) else str(shutil.which(runner))
             self.find_program(keys.launcher)
-            self.watch([runner])
+            self.watch([self.runner])
         else:
             raise InputError(f"there is no file {runner!r} to launch")
+        self.retries = keys.retries
         self.cmdline = keys.cmdline or (f"{{targetRunner}} {CMDLINE}" if keys.launcher else CMDLINE)
+
+    def _find(self, name: str) -> str:
+        """Watch the program, and return its path. A bare name may also be on the system's path."""
+        if not os.path.isfile(self.home / name) and _is_on_path(name):  # noqa: PTH113
+            self.find_program(name)
+            return str(shutil.which(name))
+        self.find_program(name if os.sep in name else f".{os.sep}{name}")
+        return name
+
+    def fixed_words(self) -> list[str]:
+        return [word for word in split(self.cmdline) if "{" not in word]
+
+    def follow(self) -> None:
+        """The command line may name the script, if the runner is only its interpreter."""
+        folder = (self.home / (self.keys.exec_dir or ".")).resolve()
+        named = programs_named(self.fixed_words(), folder)
+        self.watch(sorted(path_from(self.home.resolve(), path) for path in named))
+        super().follow()
 
     def check_level(self, name: str, level: Any) -> None:
         """Stores may hold runs that got this level as one word, so where it is not one, the
@@ -152,7 +181,7 @@ class IraceTarget(Program):
     def arguments(
         self, problem: str, settings: dict[str, Any], seed: int, cutoff: float | None = None
     ) -> list[str]:
-        runner, launcher = str(self.home / str(self.keys.irace)), self.keys.launcher
+        runner, launcher = str(self.home / self.runner), self.keys.launcher
         if launcher:
             runner = os.path.normpath(runner)
         if launcher and Path(launcher).name != launcher:

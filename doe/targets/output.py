@@ -59,21 +59,29 @@ class _Reader(threading.Thread):
             del self.recent[:cut]
 
 
-def run_and_read(words: list[str], keep: Keep, stopwatch: AbstractContextManager[None]) -> Printed:
-    """Run the program, within the ``stopwatch``.
+def run_and_read(
+    words: list[str], keep: Keep, stopwatch: AbstractContextManager[None], errors_too: bool = False
+) -> list[Printed]:
+    """Run the program within the ``stopwatch``, and return its output, and its errors if asked.
 
-    Children left in the background hold the pipe open, so a mark of our own ends the output.
+    Children left in the background hold a pipe open, so a mark of our own ends what is read.
     """
-    reading, writing = os.pipe()
-    reader = _Reader(reading, keep)
-    reader.start()
+    pipes = [os.pipe() for _ in range(1 + errors_too)]
+    readers = [_Reader(reading, keep) for reading, _ in pipes]
+    ends = [writing for _, writing in pipes]
+    for reader in readers:
+        reader.start()
     try:
+        errors = ends[1] if errors_too else None
         with stopwatch:
-            code = subprocess.run(words, stdout=writing, check=False).returncode
-        if os.name == "posix":
-            os.set_blocking(writing, True)  # which the program may have changed for us both
-        os.write(writing, _END)
+            code = subprocess.run(words, stdout=ends[0], stderr=errors, check=False).returncode
+        for writing in ends:
+            if os.name == "posix":
+                os.set_blocking(writing, True)  # which the program may have changed for us both
+            os.write(writing, _END)
     finally:
-        os.close(writing)
-    reader.complete.wait()
-    return Printed(code, reader.kept + _text(reader.recent), reader.last_at)
+        for writing in ends:
+            os.close(writing)
+    for reader in readers:
+        reader.complete.wait()
+    return [Printed(code, own.kept + _text(own.recent), own.last_at) for own in readers]

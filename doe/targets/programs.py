@@ -4,7 +4,7 @@ import math
 import os
 import shutil
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,8 @@ from doe.targets.base import RunError, Runner, ending, file_digest, path_from, s
 from doe.targets.imports import is_own
 from doe.targets.output import plain, run_and_read
 from doe.targets.own import OwnTarget
+
+KEPT_ERRORS = 2000  # characters
 
 
 def number_in(text: str) -> float:
@@ -31,6 +33,7 @@ def last_line(output: str) -> str:
 class Program(OwnTarget):
     exit_codes: Sequence[int] = (0,)  # those that mean success
     works_in_worker = False
+    reads_errors = False  # whether the error stream is read if nothing else is printed
 
     def find_program(self, name: str) -> None:
         assert self.folder
@@ -88,16 +91,27 @@ class Program(OwnTarget):
     ) -> Any:
         self.require_unchanged(self.sources | self.programs)
         words = self.arguments(problem, settings, seed, cutoff)
-        code, output, last_printed = run_and_read(words, self.worth_keeping, self.stopwatch)
+        return self.answer(words, self.parse)
+
+    def answer(self, words: list[str], parse: Callable[[str], Any]) -> Any:
+        """Run these words, and parse what they print."""
+        printed, *errors = run_and_read(
+            words, self.worth_keeping, self.stopwatch, self.reads_errors
+        )
+        if errors and printed.text.strip():
+            print(errors[0].text[-KEPT_ERRORS:], end="", file=sys.stderr)
+        elif errors:
+            printed = errors[0]
+        code, output, last_printed = printed
         try:
             if code not in self.exit_codes:
                 # Last words count however the program then ends, but not a line that is cut off.
                 if last_printed < (self.stopwatch.told_to_stop or math.inf):
                     raise RunError(f"the command {ending(code)}", signal_of(code))
                 output = output.rpartition("\n")[0]
-            return self.parse(self.readable(output))
+            return parse(self.readable(output))
         except RunError:
-            print(plain(output[-500:]), file=sys.stderr)
+            print(plain(output[-(KEPT_ERRORS if [printed] == errors else 500) :]), file=sys.stderr)
             raise
 
     def load(self) -> Runner:

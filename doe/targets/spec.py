@@ -35,6 +35,7 @@ class IraceKeys(Spec):
     bound: Annotated[Finite, Field(gt=0)] | None = None
     bound_par: Annotated[Finite, Field(ge=1)] | None = None
     trim_zeros: bool = False
+    retries: Annotated[int, Field(ge=0)] = 0
 
 
 class TargetSpec(IraceKeys):

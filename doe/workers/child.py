@@ -119,7 +119,7 @@ def serve(scratch: str) -> None:
         payloads: dict[str, Any] = {}
         servers = leftovers.of_function()  # what the target starts as it loads is there to stay
         home = Path.cwd()  # the study's folder, unless the target left it as it loaded
-        reply(None)
+        reply(target.retries)
         while requests.peek():
             problem, settings, seed, cutoff = pickle.load(requests)
             target.require_unchanged({problem.name: problem.digest})

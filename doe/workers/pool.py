@@ -15,6 +15,7 @@ import uuid
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -76,6 +77,7 @@ class _Worker:
         self.mark = mark
         self.known: set[str] = set()  # the problems that it has the payload of
         self.is_spent = False  # whether it must make no further run
+        self.retries = 0  # the target's, which it tells once that is loaded
         self.log = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115
         path = dict.fromkeys([*(Path(entry).absolute() for entry in sys.path), *job.roots])
         call = [sys.executable, "-u", "-c", _START, str(guard.scratch_root(mark)), *map(str, path)]
@@ -108,7 +110,7 @@ class _Worker:
 
     def load(self) -> None:
         try:
-            self._ask(self.job.target)
+            self.retries = self._ask(self.job.target)
         except (EOFError, OSError):
             code = self.process.wait()
             kind = StoppedError if signal_of(code) in ASKING_TO_STOP else InputError
@@ -241,7 +243,16 @@ class Pool:
         return worker
 
     def run(self, task: Task) -> tuple[int, Outcome]:
-        worker = self.worker()
+        """A failed run is tried again if the target asks for that, unless a limit stopped it."""
+        for tries in count(1):
+            worker = self.worker()
+            outcome = self._try(worker, task)
+            is_stopped = outcome.is_out_of_memory or outcome.signal in ASKING_TO_STOP
+            if outcome.status != "failed" or is_stopped or tries > worker.retries:
+                break
+        return task.number, outcome
+
+    def _try(self, worker: _Worker, task: Task) -> Outcome:
         outcome = worker.run(task, self.wall_limit)._replace(conditions=self.conditions)
         # Whoever stops a study may signal its workers first. Waiting lets the study end before that
         # is recorded.
@@ -253,7 +264,7 @@ class Pool:
             self.idle.put(worker)
         if self.closed.is_set():
             raise InterruptedError("the study has stopped")
-        return task.number, outcome
+        return outcome
 
     def close(self, patience: float = 0) -> None:
         """Give idle workers ``patience`` seconds to end by themselves, and kill everything that is

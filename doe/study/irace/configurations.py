@@ -11,25 +11,26 @@ from agavrp.space.conditions import as_number
 from agavrp.space.factors import Setting
 from doe.study.irace.files import Line, read_lines
 from doe.study.irace.parameters import Parameter
+from doe.study.irace.ranges import rounded_within
 
 
 def _cells(line: Line) -> list[str]:
     return ["".join(parts) for parts in re.findall(r""""([^"]*)"|'([^']*)'|(\S+)""", line.text)]
 
 
-def _level(parameter: Parameter, cell: str, digits: int, line: Line) -> Any:
+def _level(parameter: Parameter, cell: str, digits: int | None, line: Line) -> Any:
     """A value that is no level stays as it is: if the parameter is inactive, it does not matter."""
     if not parameter.is_range:
         return next(iter(parameter.levels_like(cell)), cell)
     if not math.isfinite(number := as_number(cell)):
         raise line.error(f"{parameter.name} should be a number or NA, not {cell!r}")
     if parameter.kind == "r":
-        return round(number, digits)
+        return rounded_within(number, parameter.ends, digits)
     return int(number) if number.is_integer() else number
 
 
 def read_configurations(
-    path: Path, parameters: Mapping[str, Parameter], digits: int, notes: list[str]
+    path: Path, parameters: Mapping[str, Parameter], digits: int | None, notes: list[str]
 ) -> Iterator[tuple[Line, Setting]]:
     """Rows may start with a name, as R writes them. A parameter with one value needs no column."""
     lines = read_lines(path, notes)

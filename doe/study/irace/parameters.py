@@ -4,7 +4,7 @@ sections ``[forbidden]`` and ``[global]``.
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,9 +14,8 @@ from agavrp.commands.template import argument
 from agavrp.space.conditions import as_number
 from agavrp.space.factors import RESERVED
 from doe.study.irace.files import Line, read_lines, statements
+from doe.study.irace.ranges import MOST_DIGITS, End, read_ends
 
-DIGITS = 4  # irace's default
-MOST_DIGITS = 15
 _FIELDS = (
     (r"([\w.]+)\s+", "a line starts with a name of letters, digits, . and _"),
     (r'"([^"]*)"\s*', 'the name is followed by a switch in double quotes, such as "--ants "'),
@@ -24,7 +23,7 @@ _FIELDS = (
     (r'\(((?:"[^"]*"|[^"|])*)\)\s*', "the type is followed by values in brackets, such as (1, 10)"),
     (r"(?:\|\s*(\S.*))?$", "only '| CONDITION' can follow the values"),
 )
-_VALUE = re.compile(r"""\s*(?:"([^"]*)"|'([^'"\s]*)'|([^,"\s][^,"]*))\s*(?:,|$)""")
+_VALUE = re.compile(r"""\s*(?:"([^"]*)"|'([^'"\s]*)'|([^,"\s](?:"[^",]*"|[^,"])*))\s*(?:,|$)""")
 
 
 def _as_level(text: str) -> Any:
@@ -45,6 +44,7 @@ class Parameter:
     log: bool
     values: tuple[str, ...]
     condition: str  # in R
+    ends: tuple[End, ...] = ()  # of a range
 
     @property
     def factor(self) -> str:
@@ -66,21 +66,6 @@ class Parameter:
             return [self.level(text)]
         return [self.level(own) for own in self.values if as_number(own) == as_number(text)]
 
-    def keys(self, digits: int) -> dict[str, Any]:
-        """As a study file has them, but for the condition."""
-        if not self.is_range:
-            return {"levels": [self.level(text) for text in self.values]}
-        low, high = (round(float(text), digits) for text in self.values)
-        log = {"log": True} if self.log else {}
-        if self.kind == "i":
-            return {"low": int(low), "high": int(high), **log, "integer": True}
-        if low == high or (self.log and low == 0):
-            raise self.line.error(
-                f"{self.name}: with digits = {digits} the range is ({low:g}, {high:g}); raise"
-                " digits"
-            )
-        return {"low": low, "high": high, **log, "step": float(f"1e-{digits}")}
-
 
 def _values(domain: str) -> tuple[str, ...]:
     values, place = [], 0
@@ -93,27 +78,6 @@ def _values(domain: str) -> tuple[str, ...]:
     if not values:
         raise InputError("there are no values in the brackets")
     return tuple(values)
-
-
-def _check_range(parameter: Parameter) -> None:
-    values = parameter.values
-    ends = [as_number(text) for text in values]
-    if any(
-        math.isnan(end) and re.search(r"[^\W\d]", text)
-        for end, text in zip(ends, values, strict=True)
-    ):
-        raise InputError(
-            "a range has two numbers; one that depends on other parameters cannot be honoured, so"
-            " give the widest range and forbid the rest"
-        )
-    if len(ends) != 2 or not all(map(math.isfinite, ends)):
-        raise InputError(f"a range has two numbers, not ({', '.join(values)[:60]})")
-    if ends[0] >= ends[1]:
-        raise InputError("the lower end of the range must be below the upper")
-    if parameter.kind == "i" and (ends[0] % 1 or ends[1] % 1):
-        raise InputError("a range of type i needs whole numbers")
-    if parameter.log and ends[0] <= 0:
-        raise InputError("a log range must be above 0")
 
 
 def _parameter(line: Line) -> Parameter:
@@ -129,8 +93,9 @@ def _parameter(line: Line) -> Parameter:
             line, name, switch, kind[0].lower(), len(kind) > 1, _values(domain), condition
         )
         if parameter.is_range:
-            _check_range(parameter)
-        for value in parameter.values:
+            ends = read_ends(parameter.values, parameter.kind == "i", parameter.log)
+            parameter = replace(parameter, ends=ends)
+        for value in [""] if parameter.is_range else parameter.values:
             refuse_shell_syntax(switch + value)
     except InputError as error:
         raise line.error(f"{name}: {error}") from None

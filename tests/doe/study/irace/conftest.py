@@ -64,3 +64,23 @@ def scenario(lab):
         return lab.folder / "scenario.txt"
 
     return write
+
+
+@pytest.fixture
+def small(lab):
+    """Writes a scenario of two instances, whose runner logs its words and runs ``script``.
+
+    In the script, ``$last`` is the runner's last word.
+    """
+
+    def write(options="maxExperiments = 24", parameters='x "--x " i (1, 9)', script="echo $last"):
+        lab.write("list.txt", "a\nb\n")
+        lab.write("parameters.txt", f"{parameters}\n")
+        lab.write("scenario.txt", f'trainInstancesFile = "list.txt"\n{options}\n')
+        lab.write(
+            "target-runner",
+            f'#!/bin/sh\necho "$*" >> words.log\nfor last; do :; done\n{script}\n',
+        )
+        return lab.folder / "scenario.txt"
+
+    return write

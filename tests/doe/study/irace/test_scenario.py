@@ -62,7 +62,8 @@ def test_a_scenario_is_a_search_of_its_parameters(lab, scenario):
     assert (study.spec.replications, study.confirm.replications) == (1, 1)
     assert [problem.name for problem in study.holdout] == ["my-instances/test/d.tsp"]
     assert study.document.notes == [
-        "Passed over, as only irace itself uses them: firstTest and nbIterations."
+        "Passed over, as only irace itself uses them: firstTest and nbIterations.",
+        "boundPar is passed over, as irace applies it only with capping.",
     ]
     assert not study.space.allows({"algo": "mmas", "alpha": 4.5})
     words = study.target.arguments(study.problems[0].name, study.design.settings[0], 9)
@@ -71,7 +72,7 @@ def test_a_scenario_is_a_search_of_its_parameters(lab, scenario):
         *["9", str(lab.folder / "my-instances/a.tsp"), "--time", "1", "30"],
         *["--as", "--alpha", "2", "-v", "-m", "100000", "--restarts", "1", "--mode", "only"],
     ]
-    assert [study.target.parse(cost)["cost"] for cost in ("29.9", "30")] == [29.9, 300]
+    assert [study.target.parse(cost)["cost"] for cost in ("29.9", "30")] == [29.9, 30]
 
 
 def test_a_scenario_runs_in_its_exec_dir(lab, scenario):
@@ -156,7 +157,7 @@ def test_iraces_own_parameter_files_load(lab, reference, name, count, conditiona
         ("parameters.txt", "r,log", "x", "5: the type is c, o, i, r"),
         ("parameters.txt", "(0, 5)", "(5, 0)", "4: alpha: the lower end"),
         ("parameters.txt", "(0, 5)", '(0, "ants")', "4: .*depends on other parameters"),
-        ("parameters.txt", "0.01", "0.001", "5: rho: with digits = 2 the range is"),
+        ("parameters.txt", "(0, 5)", "(0, 5 +)", "4: alpha: a range has two ends"),
         ("parameters.txt", "algo !=", "algos !=", "5: .*did you mean 'algo'"),
         ("parameters.txt", "acs)", "acs) | rho > 0", "2: the conditions form a cycle"),
         ("parameters.txt", "mode ", "ants ", "10: ants is repeated; it is also on line 6"),
