@@ -2,24 +2,25 @@
 
 - Independent seeds: the residual, or each setting's own if some are noisier than others.
 - Common seeds: how the effect itself varies from one (problem, seed) to the next. Settings that
-  share their luck leave a small residual, which says nothing about that.
+  share their luck leave a small residual, which says nothing about that. With few blocks, an
+  effect may borrow the residual all the same: see ``blocks.py``.
 - Settings that are a sample of the space: also how they stray from the model, which no replication
   averages out.
 
 Where several apply, a test takes the largest p and an interval the widest margin.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import sparse, stats
+from scipy import stats
 
-from analysis.data.levels import combined
 from analysis.data.risk import ALPHA
 from analysis.data.runs import Runs
+from analysis.effects.blocks import BetweenBlocks, between_blocks, pretest_of
 from analysis.effects.model import Model
 from analysis.effects.structure import is_balanced
 
@@ -72,6 +73,8 @@ class Clustered:
     df: np.ndarray  # [group]
     floor: float  # the least mean square that the response's own steps allow
     covariance: np.ndarray
+    residual: Pooled | None = None  # to borrow from, for the effects that pass the pretest
+    pretest: BetweenBlocks | None = None
 
     def _satterthwaite(self, squares: np.ndarray, contrasts: float) -> float:
         """For a sum of the groups' variances, each of which is squared without bias: E[v²] = v²(1 +
@@ -87,6 +90,8 @@ class Clustered:
     def scatter(self, hypothesis: np.ndarray) -> Scatter:
         moved, size, df = self.shifts @ hypothesis.T, len(hypothesis), self.df.sum()
         total, sphericity = np.sum(moved**2), 1.0
+        if self.residual and self.pretest and self.pretest.may_pool(hypothesis):
+            return self.residual.scatter(hypothesis)
         if total > 0 and size > 1:
             small = moved.T @ moved if size < len(moved) else moved @ moved.T
             rank = 1 / np.sum((small / total) ** 2)
@@ -97,6 +102,8 @@ class Clustered:
 
     def spread(self, rows: np.ndarray) -> tuple[np.ndarray, float]:
         moved = self.shifts @ rows.T
+        if self.residual and self.pretest and self.pretest.may_pool(rows):
+            return self.residual.spread(rows)
         extra = self.floor * rows @ self.covariance @ rows.T
         df = min(self._satterthwaite(column**2, 1) for column in moved.T)
         return moved.T @ moved + extra, df
@@ -170,32 +177,18 @@ def strays(model: Model) -> Pooled | None:
     return None
 
 
-def _group_means(values: np.ndarray, group: np.ndarray) -> np.ndarray:
-    return (np.bincount(group, values) / np.bincount(group))[group]
-
-
-def _between_seeds(model: Model, runs: Runs, block: np.ndarray, floor: float) -> Clustered | None:
-    """Blocks are compared within their problem if most cells are replicated, and else across the
-    problems.
-    """
-    cell, blocks = combined([runs.setting, runs.problem])[0], block.max() + 1
-    size, deviations = np.bincount(cell)[cell], model.fit.residuals
-    group = np.zeros(blocks, int)
-    if np.mean(size > 1) > 0.5:
-        within = (deviations - _group_means(deviations, cell)) * np.sqrt(
-            size / np.maximum(size - 1, 1)
-        )
-        deviations = np.where(size > 1, within, deviations)
-        group[block] = runs.problem
-    elif blocks > 1:
-        deviations = deviations * np.sqrt(blocks / (blocks - 1))
-    else:
+def _between_seeds(model: Model, runs: Runs, floor: float) -> Clustered | None:
+    if not (own := between_blocks(model, runs)):
         return None
-    by_block = sparse.csr_array(
-        (deviations - _group_means(deviations, block), (block, runs.setting))
-    )
-    shifts = by_block @ model.kept_matrix @ model.fit.covariance
-    return Clustered(SEEDS, shifts, group, np.bincount(group) - 1.0, floor, model.fit.covariance)
+    seeds = Clustered(SEEDS, own.shifts, own.group, own.df, floor, model.fit.covariance)
+    if own.mean_square <= ROUNDING * model.total_ss or not (
+        pretest := pretest_of(model, runs, own)
+    ):
+        return seeds
+    if _has_unequal_noise(model):
+        return seeds
+    residual = Pooled(RESIDUAL, max(own.mean_square, floor), own.residual_df, model.fit.covariance)
+    return replace(seeds, residual=residual, pretest=pretest)
 
 
 def _has_unequal_noise(model: Model) -> bool:
@@ -236,9 +229,7 @@ def _noise(model: Model, runs: Runs) -> Error:
     ):  # ranks that happen to repeat exactly do not show that there is no noise
         size = len(model.response) / len(runs.problems)
         floor = 2 * model.response.var() / size**2
-    if runs.seed_block is not None and (
-        seeds := _between_seeds(model, runs, runs.seed_block, floor)
-    ):
+    if runs.seed_block is not None and (seeds := _between_seeds(model, runs, floor)):
         return seeds
     if _has_unequal_noise(model):
         return _by_setting(model, floor)
