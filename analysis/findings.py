@@ -34,7 +34,7 @@ class Findings(Evidence):
         return wording.verdict(self)
 
     def __repr__(self) -> str:
-        return terminal.answer_text(self, terminal.usable_width())
+        return terminal.answer_text(self, terminal.usable_width(), self.experiment.notes)
 
     def _repr_html_(self) -> str:
         from analysis.report import page
@@ -56,6 +56,7 @@ def analyse(
     best_known: Mapping[Any, float] | str | Path | None = None,
     order: int | None = None,
     ss_type: int = 2,
+    objective: str | None = None,
 ) -> Findings:
     """Analyse a table of runs, or a result folder. What is not given is taken from the study that
     made them.
@@ -63,6 +64,9 @@ def analyse(
     ``continuous`` factors get a quadratic surface. ``best_known`` gives a cost for each problem,
     from which gaps are measured. Without ``order``, the model has two-way interactions if the
     settings allow. ``problem``, ``goal``, ``failures`` and ``scale`` are as in ``nac``.
+
+    ``objective`` says which setting is better: the one with the better "mean" over the problems,
+    geometric mean ("relative"), mean "rank" or "anac". By default it is the study's, or "auto".
     """
     if isinstance(runs, pd.DataFrame):
         asked = None if response == "cost" else response
@@ -76,14 +80,14 @@ def analyse(
     experiment = replace(
         experiment, problem=problem, blocks=names(blocks), scale=scale or experiment.scale
     )
-    experiment = adjusted(experiment, factors, response, goal, failures, continuous)
+    experiment = adjusted(experiment, factors, response, goal, failures, continuous, objective)
     if best_known is not None:
         experiment = with_best_known(experiment, best_known)
     return Findings(experiment, order, ss_type)
 
 
 def _course_for(experiment: Experiment, is_same_question: bool) -> Mapping[str, Any] | None:
-    """Who led a race or a search says nothing on another response or goal."""
+    """Who led a race or a search says nothing on another response, goal or objective."""
     if experiment.course is None or is_same_question:
         return experiment.course
     return {**experiment.course, "leaders": []}
@@ -96,11 +100,15 @@ def adjusted(
     goal: str | None,
     failures: Failures | None,
     continuous: Sequence[str],
+    objective: str | None = None,
 ) -> Experiment:
     """The experiment with the user's choices in place of the study's."""
     factors = names(factors or experiment.factors)
     same = (factors, response) == (list(experiment.factors), experiment.response)
     ranges = [name for name in experiment.continuous if name in factors]
+    is_same_question = (
+        same and goal in (None, experiment.goal) and objective in (None, experiment.objective)
+    )
     return replace(
         experiment,
         factors=factors,
@@ -111,5 +119,6 @@ def adjusted(
         continuous=[*ranges, *names(continuous)],
         best_known=experiment.best_known if response == experiment.response else {},
         published=experiment.published if same else {},
-        course=_course_for(experiment, same and goal in (None, experiment.goal)),
+        objective=objective or (experiment.objective if response == experiment.response else None),
+        course=_course_for(experiment, is_same_question),
     )

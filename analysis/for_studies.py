@@ -9,6 +9,7 @@ from agavrp.base.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from analysis.advice.next_study import Plan, Step, plan
+    from analysis.advice.power import blocks_to_confirm
     from analysis.data.columns import ABLATION, BASELINE, HOLDOUT, RACE_ROUND, ROLE, SCOPE, STUDY
     from analysis.data.experiment import FORMAT
     from analysis.data.folders import attributes_of, experiment_from, read_record, read_runs
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from analysis.effects.terms import Coding
     from analysis.findings import Findings
     from analysis.report.files import REPORT_FILES
-    from analysis.report.terminal import as_terminal_text
+    from analysis.report.terminal import terminal_text
     from analysis.report.writing import write_report, write_tables
     from analysis.surrogate.features import MOST_LEVELS, Layout
     from analysis.surrogate.fitting import fit_surrogate, pruned
@@ -30,6 +31,7 @@ __getattr__, __dir__ = lazy_exports(
     "analysis",
     {
         "advice.next_study": "Plan Step plan",
+        "advice.power": "blocks_to_confirm",
         "data.columns": "ABLATION BASELINE HOLDOUT RACE_ROUND ROLE SCOPE STUDY",
         "data.experiment": "FORMAT",
         "data.folders": "attributes_of experiment_from read_record read_runs",
@@ -40,7 +42,7 @@ __getattr__, __dir__ = lazy_exports(
         "effects.terms": "Coding",
         "findings": "Findings",
         "report.files": "REPORT_FILES",
-        "report.terminal": "as_terminal_text",
+        "report.terminal": "terminal_text",
         "report.writing": "write_report write_tables",
         "surrogate.features": "MOST_LEVELS Layout",
         "surrogate.fitting": "fit_surrogate pruned",

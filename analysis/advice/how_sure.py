@@ -14,8 +14,12 @@ from analysis.ranking.top_five import TOP
 
 
 def how_sure(found: Evidence) -> Iterator[Claim]:
-    columns, has_a_top = found.standings.uncertainty, len(found.standings.order) > 2 * TOP
-    if not np.ptp(found.standings.cells.anac):
+    columns, has_a_top = found.standings.chances, len(found.standings.order) > 2 * TOP
+    if not found.standings.differ:
+        return
+    if found.standings.is_exact:
+        yield Claim(Kind.NO_NOISE)
+        yield from across_problems(found)
         return
     if not columns:
         yield Claim(Kind.SURENESS_UNKNOWN)
@@ -52,6 +56,11 @@ def across_problems(found: Evidence) -> Iterator[Claim]:
     compared = found.compared
     if compared.is_testable and compared.losses.shape[1] >= 6:
         own = compared.pairs.query("setting == 1")
+        if not compared.can_reject:
+            sweeps = int(((own["wins"] > 0) & (own["losses"] == 0)).sum())
+            evidence = {"sweeps": sweeps, "others": len(own), "problems": compared.losses.shape[1]}
+            yield Claim(Kind.TOO_FEW_PROBLEMS, evidence=evidence | {"p": compared.friedman.p})
+            return
         is_ahead = (own["p_holm"] < ALPHA) & (own["wins"] > own["losses"])
         evidence = {
             "beaten": int(is_ahead.sum()),
@@ -73,7 +82,16 @@ def _answers_gains(found: Evidence, gains: Gains) -> Iterator[Claim]:
         kind = Kind.GAIN_CONFIRMED if row["confirmed"] else Kind.NO_GAIN_SHOWN
         setting = answer.rival or answer.recommendation.setting
         is_answer = bool(answer.gains) and answer.rival is None
-        yield Claim(kind, setting, row | {"reference": gains.reference, "is_answer": is_answer})
+        yield Claim(
+            kind,
+            setting,
+            row
+            | {
+                "reference": gains.reference,
+                "is_answer": is_answer,
+                "is_exact": found.is_noiseless,
+            },
+        )
 
 
 def confirmation(found: Evidence) -> Iterator[Claim]:

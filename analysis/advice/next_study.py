@@ -47,19 +47,27 @@ def edges(found: Evidence) -> dict[str, int]:
     return {name: direction for name, direction in directions.items() if direction}
 
 
+def _has_room_between(levels: pd.Series) -> bool:
+    """Whether they are two numbers with others between them, which a flag such as 0 or 1 is not."""
+    numbers = pd.to_numeric(levels.astype(str), errors="coerce")
+    if numbers.isna().any() or numbers.nunique() != 2:
+        return False
+    return bool(np.ptp(numbers) > 1 or (numbers % 1).any())
+
+
 def _was_a_screen(found: Evidence, kept: pd.Series) -> bool:
-    """Whether a study of the factors that matter could learn more: it lacked combinations, or
-    numbers had two levels.
-    """
-    levels = found.runs.settings.loc[:, kept.to_numpy()]
-    counts = levels.nunique()
-    is_number = [
-        pd.to_numeric(column, errors="coerce").notna().all() and column.dtype != bool
-        for _, column in levels.items()
-    ]
-    return len(found.runs.settings) < found.runs.settings.nunique().astype(float).prod() or bool(
-        (counts[is_number] == 2).any()
-    )
+    """Whether a closer study could learn more: this one lacked combinations or middle levels."""
+    settings = found.runs.settings
+    lacks_combinations = len(settings) < settings.nunique().astype(float).prod()
+    levels = settings.loc[:, kept.to_numpy()]
+    return lacks_combinations or any(_has_room_between(column) for _, column in levels.items())
+
+
+def _is_unchecked(found: Evidence) -> bool:
+    """Whether fresh runs could still say something of the answer."""
+    if found.experiment.confirmation is not None or not found.standings.differ:
+        return False
+    return not (found.standings.is_exact and found.recommendation.was_run)
 
 
 def plan(found: Evidence) -> Plan:
@@ -74,8 +82,7 @@ def plan(found: Evidence) -> Plan:
     if (tie := seeds_for_a_tie(found)) and tie.is_observed:
         settings = (found.experiment.as_written(found.setting(row)) for row in tie.contenders)
         return Plan(Step.BREAK_TIE, settings=tuple(settings), seeds=tie.needed)
-    is_unchecked = found.experiment.confirmation is None and np.ptp(found.standings.cells.anac)
-    return Plan(Step.CONFIRM if is_unchecked else Step.NOTHING)
+    return Plan(Step.CONFIRM if _is_unchecked(found) else Step.NOTHING)
 
 
 def _needing(kind: Kind, need: Need, found: Evidence) -> Claim:
@@ -96,10 +103,11 @@ def what_next(found: Evidence) -> Iterator[Claim]:
         yield Claim(Kind.TRY_BEYOND, list(following.edges), {"directions": following.edges})
     if following.idle:
         yield Claim(Kind.NARROW_DOWN, list(following.idle))
-    if found.experiment.confirmation is None and np.ptp(found.standings.cells.anac):
+    if _is_unchecked(found):
         if not found.recommendation.was_run:
             yield Claim(Kind.NEVER_RUN)
-        yield Claim(Kind.CONFIRM_NEXT)
+        if not found.is_noiseless:
+            yield Claim(Kind.CONFIRM_NEXT)
     seeds, problems = seeds_for_a_gain(found), problems_for_a_gain(found)
     tie = None if seeds or following.step == Step.REFINE else seeds_for_a_tie(found)
     for kind, need in (
@@ -109,8 +117,15 @@ def what_next(found: Evidence) -> Iterator[Claim]:
     ):
         if need:
             yield _needing(kind, need, found)
+    if found.searched:
+        yield Claim(Kind.SEARCH_ON)
     has_effects = found.judged[["matters", "varies_by_problem"]].any(axis=None)
-    if found.runs.race_round is None and not has_effects and not found.effects.inseparable:
+    if (
+        found.runs.race_round is None
+        and not has_effects
+        and not found.effects.inseparable
+        and not found.is_noiseless
+    ):
         yield Claim(Kind.WIDEN_OR_REPLICATE)
     elif following.step == Step.NOTHING and not problems and found.standings.cells.count.max() > 1:
         yield Claim(Kind.NOTHING_LEFT)

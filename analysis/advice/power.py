@@ -7,16 +7,29 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import stats
 
+from agavrp.space.factors import Setting
+from analysis.advice.estimates import Difference
 from analysis.advice.evidence import Evidence
 from analysis.data.columns import STUDY
+from analysis.data.levels import row_of
+from analysis.data.objective import usual_size
 from analysis.data.risk import ALPHA
-from analysis.ranking.noise import anac_noise, paired_noise, steadied
+from analysis.ranking.noise import overall_noise, paired_noise, steadied
+from analysis.ranking.own_gain import own_gain
 from analysis.ranking.uncertainty import dunnett
 
 POWER = 0.8
+CONFIRMING_POWER = 0.9
 MOST_CONTENDERS = 5
 MOST_TIMES = 10  # as many seeds as so far; a difference that needs more is not worth chasing
 FEWEST_PROBLEMS, MOST_PROBLEMS = 5, 1000  # fewer say too little of how problems differ
+
+
+class Blocks(NamedTuple):
+    """How many blocks a confirmation needs; infinite where no gain was seen."""
+
+    to_be_safe: float  # for CONFIRMING_POWER, if the true gain is a standard error smaller
+    for_an_even_chance: float
 
 
 class Need(NamedTuple):
@@ -45,12 +58,52 @@ def _detectable(critical: float, df: float, variance: float) -> float:
     return (critical + stats.t.ppf(POWER, df)) * math.sqrt(variance)
 
 
+def _seen_in_a_race(found: Evidence, one: Setting, other: Setting) -> Difference | None:
+    """The gain from the settings' values, and the noise from the two that ran the most."""
+    runs, standings = found.runs, found.standings
+    row, rival = (row_of(runs.settings, own) for own in (one, other))
+    if row is None or rival is None or found.objective.kind not in ("mean", "relative"):
+        return None
+    counts = standings.cells.count.sum(axis=1)
+    most, next_most = np.argsort(-counts, kind="stable")[:2].tolist()
+    pair = own_gain(runs, found.objective, False, most, next_most)
+    if not pair or not pair["error"] >= 0:
+        return None
+    deviation = pair["error"] * math.sqrt(pair["blocks"])
+    unit = usual_size(runs.cost) if found.objective.kind == "mean" else 1
+    gain = unit * float(standings.cells.gaps_to(row)[rival])
+    return Difference(gain, deviation * math.sqrt(np.mean(1 / counts[[row, rival]])), deviation)
+
+
+def blocks_to_confirm(found: Evidence, one: Setting, other: Setting, comparisons: int) -> Blocks:
+    """What a confirmation needs to show the gain of one setting over another that the study saw."""
+    seen = found.study_gain(one, other)
+    if seen is None and found.runs.race_round is not None and one != other:
+        seen = _seen_in_a_race(found, one, other)
+    if seen is None:
+        return Blocks(math.inf, math.inf)
+    critical = stats.norm.isf(ALPHA / 2 / max(comparisons, 1))
+
+    def needed(gain: float, power: float) -> float:
+        ratio = (
+            (critical + stats.norm.ppf(power)) * seen.block_deviation / gain
+            if gain > 0
+            else math.inf
+        )
+        return (
+            min(ratio, 1e9) ** 2 + critical**2 / 2
+        )  # the last allows for a t test (Guenther, 1981)
+
+    return Blocks(needed(seen.gain - seen.error, CONFIRMING_POWER), needed(seen.gain, 0.5))
+
+
 def seeds_for_a_tie(found: Evidence) -> Need | None:
     """To tell the first from the middle one of its nearest rivals, in a study of those alone."""
     standings = found.standings
-    runs, first, could = standings.runs, standings.first, standings.uncertainty.get("could_be_best")
+    runs, first, could = standings.runs, standings.first, standings.chances.get("could_be_best")
     if (
         runs.race_round is not None
+        or found.is_noiseless
         or could is None
         or could.sum() < 2
         or standings.cells.count.max() < 2
@@ -60,7 +113,7 @@ def seeds_for_a_tie(found: Evidence) -> Need | None:
         steadied(runs, standings.cells),
         standings.order[could[standings.order]][:MOST_CONTENDERS],
     )
-    noise, rival = anac_noise(runs, cells), contenders[1 + (len(contenders) - 1) // 2]
+    noise, rival = overall_noise(runs, cells), contenders[1 + (len(contenders) - 1) // 2]
     if not noise or not noise.variance[contenders].any():
         return None
     seeds, problems = int(np.median(cells.count[first])) or 1, len(runs.problems)
@@ -86,8 +139,12 @@ def seeds_for_a_tie(found: Evidence) -> Need | None:
 
 
 def _size_of_a_unit(found: Evidence, spread: np.ndarray) -> tuple[float, str]:
-    """One unit of ANAC, as a difference that is the same on every problem."""
-    standings = found.standings
+    """One unit of the overall loss, as a difference that is the same on every problem."""
+    standings, kind = found.standings, found.objective.kind
+    if kind == "mean":
+        return usual_size(found.runs.cost), found.runs.response
+    if kind != "anac":
+        return (100.0, "%") if kind == "relative" else (1.0, "rank")
     means = standings.cells.mean[standings.first]
     if standings.runs.scale == "raw" and len(means) == 1:
         return float(spread[0]), standings.runs.response
@@ -108,7 +165,7 @@ class _Trial(NamedTuple):
         return float(stats.t.isf(ALPHA / 2 / self.candidates, df))
 
     def shows(self, df: float, variance: float) -> bool:
-        return _detectable(self.critical(df), df, variance) <= self.row["gain"]
+        return _detectable(self.critical(df), df, variance) <= self.row["estimate"]
 
     def need(self, count: int | None, new_blocks: Callable[[int], int]) -> Need | None:
         if count is None:
@@ -131,10 +188,10 @@ def _trial(found: Evidence) -> _Trial | None:
 def seeds_for_a_gain(found: Evidence) -> Need | None:
     """To confirm a gain that is positive but not shown."""
     trial = _trial(found)
-    if not trial or trial.row["confirmed"] or trial.seeds < 2:
+    if not trial or trial.row["confirmed"] or trial.seeds < 2 or found.is_noiseless:
         return None
     row, problems, seeds, _ = trial
-    variance = ((row["high"] - row["gain"]) / trial.critical(problems * (seeds - 1))) ** 2 * seeds
+    variance = row["error"] ** 2 * seeds
     count = _least(
         seeds + 1,
         MOST_TIMES * seeds,
@@ -153,8 +210,7 @@ def problems_for_a_gain(found: Evidence) -> Need | None:
         each["confirmed"] for each in found.answer.gains[1:]
     ):
         return None
-    margin = row["high_across_problems"] - row["gain"]
-    variance = (margin / trial.critical(problems - 1)) ** 2 * problems
+    variance = row["error_across"] ** 2 * problems
     count = _least(
         problems + 1, MOST_PROBLEMS, lambda count: trial.shows(count - 1, variance / count)
     )

@@ -98,11 +98,16 @@ def _caveats(found: Evidence) -> Iterator[Claim]:
     effects, seeds = found.effects, found.effects.runs.seed_block
     if found.scale != "raw":
         yield Claim(Kind.SCALE, found.scale, {"concerns": effects.concerns})
+    if found.is_noiseless:
+        return
     if seeds is not None and not seeds.any():
         yield Claim(Kind.ONE_SEED)
     elif seeds is not None and not found.judged["matters"].all():
-        df = [np.sum(error.df) for error in effects.errors if error.name == SEEDS]
-        if df and df[0] < FEW_BLOCKS:
+        is_shared = any(error.name == SEEDS for error in effects.errors)
+        if (
+            is_shared
+            and effects.tests["error_df"].iloc[: len(effects.coding.axes)].min() < FEW_BLOCKS
+        ):
             yield Claim(Kind.FEW_BLOCKS, evidence={"blocks": int(seeds.max()) + 1})
     concerns = [concern for concern in found.diagnostics["concern"] if concern]
     if concerns and found.scale != "rank" and "p_rank" in effects.tests:

@@ -1,14 +1,15 @@
 """Claims on what to set."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from analysis.advice.claims import Claim, Kind
 from analysis.advice.evidence import Evidence
+from analysis.advice.recommendation import Basis
 from analysis.data.levels import row_of
 from analysis.data.risk import ALPHA
-from analysis.data.scales import rescaled
 from analysis.ranking.standings import Standings
 
 
@@ -21,13 +22,25 @@ def _mean_against_ranks(found: Evidence) -> Iterator[Claim]:
     """They disagree if either's winner is shown not to be the best by the other."""
     if found.runs.race_round is not None:
         return
-    by_mean, by_rank = Standings(found.runs), Standings(rescaled(found.runs, "rank"))
+    by_mean, by_rank = (
+        found.standings
+        if own == found.objective
+        else Standings(found.runs, own, "auto", found.is_noiseless)
+        for own in (found.objective.in_units, replace(found.objective, kind="rank"))
+    )
     if by_mean.is_beaten(by_rank.first) or by_rank.is_beaten(by_mean.first):
-        yield Claim(
-            Kind.RANKS_DISAGREE,
-            found.setting(by_mean.first),
-            {"by_rank": found.setting(by_rank.first)},
-        )
+        evidence = {"by_rank": found.setting(by_rank.first)}
+        yield Claim(Kind.RANKS_DISAGREE, found.setting(by_mean.first), evidence)
+
+
+def dominating_problem(found: Evidence) -> Iterator[Claim]:
+    """Whether one problem makes up most of the answer's plain mean, and far more than its part."""
+    means = found.worth.means
+    if found.objective.kind != "mean" or means is None or len(means) < 2 or not means.any():
+        return
+    sizes = means.abs() / means.abs().max()
+    if (share := 1 / sizes.sum()) > max(0.5, 1.6 / len(means)):
+        yield Claim(Kind.ONE_PROBLEM_DOMINATES, sizes.idxmax(), {"share": share})
 
 
 def what_to_set(found: Evidence) -> Iterator[Claim]:
@@ -39,11 +52,13 @@ def what_to_set(found: Evidence) -> Iterator[Claim]:
     row = row_of(found.runs.settings, advice.setting) if is_ranked else None
     rank = None if row is None else int(np.argmax(standings.order == row)) + 1
     evidence = {"basis": advice.basis, "rank": rank, "settings": len(standings.order)}
-    yield Claim(Kind.RECOMMENDED, advice.setting, evidence)
+    if is_ranked or advice.basis != Basis.ESTIMATE:
+        yield Claim(Kind.RECOMMENDED, advice.setting, evidence)
     if advice.at_baseline:
         yield Claim(Kind.STAYS_AT_BASELINE, list(advice.at_baseline))
     if advice.free:
         yield Claim(Kind.FREE, list(advice.free))
+    yield from dominating_problem(found)
     yield from _failures_of_the_pick(found)
     yield from _mean_against_ranks(found)
     if (

@@ -10,10 +10,15 @@ from agavrp.space.description import space_from
 from agavrp.space.levels import label
 from agavrp.space.space import Space
 from analysis.data.columns import RACE_ROUND
+from analysis.data.headings import SECONDS, says
+from analysis.data.objective import Objective, implied_objective, objective_of
+from analysis.data.runs import Runs
 from analysis.data.scoring import Failures
 
 FORMAT = 1  # of a result folder: study.json, runs.csv, confirmation.csv and the store
+TIME = r"((run|cpu|wall|solve|fit) ?)?time( ms)?|effort|elapsed|duration|par ?\d+"  # as a heading
 # The keys of study.json that a DataFrame of the study's runs carries, and an Experiment has too.
+SPREAD_OF_TIMES = 1.25  # the least ratio between the quartiles on a problem
 ATTRIBUTES = (
     "space",
     "continuous",
@@ -85,3 +90,28 @@ def experiment_of(table: pd.DataFrame) -> Experiment:
     if "space" in known:
         known["space"] = space_from(known["space"], known["fixed"])
     return Experiment(table=table, factors=table.attrs.get("factors", ()), **known)
+
+
+def is_time(given: Experiment) -> bool:
+    """Whether the response is a run time or an effort."""
+    if given.response == "cost":
+        return bool(given.table.attrs.get("cost_is_time"))
+    return says(str(given.response), SECONDS, TIME)
+
+
+def _fails_among_times(runs: Runs) -> bool:
+    """Whether runs of a design fail, and the other results spread as widely as run times do.
+
+    A logarithm would then shrink what a failure is charged to less than the gaps between successes.
+    """
+    if not runs.failed.any() or runs.race_round is not None:
+        return False
+    sizes = pd.Series(runs.cost[~runs.failed]).abs().groupby(runs.problem[~runs.failed])
+    return bool((sizes.quantile(0.75) / sizes.quantile(0.25)).median() > SPREAD_OF_TIMES)
+
+
+def objective_for(given: Experiment, runs: Runs) -> Objective:
+    has_penalty = not isinstance(given.failures, str | None)
+    adds_up = is_time(given) or has_penalty or len(runs.problems) == 1 or _fails_among_times(runs)
+    implied = implied_objective(given.scale, bool(given.published.get("top")))
+    return objective_of(given.objective, runs.cost[~runs.failed], runs.sign, adds_up, implied)

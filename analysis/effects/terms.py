@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -54,6 +55,14 @@ class Coding:
             for place in self.conditional
             for term, piece in self._bare(place, self.positions[:, place]).items()
         }
+
+    def position_of(self, setting: Mapping[str, Any]) -> np.ndarray | None:
+        """The position of a setting, which lacks its inactive factors; None if it lies outside."""
+        found = [
+            axis.position_of(setting[axis.name]) if axis.name in setting else math.nan
+            for axis in self.axes
+        ]
+        return None if None in found else np.array(found)
 
     def _bare(self, place: int, positions: np.ndarray) -> Pieces:
         columns = self.axes[place].columns(np.nan_to_num(positions))

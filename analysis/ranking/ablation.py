@@ -8,14 +8,22 @@ import pandas as pd
 
 from analysis.data.columns import ABLATION, ROLE, SCOPE, STUDY
 from analysis.data.levels import setting_at, setting_text
+from analysis.data.objective import Objective
 from analysis.data.runs import checked
-from analysis.ranking.confirmation import costs_by_role, gain_figures, paired_gains, units
+from analysis.ranking.confirmation import costs_by_role, suited
+from analysis.ranking.paired import Pairs
 
 COLUMNS = ["step", "change", "gain", "low", "high", "unit", "confirmed"]  # that users get
 
 
 def ablation(
-    table: pd.DataFrame, factors: Sequence[str], response: str, refixes: bool, **options: Any
+    table: pd.DataFrame,
+    factors: Sequence[str],
+    response: str,
+    objective: Objective,
+    is_noiseless: bool,
+    refixes: bool,
+    **options: Any,
 ) -> pd.DataFrame | None:
     """A row for each step, with its gain over the step before. The gains add up to the whole gain.
 
@@ -28,7 +36,7 @@ def ablation(
     runs = checked(own, factors, response, **options)
     costs, role = costs_by_role(runs), runs.table[ROLE].to_numpy()
     steps = list(dict.fromkeys(role))
-    divisor, unit = units(runs, costs, steps[0])
+    pairs = Pairs(costs, steps[0], suited(objective, runs), response, len(steps) - 1, is_noiseless)
     rows = []
     for number, (before, after) in enumerate(pairwise(steps), 1):
         old, new = (
@@ -39,11 +47,9 @@ def ablation(
             for name, level in new.items()
             if str(level) != str(old[name]) and pd.notna(level)
         }
-        saved = paired_gains(runs, costs, before, after).div(divisor, level="problem")
-        if len(saved):
-            figures = gain_figures(saved, STUDY, len(steps) - 1)
+        if figures := pairs.figures(before, after, STUDY):
             row = {"step": number, "change": setting_text(changes) or "the fixed values"}
             is_alone = len(changes) == 1 and not (refixes and after == steps[-1])
             factor = next(iter(changes)) if is_alone else None
-            rows.append(row | figures | {"unit": unit, "factor": factor})
+            rows.append(row | figures | {"factor": factor, "changed": list(changes)})
     return pd.DataFrame(rows) if rows else None

@@ -13,7 +13,7 @@ from analysis.data.levels import beside
 from analysis.data.risk import ALPHA, holm
 from analysis.data.runs import Runs
 from analysis.data.scoring import levelled
-from analysis.ranking.nac import cell_sums
+from analysis.ranking.cells import cell_means, cell_sums
 
 MOST_COMPARED = 12  # settings that are tested in pairs
 FEWEST_PROBLEMS = 2
@@ -69,13 +69,9 @@ class Comparison:
     def _gaps(self, means: np.ndarray, problem: np.ndarray) -> np.ndarray:
         """In per cent; positive is worse. There is none from a reference of 0."""
         reference = self.reference[problem]
-        return (
-            100
-            * self.runs.sign
-            * (means - reference)
-            / np.where(reference == 0, np.nan, np.abs(reference))
-            + 0.0
-        )
+        size = np.where(reference == 0, np.nan, np.abs(reference))
+        with np.errstate(over="ignore"):
+            return 100 * self.runs.sign * (means - reference) / size + 0.0
 
     @cached_property
     def _seconds(self) -> np.ndarray:
@@ -114,10 +110,7 @@ class Comparison:
         return np.flatnonzero(self._counts.all(axis=0))
 
     def _cell_means(self, values: np.ndarray) -> np.ndarray:
-        return (
-            cell_sums(self.runs, values)[self.order][:, self._complete]
-            / self._counts[:, self._complete]
-        )
+        return cell_means(self.runs, values)[self.order][:, self._complete]
 
     @cached_property
     def means(self) -> np.ndarray:
@@ -148,6 +141,12 @@ class Comparison:
     @property
     def is_testable(self) -> bool:
         return self.is_few and len(self._complete) >= FEWEST_PROBLEMS
+
+    @property
+    def can_reject(self) -> bool:
+        """Whether a setting that wins every problem would pass Wilcoxon's test with Holm's rule."""
+        size, problems = self.losses.shape
+        return bool(2.0 ** (1 - problems) * size * (size - 1) / 2 < ALPHA)
 
     @cached_property
     def friedman(self) -> Friedman:

@@ -1,7 +1,7 @@
 """The paper's measures of a setting: NAC (eq. 34), ANAC (eq. 35), and Tables 2 and 3."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,46 +10,17 @@ from analysis.data.levels import beside, coded, name_order
 from analysis.data.runs import Runs, per_problem
 from analysis.data.scales import magnitude, on_asked_scale
 from analysis.data.scoring import levelled, ties
-
-
-class Cells(NamedTuple):
-    """Arrays ``[setting, problem]``. Where there is no run, all but ``count`` are NaN."""
-
-    count: np.ndarray  # type: ignore[assignment]
-    mean: np.ndarray  # AC(u, v)
-    nac: np.ndarray
-    behind: np.ndarray  # NAC less the problem's best, which one huge cost cannot round away
-    spread: np.ndarray  # [problem] DAC(v), or infinity where it counts as 0
-
-    @property
-    def anac(self) -> np.ndarray:
-        return np.nanmean(self.nac, axis=1)
-
-    def gaps_to(self, setting: int) -> np.ndarray:
-        """Each ANAC less that of ``setting``, in full precision."""
-        if np.isnan(self.nac).any():
-            return self.anac - self.anac[setting]
-        own = levelled(self.behind.mean(axis=1), np.zeros(len(self.behind), int))
-        return own - own[setting]
-
-
-def cell_sums(runs: Runs, values: np.ndarray) -> np.ndarray:
-    shape = len(runs.settings), len(runs.problems)
-    return np.bincount(runs.setting * shape[1] + runs.problem, values, shape[0] * shape[1]).reshape(
-        shape
-    )
+from analysis.ranking.cells import Cells, behind_the_best, cell_sums
 
 
 def _cell_means(runs: Runs, weight: np.ndarray) -> pd.DataFrame:
-    count = cell_sums(runs, weight)
-    return pd.DataFrame(cell_sums(runs, runs.cost * weight) / np.where(count > 0, count, np.nan))
-
-
-def _levelled_columns(means: np.ndarray) -> np.ndarray:
-    return levelled(means.ravel(), np.indices(means.shape)[1].ravel()).reshape(means.shape)
+    count, size = cell_sums(runs, weight), magnitude(runs)
+    sums = cell_sums(runs, runs.cost / size[runs.problem] * weight)
+    return pd.DataFrame(sums / np.where(count > 0, count, np.nan) * size)
 
 
 def cells_of(runs: Runs) -> Cells:
+    """AC(u, v) as ``mean``, DAC(v) as ``spread``, NAC as ``loss`` and ANAC as ``overall``."""
     everything = np.ones(len(runs.cost))
     reference = means = _cell_means(runs, everything)
     if (rounds := runs.race_round) is not None:
@@ -59,10 +30,12 @@ def cells_of(runs: Runs) -> Cells:
     size = magnitude(runs)
     is_flat = ties(reference.min().to_numpy(), reference.max().to_numpy())
     spread = np.where(is_flat, np.inf, (reference / size).std().to_numpy() * size)
-    scores = runs.sign * (means - reference.mean()).to_numpy() / spread + 0.0
-    signed = _levelled_columns(runs.sign * means.to_numpy())
-    behind = (signed - np.nanmin(signed, axis=0)) / spread
-    return Cells(cell_sums(runs, everything), means.to_numpy(), scores, behind, spread)
+    scores = (
+        runs.sign * (means / size - (reference / size).mean()).to_numpy() / (spread / size) + 0.0
+    )
+    behind = behind_the_best(runs.sign * means.to_numpy()) / spread
+    count, overall = cell_sums(runs, everything), np.nanmean(scores, axis=1)
+    return Cells(count, means.to_numpy(), scores, behind, spread, overall, is_nac=True)
 
 
 def last_rounds(runs: Runs) -> np.ndarray:
@@ -80,7 +53,7 @@ def failures_by_setting(runs: Runs) -> np.ndarray:
 
 
 def best_first(runs: Runs, cells: Cells) -> np.ndarray:
-    """Settings by ANAC, then by fewer failures, then by name.
+    """Settings by their overall loss, then by fewer failures, then by name.
 
     In a race, those that lasted longer come first.
     """
@@ -88,22 +61,18 @@ def best_first(runs: Runs, cells: Cells) -> np.ndarray:
         name_order(levels)[codes] for codes, levels in map(coded, dict(runs.settings).values())
     ]
     finer = levelled(np.nanmean(cells.behind, axis=1), np.zeros(len(cells.behind), int))
-    keys = [-last_rounds(runs), cells.anac.round(11), finer, failures_by_setting(runs), *by_name]
+    keys = [-last_rounds(runs), cells.overall.round(11), finer, failures_by_setting(runs), *by_name]
     return np.lexsort(keys[::-1])
 
 
-def ranking_table(
-    runs: Runs, cells: Cells, order: np.ndarray, more: dict[str, np.ndarray]
-) -> pd.DataFrame:
-    columns = (
-        {"anac": cells.anac}
-        | ({} if runs.race_round is None else {"last_round": last_rounds(runs)})
-        | more
-    )
-    ranks = {"rank": np.arange(1, len(order) + 1)}
-    return beside(
-        ranks, runs.settings.iloc[order], {name: values[order] for name, values in columns.items()}
-    )
+def ranking_table(runs: Runs, order: np.ndarray, columns: dict[str, np.ndarray]) -> pd.DataFrame:
+    ordered = {name: values[order] for name, values in columns.items()}
+    return beside({"rank": np.arange(1, len(order) + 1)}, runs.settings.iloc[order], ordered)
+
+
+def anac_columns(runs: Runs, cells: Cells) -> dict[str, np.ndarray]:
+    rounds = {} if runs.race_round is None else {"last_round": last_rounds(runs)}
+    return {"anac": cells.overall} | rounds
 
 
 def best_table(runs: Runs, order: np.ndarray) -> pd.DataFrame:
@@ -123,7 +92,7 @@ def best_table(runs: Runs, order: np.ndarray) -> pd.DataFrame:
 
 def nac_table(runs: Runs, cells: Cells) -> pd.DataFrame:
     index = runs.settings.set_index(list(runs.settings.columns)).index
-    return pd.DataFrame(cells.nac, index, runs.problems.rename("problem"))
+    return pd.DataFrame(cells.loss, index, runs.problems.rename("problem"))
 
 
 def nac(
@@ -164,7 +133,7 @@ def top(
     """Table 3: the ``n`` settings with the lowest ANAC. ``options`` are those of ``nac``."""
     counted = on_asked_scale(runs, factors, response, **options)
     cells = cells_of(counted)
-    return ranking_table(counted, cells, best_first(counted, cells), {}).head(n)
+    return ranking_table(counted, best_first(counted, cells), anac_columns(counted, cells)).head(n)
 
 
 def best_per_problem(

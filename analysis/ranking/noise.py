@@ -1,4 +1,4 @@
-"""How noisy each setting's ANAC is."""
+"""How noisy each setting's overall loss is, and whether there is any noise."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.data.runs import Runs
-from analysis.ranking.nac import Cells, cell_sums
+from analysis.ranking.cells import Cells, cell_sums
 
 FEW_SETTINGS = 6
 WILD = 100  # times the better settings' variance: such a cell's noise says nothing about theirs
@@ -18,7 +18,7 @@ class Noise(NamedTuple):
 
 
 def deviations(runs: Runs, cells: Cells) -> np.ndarray:
-    """Each run from its cell's mean, in units of NAC."""
+    """Each run from its cell's mean, in units of loss."""
     return (runs.cost - cells.mean[runs.setting, runs.problem]) / cells.spread[runs.problem]
 
 
@@ -29,12 +29,15 @@ def steadied(runs: Runs, cells: Cells) -> Cells:
     The spread of a few means can be near 0 by chance, and that problem's noise would then drown all
     the others.
     """
-    if len(cells.mean) > FEW_SETTINGS or len(runs.problems) < 2:
+    if not cells.is_nac or len(cells.mean) > FEW_SETTINGS or len(runs.problems) < 2:
         return cells
     variances = cell_sums(runs, deviations(runs, cells) ** 2) / np.maximum(cells.count - 1, 1)
     widening = np.sqrt(1 + np.median(variances, axis=0))
     return cells._replace(
-        nac=cells.nac / widening, behind=cells.behind / widening, spread=cells.spread * widening
+        loss=cells.loss / widening,
+        behind=cells.behind / widening,
+        spread=cells.spread * widening,
+        overall=np.nanmean(cells.loss / widening, axis=1),
     )
 
 
@@ -82,7 +85,7 @@ def _prior_weight(own: np.ndarray, df: np.ndarray, pooled: np.ndarray) -> np.nda
 
 
 def _cell_variances(runs: Runs, cells: Cells) -> Noise | None:
-    """Of each NAC, or None if nothing is replicated.
+    """The variance of each cell's loss, or None if nothing is replicated.
 
     A few replications estimate a variance badly; five that all hit the optimum give 0. So each
     cell's is drawn toward its problem's (empirical Bayes, as in Smyth, 2004).
@@ -109,16 +112,16 @@ def _from_disagreement(cells: Cells) -> Noise | None:
     df = present.sum() - sum(present.shape) + 1
     if df < 1:
         return None
-    disagreement = cells.nac - cells.anac[:, None]
-    disagreement -= np.nanmean(disagreement, axis=0)
+    disagreement = cells.loss - np.nanmean(cells.loss, axis=0)
+    disagreement -= np.nanmean(disagreement, axis=1, keepdims=True)
     variance = np.nansum(disagreement**2) / df
-    if len(present) <= 3:  # their NACs are little more than signs, which can all agree by chance
-        variance = max(variance, np.nanmean(cells.nac**2) * len(present) / (len(present) - 1))
+    if cells.is_nac and len(present) <= 3:  # little more than signs, which can agree by chance
+        variance = max(variance, np.nanmean(cells.loss**2) * len(present) / (len(present) - 1))
         df = 3 * df
     return Noise(variance / present.sum(axis=1), np.full(len(present), df))
 
 
-def anac_noise(runs: Runs, cells: Cells) -> Noise | None:
+def overall_noise(runs: Runs, cells: Cells) -> Noise | None:
     """The cells' variances summed, with Satterthwaite's degrees of freedom."""
     if not (each := _cell_variances(runs, cells)):
         return _from_disagreement(cells)
@@ -130,7 +133,7 @@ def anac_noise(runs: Runs, cells: Cells) -> Noise | None:
 
 
 def paired_noise(runs: Runs, cells: Cells, first: int) -> Noise | None:
-    """Of each ANAC's difference from that of ``first``, from the seeds that they share.
+    """The noise of each setting's difference from ``first``, from the seeds that they share.
 
     Two settings may differ in their luck by much more than the average pair, if others share
     theirs.

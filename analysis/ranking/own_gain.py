@@ -1,35 +1,34 @@
-"""A setting's gain by the runs that chose it, where there are no fresh ones."""
-
-from typing import Any
+"""A setting's gain by the runs that chose it."""
 
 import pandas as pd
 
 from analysis.data.columns import BASELINE, STUDY
+from analysis.data.objective import Objective, group_means
 from analysis.data.runs import Runs
-from analysis.ranking.confirmation import gain_figures, paired_gains, units
+from analysis.ranking.paired import Figures, Pairs
 
 
-def own_gain(runs: Runs, setting: int, baseline: int | None) -> dict[str, Any] | None:
-    """Over the baseline if that was run, or else over the average setting.
+def own_gain(
+    runs: Runs, objective: Objective, is_noiseless: bool, setting: int, rival: int | None
+) -> Figures | None:
+    """Its gain over a rival on the blocks that both ran, or without one over the average setting.
 
-    The setting was picked from all, so the interval is one that holds for all at once. A race or a
-    search gave more runs to lucky settings, and no such interval holds there.
+    The setting was picked from all, so the interval is one that holds for all at once.
     """
-    if runs.race_round is not None or len(runs.settings) < 2:
+    if len(runs.settings) < 2:
         return None
-    frame = pd.DataFrame({"problem": runs.problem, "setting": runs.setting, "cost": runs.cost})
-    turn = frame.groupby(["problem", "setting"]).cumcount()
+    frame = pd.DataFrame({"problem": runs.problems.astype(str)[runs.problem], "cost": runs.cost})
+    turn = frame.groupby([runs.problem, runs.setting]).cumcount()
     frame["seed"] = turn if runs.seed_block is None else runs.seed_block
 
     def means(rows: pd.DataFrame) -> pd.Series:
-        return rows.groupby(["problem", "seed"])["cost"].mean()
+        blocks = rows.groupby(["problem", "seed"])
+        mean = group_means(rows["cost"].to_numpy(), blocks.ngroup().to_numpy())
+        return rows.assign(cost=mean).groupby(["problem", "seed"])["cost"].first()
 
-    reference = "average" if baseline is None else BASELINE
-    others = frame if baseline is None else frame[runs.setting == baseline]
+    reference = "average" if rival is None else BASELINE
+    others = frame if rival is None else frame[runs.setting == rival]
     costs = pd.DataFrame({reference: means(others), "own": means(frame[runs.setting == setting])})
-    divisor, unit = units(runs, costs, reference)
-    saved = paired_gains(runs, costs, reference, "own").div(divisor, level="problem")
-    if len(saved) < 2:
-        return None
-    figures = gain_figures(saved, STUDY, len(runs.settings))
-    return figures | {"unit": unit, "reference": reference} if pd.notna(figures["low"]) else None
+    pairs = Pairs(costs, reference, objective, runs.response, len(runs.settings), is_noiseless)
+    figures = pairs.figures(reference, "own", STUDY)
+    return figures and figures | {"reference": reference}

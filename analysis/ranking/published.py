@@ -8,7 +8,8 @@ import pandas as pd
 
 from analysis.data.levels import beside
 from analysis.data.runs import Runs
-from analysis.ranking.nac import Cells, best_first
+from analysis.ranking.cells import Cells
+from analysis.ranking.nac import best_first
 
 
 def _row_of(runs: Runs, setting: Mapping[str, Any]) -> int | None:
@@ -35,7 +36,7 @@ def published_top(runs: Runs, cells: Cells, published: Mapping[str, Any]) -> pd.
     ours = {
         "published_anac": [leader.get("anac") for leader in leaders],
         "our_rank": pd.array([None if row is None else ranks[row] for row in rows], dtype="Int64"),
-        "our_anac": [np.nan if row is None else cells.anac[row] for row in rows],
+        "our_anac": [np.nan if row is None else cells.overall[row] for row in rows],
     }
     return beside(
         {"published_rank": range(1, len(rows) + 1)},

@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from analysis.data.objective import Objective
 from analysis.data.runs import Runs
-from analysis.ranking.nac import Cells, cells_of
+from analysis.ranking.cells import Cells
+from analysis.ranking.standings import Standings
 from analysis.ranking.top_five import TOP
 
 SPLITS = 10
@@ -38,7 +40,10 @@ def _top_share(scores: np.ndarray) -> np.ndarray:
     return np.clip((TOP - ahead) / (through - ahead), 0, 1)
 
 
-def repeatability(runs: Runs, cells: Cells) -> Repeatability | None:
+def repeatability(
+    runs: Runs, cells: Cells, objective: Objective, scale: str
+) -> Repeatability | None:
+    """``runs`` have their costs as they were measured."""
     if (
         runs.race_round is not None
         or len(runs.settings) < 4
@@ -50,7 +55,8 @@ def repeatability(runs: Runs, cells: Cells) -> Repeatability | None:
     for split in range(SPLITS):
         order, half = np.lexsort((_lots(runs, cell, split), cell)), np.zeros(len(cell), bool)
         half[order] = (np.arange(len(cell)) - np.searchsorted(cell[order], cell[order])) % 2 == 0
-        first, second = (cells_of(bare.only(rows)).anac.round(11) for rows in (half, ~half))
+        halves = (Standings(bare.only(rows), objective, scale) for rows in (half, ~half))
+        first, second = (own.cells.overall.round(11) for own in halves)
         if np.ptp(first) and np.ptp(second):
             common = np.minimum(_top_share(first), _top_share(second)).sum()
             found.append((stats.spearmanr(first, second).statistic, common))

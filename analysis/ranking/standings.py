@@ -1,83 +1,130 @@
-"""The settings in order, on one scale, and how sure that order is."""
+"""The settings in the order of the objective, and how sure that order is."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
-from analysis.data.risk import ALPHA
+from analysis.data.objective import Objective, usual_size
 from analysis.data.runs import Runs
-from analysis.ranking import nac
-from analysis.ranking.uncertainty import could_be_best, ranking_uncertainty
+from analysis.data.scales import rescaled
+from analysis.ranking import nac, uncertainty
+from analysis.ranking.cells import expected_means, objective_cells
 
 
 class Standings:
+    """``runs`` and ``cells`` hold the objective's losses, and ``nac`` the paper's measure.
+
+    A race or a search names its own ``winner``. In a search, the finalists come next, and then the
+    others by what its model has ``expected`` of them.
+    """
+
     def __init__(
         self,
         runs: Runs,
+        objective: Objective,
+        scale: str = "auto",
+        is_noiseless: bool = False,
         winner: int | None = None,
         expected: Callable[[], np.ndarray] | None = None,
     ) -> None:
-        """A race or a search names its own ``winner``. In a search, the finalists come next, and
-        then the others by what its model has ``expected`` of them."""
-        self.runs, self.cells = runs, nac.cells_of(runs)
-        self._winner, self._expected = winner, expected
+        self.objective = objective
+        self._costs = runs
+        self._nac_runs = rescaled(runs, scale)
+        self.nac = nac.cells_of(self._nac_runs)
+        self.runs, self.cells = self._nac_runs, self.nac
+        if objective.kind != "anac":
+            losses = objective.losses(runs.cost, runs.setting, runs.problem)
+            self.runs = replace(runs, cost=losses, sign=1)
+            self.cells = objective_cells(self.runs, runs, objective)
+        self.is_exact = is_noiseless and bool(self.cells.count.all())
+        self._winner = winner
+        self._expected = expected
 
     @cached_property
     def order(self) -> np.ndarray:
         order = nac.best_first(self.runs, self.cells)
-        if self._expected:
+        if self.is_exact:
+            order = order[np.argsort(self.cells.gaps_to(order[0])[order], kind="stable")]
+        elif self._expected:
             rounds, counts = nac.last_rounds(self.runs), self.cells.count.sum(axis=1)
             is_finalist = (rounds == rounds.max()) & (counts > np.median(counts))
-            order = np.lexsort((np.argsort(order), self._expected(), ~is_finalist))
-        return (
-            order if self._winner is None else np.append(self._winner, order[order != self._winner])
-        )
+            expected = np.where(is_finalist, 0, self._expected())
+            order = np.lexsort((np.argsort(order), expected, ~is_finalist))
+        if self._winner is None:
+            return order
+        return np.append(self._winner, order[order != self._winner])
 
     @property
     def first(self) -> int:
         return int(self.order[0]) if self._winner is None else self._winner
 
     @cached_property
-    def uncertainty(self) -> dict[str, np.ndarray]:
-        return ranking_uncertainty(self.runs, self.cells, self.first)
+    def order_by_anac(self) -> np.ndarray:
+        return nac.best_first(self._nac_runs, self.nac)
+
+    @property
+    def differ(self) -> bool:
+        """Whether any setting is ahead of another."""
+        return bool(self.cells.gaps_to(0).any())
 
     @cached_property
-    def _contenders(self) -> np.ndarray:
-        runs = self.runs
-        if runs.race_round is not None and self.uncertainty:
-            return self.uncertainty["could_be_best"]
-        return could_be_best(runs, self.cells, self.first)
+    def means(self) -> np.ndarray:
+        """The mean cost of each setting on each problem, estimated where it did not run."""
+        return expected_means(self._costs, self.objective)
+
+    @cached_property
+    def stated_values(self) -> np.ndarray:
+        """Each setting's value in the response's unit."""
+        return self.objective.value(self.means)
+
+    @cached_property
+    def contenders(self) -> np.ndarray:
+        """For each setting, whether it could be the best."""
+        if self.is_exact:
+            return self.cells.gaps_to(self.first) <= 0
+        if self.runs.race_round is not None and self.chances:
+            return self.chances["could_be_best"]
+        return uncertainty.could_be_best(self.runs, self.cells, self.first)
 
     def is_beaten(self, setting: int) -> bool:
         """Whether the runs show that it is not the best."""
-        return setting != self.first and not self._contenders[setting]
+        return setting != self.first and not self.contenders[setting]
 
     @cached_property
-    def failure_rates(self) -> np.ndarray:
-        return nac.failures_by_setting(self.runs) / np.bincount(self.runs.setting)
+    def chances(self) -> dict[str, np.ndarray]:
+        found = uncertainty.chances(self.runs, self.cells, self.first)
+        return found | {"could_be_best": self.contenders} if self.is_exact else found
 
-    def safer_than(self, setting: int) -> int | None:
-        """The best by plain mean result, failures at their cost, if it clearly fails less often.
-
-        ANAC gives each problem one vote, so a setting that wins the easy problems can rank first
-        although it cannot solve the hard ones. The test is Fisher's exact one.
-        """
-        means = np.nan_to_num(self.runs.sign * self.cells.mean.mean(axis=1), nan=np.inf)
-        rival, failed = int(np.argmin(means)), nac.failures_by_setting(self.runs)
-        if not means[rival] < means[setting] < np.inf or not failed[setting]:
-            return None
-        counts = np.column_stack([failed, np.bincount(self.runs.setting) - failed])
-        test = stats.fisher_exact(counts[[setting, rival]].astype(int), alternative="greater")
-        return rival if test.pvalue < ALPHA else None
+    @cached_property
+    def values(self) -> dict[str, np.ndarray]:
+        """Each setting's value under the objective, and its 95% interval where there is noise."""
+        kind = self.objective.kind
+        value = self.stated_values if kind in ("mean", "relative") else self.cells.overall
+        margin = None if self.is_exact else uncertainty.margins(self.runs, self.cells)
+        margin = np.full(len(value), np.nan) if margin is None else margin
+        with np.errstate(over="ignore", invalid="ignore"):
+            if kind == "mean":
+                margin = margin * usual_size(self._costs.cost)
+            ends = value - margin, value + margin
+            if kind == "relative" or (kind == "mean" and (value > 0).all() and self.objective.side):
+                factor = np.exp(margin if kind == "relative" else margin / value)
+                ends = value / factor, value * factor  # which never cross 0
+        return {"value": value, "value_low": np.minimum(*ends), "value_high": np.maximum(*ends)}
 
     @cached_property
     def table(self) -> pd.DataFrame:
+        columns = self.values | nac.anac_columns(self.runs, self.nac)
+        if (margin := uncertainty.margins(self._nac_runs, self.nac)) is not None:
+            columns |= {
+                "anac_low": self.nac.overall - margin,
+                "anac_high": self.nac.overall + margin,
+            }
         counts = {
             "problems": (self.cells.count > 0).sum(axis=1),
             "runs": self.cells.count.sum(axis=1).astype(int),
             "failed": nac.failures_by_setting(self.runs),
         }
-        return nac.ranking_table(self.runs, self.cells, self.order, self.uncertainty | counts)
+        return nac.ranking_table(self.runs, self.order, columns | self.chances | counts)

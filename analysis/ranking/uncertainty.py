@@ -2,6 +2,7 @@
 the best.
 """
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -11,8 +12,9 @@ from scipy import optimize, special, stats
 from analysis.data.levels import combined
 from analysis.data.risk import ALPHA
 from analysis.data.runs import Runs
-from analysis.ranking.nac import Cells, last_rounds
-from analysis.ranking.noise import Noise, anac_noise, paired_noise, steadied
+from analysis.ranking.cells import Cells
+from analysis.ranking.nac import last_rounds
+from analysis.ranking.noise import Noise, overall_noise, paired_noise, steadied
 from analysis.ranking.top_five import chance_of_top
 
 _TABLED = np.array(
@@ -55,9 +57,9 @@ def could_be_best(runs: Runs, cells: Cells, first: int) -> np.ndarray:
     allows so many.
     """
     cells = steadied(runs, cells)
-    if len(runs.settings) < 2 or not (noise := anac_noise(runs, cells)):
+    if len(runs.settings) < 2 or not (noise := overall_noise(runs, cells)):
         return np.ones(len(runs.settings), bool)
-    rivals, difference = len(cells.anac) - 1, _difference(noise, first)
+    rivals, difference = len(cells.overall) - 1, _difference(noise, first)
     allowance = _allowance(difference, rivals)
     if paired := paired_noise(runs, cells, first):
         is_noisier = paired.variance > difference.variance * (1 + 1e-9)
@@ -74,7 +76,8 @@ def _could_win_race(runs: Runs, cells: Cells, first: int) -> np.ndarray:
     """
     seed = runs.seed_block if runs.seed_block is not None else np.zeros(len(runs.cost), int)
     block = combined([runs.problem, seed])[0]
-    score = pd.Series(runs.sign * runs.cost / _typical_spread(runs, block)[runs.problem])
+    unit = _typical_spread(runs, block)[runs.problem] if cells.is_nac else 1
+    score = pd.Series(runs.sign * runs.cost / unit)
     groups = (score - score.where(runs.setting == first).groupby(block).transform("mean")).groupby(
         runs.setting
     )
@@ -98,42 +101,47 @@ def _typical_spread(runs: Runs, block: np.ndarray) -> np.ndarray:
     return np.where(spread > 0, spread, np.inf)
 
 
-def _intervals(cells: Cells, noise: Noise) -> dict[str, np.ndarray]:
-    size = len(cells.anac)
-    centred = (
-        1 - 2 / size
-    ) * noise.variance + noise.variance.sum() / size**2  # ANAC is from the mean of all
-    margin = stats.t.isf(ALPHA / 2, noise.df) * np.sqrt(centred)
-    return {"anac_low": cells.anac - margin, "anac_high": cells.anac + margin}
+def _margins(runs: Runs, cells: Cells) -> np.ndarray | None:
+    if not cells.is_nac:  # luck that a seed brings to all settings is in each one's own value
+        runs = replace(runs, blocks={})
+    if not (noise := overall_noise(runs, cells)):
+        return None
+    variance, size = noise.variance, len(cells.overall)
+    if cells.is_nac:  # ANAC is measured from the mean of all
+        variance = (1 - 2 / size) * variance + variance.sum() / size**2
+    return stats.t.isf(ALPHA / 2, noise.df) * np.sqrt(variance)
 
 
-def _of_a_race(runs: Runs, cells: Cells, first: int) -> dict[str, np.ndarray]:
-    """Intervals are for the finalists only.
-
-    Among so few, the chance of the top five would say nothing.
-    """
+def margins(runs: Runs, cells: Cells) -> np.ndarray | None:
+    """Half the width of each overall loss's 95% interval; in a race, only of the finalists'."""
+    if len(runs.settings) < 2:
+        return None
+    if runs.race_round is None:
+        return _margins(runs, cells)
     final = last_rounds(runs) == last_rounds(runs).max()
     seen = cells.count[final].any(axis=0)
-    kept = np.ix_(final, seen)
+    count, mean, loss, behind = (table[np.ix_(final, seen)] for table in cells[:4])
     finalists = Cells(
-        cells.count[kept], cells.mean[kept], cells.nac[kept], cells.behind[kept], cells.spread[seen]
+        count, mean, loss, behind, cells.spread[seen], cells.overall[final], cells.is_nac
     )
-    columns = {name: np.full(len(final), np.nan) for name in ("anac_low", "anac_high")}
-    if final.sum() > 1 and (noise := anac_noise(runs.only(final[runs.setting]), finalists)):
-        for name, values in _intervals(finalists, noise).items():
-            columns[name][final] = values
-    return columns | {"could_be_best": _could_win_race(runs, cells, first)}
+    found = np.full(len(final), np.nan)
+    if final.sum() > 1 and (own := _margins(runs.only(final[runs.setting]), finalists)) is not None:
+        found[final] = own
+    return found
 
 
-def ranking_uncertainty(runs: Runs, cells: Cells, first: int) -> dict[str, np.ndarray]:
-    """Columns for the ranking; none if noise cannot be measured."""
+def chances(runs: Runs, cells: Cells, first: int) -> dict[str, np.ndarray]:
+    """The columns that say who may be the best; none if noise cannot be measured.
+
+    Among the few finalists of a race, the chance of the top five would say nothing.
+    """
     if len(runs.settings) < 2:
         return {}
     if runs.race_round is not None:
-        return _of_a_race(runs, cells, first)
-    if not (noise := anac_noise(runs, cells)):
+        return {"could_be_best": _could_win_race(runs, cells, first)}
+    if not (noise := overall_noise(runs, cells)):
         return {}
-    return _intervals(cells, noise) | {
+    return {
         "p_top5": chance_of_top(cells.gaps_to(first), noise.variance),
         "could_be_best": could_be_best(runs, cells, first),
     }

@@ -145,7 +145,8 @@ def export(table: pd.DataFrame | pd.Series, path: str | os.PathLike[str]) -> Non
     path, frame = Path(path), pd.DataFrame(table)
     levels = [name for name in frame.index.names if name is not None]
     if "rank" in frame and "anac" in frame:
-        levels += list(frame.loc[:, "rank":"anac"].columns[1:-1])
+        last = "value" if "value_low" in frame else "anac"
+        levels += list(frame.loc[:, "rank":last].columns[1:-1])
     frame = frame.reset_index(drop=frame.index.names == [None])
     writers = {
         ".csv": lambda: as_csv(frame),

@@ -3,6 +3,7 @@
 _TABLES = (
     "best_per_problem",
     "ranking",
+    "top_by_anac",
     "published_top",
     "best_runs",
     "gains",

@@ -7,6 +7,8 @@ MOST_NAMED = 6  # factors; a setting with more goes by its rank
 LONGEST_NAME = 42
 _HEADINGS = {
     "anac": "ANAC",
+    "value_low": "low",
+    "value_high": "high",
     "anac_low": "low",
     "anac_high": "high",
     "published_anac": "published ANAC",

@@ -119,7 +119,7 @@ def _of_the_ranking(findings: Evidence) -> Iterator[Gallery]:
     key, rounds = key_to_names(findings), last_rounds(findings.runs)
     count = min(int(np.sum(rounds == rounds.max())), 20)
     caption = "The leaders."
-    if findings.standings.uncertainty:
+    if findings.standings.chances and not findings.standings.is_exact:
         caption = "Bars are 95% intervals; dark settings cannot be told from the best."
     panels = {"ranking": partial(settings.plot_ranking, findings)}
     yield Gallery(Part.SETTINGS, "The leading settings", caption + key, panels, _bars(count))
@@ -140,6 +140,8 @@ def _of_the_comparison(findings: Evidence) -> Iterator[Gallery]:
             "Mean ranks over the problems, with Nemenyi's critical difference. A line joins"
             " settings that Wilcoxon's test with Holm's correction cannot tell apart."
         )
+        if not compared.can_reject:
+            caption += " With so few problems and so many pairs, that test can tell none apart."
         panels = {"critical difference": partial(comparing.plot_mean_ranks, findings)}
         size = _bars(len(compared.order) + 3)
         yield Gallery(Part.SETTINGS, "Critical difference", caption, panels, size)

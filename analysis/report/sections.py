@@ -11,19 +11,27 @@ from analysis.ranking import failures
 from analysis.report.tables.factors import of_factors
 from analysis.report.tables.section import Part, Section
 from analysis.report.tables.settings import of_settings
+from analysis.report.words.units import units_of
+
+
+def _with_plain_unit(table: pd.DataFrame, findings: Evidence) -> pd.DataFrame:
+    units = units_of(findings)
+    return table.assign(
+        unit=[units.of_gain(unit, findings.runs.response) for unit in table["unit"]]
+    )
 
 
 def _of_gains(findings: Evidence) -> Iterator[Section]:
     if gains := findings.confirmed:
-        rival = "the baseline" if gains.reference == BASELINE else "the first leader"
+        rival = "the baseline" if gains.reference == BASELINE else "the top-ranked setting"
         caption = (
             f"Gain over {rival} on fresh seeds; positive is better. The 95% intervals hold for all"
             " candidates at once. Wins and losses count problems."
         )
-        digest = (
-            gains.table if gains.figures["failed"].any() else gains.table.drop(columns="failed")
-        )
-        optional = ("low_across_problems", "high_across_problems", "wins", "losses")
+        idle = ["ratio", "ratio_low", "ratio_high", "low_across_problems", "high_across_problems"]
+        idle += [] if gains.figures["failed"].any() else ["failed"]
+        digest = _with_plain_unit(gains.table.drop(columns=idle), findings)
+        optional = ("wins", "losses", "baseline_value", "value")
         yield Section(
             "gains", Part.GAIN, "Confirmation", caption, gains.table, 100, True, digest, optional
         )
@@ -33,7 +41,15 @@ def _of_gains(findings: Evidence) -> Iterator[Section]:
             " interval. Changes that interact would share their gain differently in another order."
         )
         title = "Which changes carry the gain"
-        yield Section("ablation", Part.GAIN, title, caption, findings.ablation, headline=True)
+        yield Section(
+            "ablation",
+            Part.GAIN,
+            title,
+            caption,
+            findings.ablation,
+            headline=True,
+            digest=_with_plain_unit(findings.ablation, findings),
+        )
 
 
 def _reasons(findings: Evidence) -> pd.DataFrame:

@@ -1,22 +1,42 @@
-"""The findings for a terminal: what fits its width, and the answer last."""
+"""The findings for a terminal, in brief or in full, fitted to its width."""
 
+import re
 import shutil
 import textwrap
 from collections.abc import Collection, Iterator, Sequence
+from itertools import islice
 
 from agavrp.base.text import printable
+from analysis.advice.claims import Kind
 from analysis.advice.evidence import Evidence
+from analysis.advice.gaps import gaps
+from analysis.advice.next_study import what_next
+from analysis.advice.what_matters import what_matters
 from analysis.report import answer, grid
 from analysis.report.exporting import aligned, text_width
 from analysis.report.grid import Column
 from analysis.report.sections import sections
 from analysis.report.tables.section import Section
-from analysis.report.wording import verdict
+from analysis.report.tables.settings import of_settings
+from analysis.report.wording import paragraph, verdict
 
 NARROWEST, WIDEST = 40, 120
 GAP = "  "
 SHORTEST_CELL = 14  # of text that is cut to make room
 ANSWER_ROWS = 12  # with more factors, the answer is a paragraph, to stay on one screen
+MOST_LINES = 32  # which leaves room, within 40, for what a study says as it runs
+ROOM_FOR_TABLES = 8  # more lines, for the paper's
+BRIEFLY = (
+    Kind.ALL_THE_SAME,
+    Kind.UNTESTABLE,
+    Kind.MATTERS,
+    Kind.WEAK_EVIDENCE,
+    Kind.NO_EVIDENCE,
+    Kind.INSEPARABLE,
+    Kind.PROBLEMS_WANT,
+    Kind.MAY_BE_ALIAS,
+    Kind.ONE_SEED,
+)
 
 
 def usable_width() -> int:
@@ -24,7 +44,9 @@ def usable_width() -> int:
 
 
 def _wrapped(text: str, width: int) -> str:
-    return textwrap.fill(printable(text), width, break_on_hyphens=False)
+    return textwrap.fill(
+        printable(text), width, break_on_hyphens=False, break_long_words=len(text) > 4 * width
+    )
 
 
 def _heading(column: Column) -> list[str]:
@@ -92,23 +114,80 @@ def _section_text(section: Section, factors: Collection[str], width: int) -> str
     return "\n".join([_wrapped(section.title, width), caption, "", *_lines(columns)])
 
 
-def answer_text(findings: Evidence, width: int) -> str:
-    """No level is cut. The command stays on one line, so that it can be copied."""
+def _setting_text(section: Section, width: int) -> str:
+    """A table if it fits, or else a paragraph. No level is cut."""
+    columns, room = grid.columns_of(section, ()), width - len(GAP)
+    if 0 < len(section.table) <= ANSWER_ROWS and _excess(columns, room) <= 0:
+        return textwrap.indent("\n".join(_lines(columns)), GAP)
+    pairs = (f"{name}={level}" for name, level, *_ in grid.rows_of(columns))
+    lines = _wrapped(", ".join(pairs), room).splitlines()
+    if len(lines) > ANSWER_ROWS:
+        lines[ANSWER_ROWS - 1 :] = ["... and the rest, as in best.json"]
+    return textwrap.indent("\n".join(lines), GAP)
+
+
+def answer_text(findings: Evidence, width: int, notes: Sequence[str] = ()) -> str:
+    """The command stays on one line, so that it can be copied."""
     shown = answer.shown(findings)
-    columns = grid.columns_of(shown.section, ())
-    if 0 < len(shown.section.table) <= ANSWER_ROWS and _excess(columns, width - len(GAP)) <= 0:
-        setting = textwrap.indent("\n".join(_lines(columns)), GAP)
-    else:
-        pairs = (f"{name}={level}" for name, level, *_ in grid.rows_of(columns))
-        setting = textwrap.indent(_wrapped(", ".join(pairs), width - len(GAP)), GAP)
     parts = [
-        f"Answer: {shown.title.lower()}\n\n{setting}",
-        "\n".join(_wrapped(sentence, width) for sentence in shown.sentences),
+        f"Answer: {shown.title.lower()}",
+        _setting_text(shown.section, width),
+        _wrapped(" ".join([*shown.sentences, *notes]), width),
     ]
     return "\n\n".join([*parts, printable(shown.command)] if shown.command else parts)
 
 
+def _what_matters(findings: Evidence) -> str:
+    """A factor that the answer changes is not said to be without evidence."""
+    claims, changed = [], findings.changes or {}
+    for claim in what_matters(findings):
+        if claim.kind in (Kind.WEAK_EVIDENCE, Kind.NO_EVIDENCE):
+            claim = claim._replace(subject=[own for own in claim.subject if own not in changed])
+        if claim.kind in BRIEFLY and claim.subject != []:
+            claims.append(claim)
+    return paragraph(claims, findings)
+
+
+def _papers_tables(findings: Evidence, width: int) -> Iterator[str]:
+    """Tables 2 to 4 without their captions, for a study that repeats the paper's."""
+    for section in of_settings(findings) if findings.experiment.published else ():
+        if "(Table " in section.title:
+            bare = _section_text(section._replace(caption=""), findings.experiment.factors, width)
+            yield re.sub(r"\n+ ?", "\n", bare, count=1).replace("\n\n", "\n")
+
+
+def brief_text(findings: Evidence, report: object = None) -> str:
+    """What ran, what matters, the answer and the next step, within ``MOST_LINES``."""
+    given, width = findings.experiment, usable_width()
+    lacking = [claim for claim in gaps(findings) if claim.kind != Kind.WARNING]
+    opening = f"{given.name}: {answer.summary(findings)} {paragraph(lacking, findings)}"
+    following = paragraph(islice(what_next(findings), 1), findings)
+    closing = [following and f"Next: {following}", report and f"Report: {report}"]
+    parts = [
+        _wrapped(opening.strip(), width),
+        _wrapped(_what_matters(findings), width),
+        _wrapped(" ".join(given.notes), width),
+        answer_text(findings, width),
+        "\n".join(_wrapped(str(text), width) for text in closing if text),
+    ]
+
+    def spare() -> int:
+        return MOST_LINES - len("\n\n".join(filter(None, parts)).splitlines())
+
+    for place in (1, 2):  # the report has these in full
+        lines = parts[place].splitlines()
+        if spare() < 0 and len(lines) > 2:
+            parts[place] = "\n".join(
+                [*lines[: max(len(lines) + spare() - 1, 1)], "... (see the report)"]
+            )
+    for table in _papers_tables(findings, width):
+        if table.count("\n") + 2 <= spare() + ROOM_FOR_TABLES:
+            parts.insert(-4, table)
+    return "\n\n".join(filter(None, parts))
+
+
 def as_terminal_text(findings: Evidence) -> str:
+    """The headline tables and the whole verdict, with the answer last."""
     given, width = findings.experiment, usable_width()
     opening = [*given.warnings, f"{given.name}: {answer.summary(findings)}", *given.notes]
     tables = [section for section in sections(findings) if section.headline]
@@ -120,3 +199,9 @@ def as_terminal_text(findings: Evidence) -> str:
         answer_text(findings, width),
     ]
     return "\n\n".join(parts)
+
+
+def terminal_text(findings: Evidence, report: object = None, verbose: bool = False) -> str:
+    if not verbose:
+        return brief_text(findings, report)
+    return as_terminal_text(findings) + (f"\n\nReport: {report}" if report else "")

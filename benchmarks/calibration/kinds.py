@@ -36,7 +36,7 @@ def _linear_in_b(runs: pd.DataFrame, noise: np.ndarray) -> Marks:
     """b has an effect of 0.3 for each step, and a and c have none."""
     cost = SIZES[runs["problem"]] * (100 + 0.3 * runs["b"] + noise)
     found = analyse(runs.assign(cost=cost), ["a", "b", "c"])
-    ranking, spread = found.ranking, found.standings.cells.spread
+    ranking, spread = found.ranking, found.standings.nac.spread
     true_anac = 0.3 * (ranking["b"] - 1) * np.mean(SIZES[: len(spread)] / spread)
     covers = true_anac.between(ranking["anac_low"], ranking["anac_high"]).mean()
     marks = on_factors(found, "ac", "b") | on_the_ranking(found, lambda rows: rows["b"])
@@ -59,6 +59,13 @@ def shared_luck(rng: Rng, problems: int = 4, seeds: int = 5) -> Marks:
     runs = crossed(CUBE, problems, seeds)
     noise = (luck(runs, ["a", "problem", "seed"], rng) + rng.normal(size=len(runs))) / np.sqrt(2)
     return _linear_in_b(runs, noise + luck(runs, ["problem", "seed"], rng))
+
+
+def few_blocks(rng: Rng) -> Marks:
+    """One common seed on three problems. a has a sixth of the variance."""
+    runs = crossed(factorial(a=range(2), b=THREE, c=range(4)), 3, 1)
+    cost = 100 - 0.9 * runs["a"] + rng.normal(size=len(runs))
+    return on_factors(analyse(runs.assign(cost=cost), ["a", "b", "c"]), "bc", "a")
 
 
 def noisy_and_rare(rng: Rng) -> Marks:
@@ -272,6 +279,8 @@ KINDS: dict[str, Study] = {
     "piled-up": partial(independent, noise="piled up"),
     "shared-luck": shared_luck,
     "shared-luck-one-problem": partial(shared_luck, problems=1, seeds=20),
+    "shared-luck-few-blocks": partial(shared_luck, problems=3, seeds=1),
+    "few-blocks": few_blocks,
     "noisy-and-rare": noisy_and_rare,
     "terrible-level": terrible_level,
     "space-filling": space_filling,

@@ -30,7 +30,7 @@ def case(name, **options):
 def test_a_solver_that_times_out_is_not_recommended():
     findings = case("timeouts")
     assert findings.recommended == {"solver": "robust"}
-    assert "better than every other" not in " ".join(findings.verdict)
+    assert findings.ranking["solver"].iloc[0] == "robust"
 
 
 def test_one_diverged_setting_leaves_the_rest_apart():
@@ -243,5 +243,10 @@ def test_winning_the_easy_problems_does_not_make_up_for_failing_the_hard_ones():
     seconds = np.where(is_hard, 20, np.where(runs["solver"] == 1, 0.4, 1)) * noise
     runs = runs.assign(cost=seconds, status=np.where(failed, "timeout", "ok"))
     found = analysis.analyse(runs.assign(cost=runs["cost"].mask(failed)), ["solver"])
-    assert (found.ranking["solver"].iloc[0], found.recommended) == (1, {"solver": 0})
-    assert "fails less often" in " ".join(found.verdict)
+    assert (found.ranking["solver"].iloc[0], found.recommended) == (0, {"solver": 0})
+    assert found.best["objective"] == "mean"
+
+
+def test_few_common_seeds_keep_most_of_the_power_and_the_false_rate():
+    found = rates(kinds.KINDS["few-blocks"], 25)
+    assert found["a real effect is found"] > 0.55 and found["an idle factor matters"] < 0.15

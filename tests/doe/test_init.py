@@ -36,7 +36,7 @@ def test_a_command_line_becomes_a_study_that_runs_and_gives_a_command_back(
     assert "confirmed" in done.stdout.rpartition("Answer")[2]
     best = json.loads(Path("results/study/best.json").read_text())
     words = ["solver.py", "{problem}", "--seed", "{seed}", "--rate", "0.33", "--time-limit", "60"]
-    assert best == {"setting": {"rate": 0.33}, "command": [sys.executable, *words]}
+    assert (best["setting"], best["command"]) == ({"rate": 0.33}, [sys.executable, *words])
 
 
 def test_numbers_become_factors_around_the_baseline_and_many_are_screened(solver):

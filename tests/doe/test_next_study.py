@@ -88,5 +88,6 @@ def test_a_baseline_may_differ_in_fixed_values_and_is_kept_if_it_is_better(follo
     baseline = {"a": 1, "truth": "-50"}
     following("a", factors={"a": [1, 2]}, baseline=baseline)
     findings = analysis.analyse("results/study")
-    assert findings.best == {"setting": baseline, "command": None}
+    best = findings.best
+    assert (best["setting"], best["command"], best["confirmed"]) == (baseline, None, False)
     assert repr(findings).startswith("Answer: keep the baseline")

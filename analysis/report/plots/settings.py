@@ -12,6 +12,7 @@ from analysis.data.levels import row_of
 from analysis.ranking.nac import last_rounds
 from analysis.report.names import LONGEST_NAME, short_names
 from analysis.report.plots.colours import FAINT, MARK, STRONG
+from analysis.report.words.units import objective_name, units_of
 
 
 def _label_settings(findings: Evidence, ax: Axes, count: int) -> None:
@@ -31,24 +32,29 @@ def _leaders(findings: Evidence, ax: Axes, n: int) -> np.ndarray:
 
 
 def plot_ranking(findings: Evidence, ax: Axes | None = None, n: int = 20) -> Axes:
-    """The ANAC of the first ``n`` settings, with 95% intervals.
+    """The values of the first ``n`` settings, with 95% intervals.
 
-    Those that may be the best are dark.
+    Those that may be best are dark.
     """
-    ax, columns = axes_or_new(ax), findings.standings.uncertainty
-    rows = _leaders(findings, ax, n)
-    colours = np.where(columns["could_be_best"][rows], STRONG, FAINT) if columns else STRONG
-    if columns:
-        ax.hlines(range(len(rows)), columns["anac_low"][rows], columns["anac_high"][rows], colours)  # type: ignore[arg-type]
-    ax.scatter(findings.standings.cells.anac[rows], range(len(rows)), color=colours, zorder=3)
-    ax.set_xlabel("ANAC (lower is better)")
+    ax, standings = axes_or_new(ax), findings.standings
+    rows, values = _leaders(findings, ax, n), standings.values
+    colours = np.where(standings.contenders[rows], STRONG, FAINT)
+    ax.hlines(range(len(rows)), values["value_low"][rows], values["value_high"][rows], colours)  # type: ignore[arg-type]
+    ax.scatter(values["value"][rows], range(len(rows)), color=colours, zorder=3)
+    is_low = findings.runs.sign > 0 or findings.objective.kind in ("rank", "anac")
+    unit = "" if findings.objective.kind in ("rank", "anac") else units_of(findings).suffix
+    label = (
+        f"{objective_name(findings)}{unit and ' in' + unit} ({'lower' if is_low else 'higher'} is"
+        " better)"
+    )
+    ax.set_xlabel(literal(label, 60))
     return ax
 
 
 def plot_nac(findings: Evidence, ax: Axes | None = None, n: int = 20) -> Axes:
     """The NAC of the first ``n`` settings on each problem."""
     ax, problems = axes_or_new(ax), findings.runs.problems
-    scores = findings.standings.cells.nac[_leaders(findings, ax, n)]
+    scores = findings.standings.nac.loss[_leaders(findings, ax, n)]
     limit, step = max(np.nanmax(np.abs(scores)), 0.1), 1 + len(problems) // 25
     edges = np.arange(len(problems) + 1) - 0.5, np.arange(len(scores) + 1) - 0.5
     mesh = ax.pcolormesh(*edges, scores, cmap="RdBu_r", vmin=-limit, vmax=limit)
@@ -80,7 +86,7 @@ def plot_race(findings: Evidence, ax: Axes | None = None, n: int = 30) -> Axes:
 
 def plot_best_so_far(findings: Evidence, ax: Axes | None = None) -> Axes:
     """A search's leader against its runs, beside the settings as they were first run."""
-    searched, course, runs = findings.searched, findings.experiment.course, findings.runs
+    searched, course, runs = findings.searched, findings.experiment.course, findings.all_runs
     assert searched and course and runs.race_round is not None
     ax, expected = axes_or_new(ax), searched.expected
     began = np.full(len(expected), runs.race_round.max())
@@ -114,6 +120,7 @@ def plot_gains(findings: Evidence, ax: Axes | None = None) -> Axes:
     ]
     ax.set_yticks(places, [literal(text) for text in labels])
     ax.set_ylim(len(figures) - 0.5, -0.5)
-    rival = "the baseline" if findings.confirmed.reference == BASELINE else "the first leader"
-    ax.set_xlabel(literal(f"gain over {rival} ({figures['unit'][0]})", 60))
+    rival = "the baseline" if findings.confirmed.reference == BASELINE else "the top-ranked setting"
+    unit = units_of(findings).of_gain(figures["unit"][0], findings.runs.response)
+    ax.set_xlabel(literal(f"gain over {rival} ({unit})", 60))
     return ax

@@ -6,11 +6,13 @@ from typing import NamedTuple
 import pandas as pd
 
 from analysis.advice.evidence import Evidence
+from analysis.report.words.units import units_of
 
 _WITH_SETTINGS = (
     "best_runs",
     "best_per_problem",
     "ranking",
+    "top_by_anac",
     "published_top",
     "comparison",
     "gains",
@@ -60,5 +62,5 @@ def response_name(findings: Evidence) -> str:
     if findings.searched:
         return "score"
     forms = {"raw": "{}", "log": "log {}", "rank": "rank of {}"}
-    scaled = forms[findings.scale].format(findings.experiment.response)
+    scaled = forms[findings.scale].format(units_of(findings).noun)
     return f"standardised {scaled}" if "problem" in findings.effects.model.blocks else scaled

@@ -8,10 +8,11 @@ import pandas as pd
 from analysis.advice.evidence import Evidence
 from analysis.data.levels import beside
 from analysis.ranking import published
-from analysis.ranking.nac import last_rounds
+from analysis.ranking.nac import last_rounds, ranking_table
 from analysis.ranking.top_five import TOP
 from analysis.report.names import key_to_names, short_names
 from analysis.report.tables.section import Part, Section
+from analysis.report.words.units import objective_name, units_of
 
 
 def _title(words: str, number: int, findings: Evidence) -> str:
@@ -44,34 +45,54 @@ def _best_per_problem(findings: Evidence) -> Section:
     title = _title("Best setting for each problem", 2, findings)
     is_headline = bool(theirs) or (findings.runs.race_round is None and 1 < len(table) <= 12)
     rows = 0 if findings.searched else 60  # each of its settings ran on a few problems only
-    return Section("best_per_problem", Part.SETTINGS, title, caption, table, rows, is_headline)
+    digest = table.rename(columns={"mean_cost": f"mean {units_of(findings).noun}"})
+    return Section(
+        "best_per_problem", Part.SETTINGS, title, caption, table, rows, is_headline, digest
+    )
 
 
 def _ranking(findings: Evidence) -> Section:
-    runs, ranking, known = findings.runs, findings.ranking, findings.standings.uncertainty
-    has_a_top = len(ranking) > 2 * TOP
+    runs, ranking, known = findings.runs, findings.ranking, findings.standings.chances
+    has_a_top, is_anac = len(ranking) > 2 * TOP, findings.objective.kind == "anac"
     caption = "ANAC is a setting's mean standardised result over the problems; lower is better."
-    if known:
-        caption += " Beside it are its 95% interval and whether it may be the best."
+    idle = ["value", "value_low", "value_high"] if is_anac else ["anac_low", "anac_high"]
+    if not is_anac:
+        caption = f"The value is the {objective_name(findings)}, which gives the order. {caption}"
+    if ranking["value_low"].notna().any():
+        caption += " Low and high are the ends of a 95% interval."
+    elif not is_anac:
+        idle += ["value_low", "value_high"]
     if has_a_top and "p_top5" in known:
         caption += " The chance is that of truly being in the top five."
-    if runs.race_round is not None:
-        caption += " Those that lasted longest come first, and only they compare by ANAC."
-    idle = [name for name in ("problems", "runs") if ranking[name].nunique() == 1]
+    else:
+        idle.append("p_top5")
+    if runs.race_round is not None and not findings.standings.is_exact:
+        caption += " Those that lasted longest come first."
+    idle += [name for name in ("problems", "runs") if ranking[name].nunique() == 1]
     if not runs.failed.any():
         idle.append("failed")
-    if not has_a_top and "p_top5" in known:
-        idle.append("p_top5")
+    title = "Top five settings" if has_a_top else "Ranking"
     return Section(
         "ranking",
         Part.SETTINGS,
-        _title("Top five settings" if has_a_top else "Ranking", 3, findings),
+        _title(title, 3, findings) if is_anac else title,
         caption,
         ranking,
         TOP if has_a_top else len(ranking),
         headline=not findings.searched,
-        digest=ranking.drop(columns=idle),
-        optional=("problems", "runs", "p_top5", "anac_low", "anac_high"),
+        digest=ranking.drop(columns=idle, errors="ignore"),
+        optional=("problems", "runs", "p_top5", "anac_low", "anac_high", "value_low", "value_high"),
+    )
+
+
+def _top_by_anac(findings: Evidence) -> Section:
+    """The paper's measure, for a study that is ranked by another."""
+    standings = findings.standings
+    columns = {"anac": standings.nac.overall}
+    table = ranking_table(findings.runs, standings.order_by_anac[:TOP], columns)
+    caption = "By Shin and Kang's measure, in which each problem has one vote; lower is better."
+    return Section(
+        "top_by_anac", Part.SETTINGS, _title("Top five by ANAC", 3, findings), caption, table
     )
 
 
@@ -96,7 +117,7 @@ def _race(findings: Evidence) -> Section:
 
 def _nac(findings: Evidence) -> Section:
     order, runs = findings.standings.order, findings.runs
-    by_problem = findings.standings.cells.nac[order].T
+    by_problem = findings.standings.nac.loss[order].T
     scores = dict(zip(map(str, runs.problems), by_problem, strict=True))
     table = beside({}, runs.settings.iloc[order], scores)
     return Section("nac", Part.SETTINGS, "Standardised results by problem", "", table, rows=0)
@@ -106,7 +127,8 @@ def _comparison(findings: Evidence) -> Section:
     given, table = findings.experiment, findings.comparison
     reference = "known, or else the best found" if given.best_known else "found in any run"
     caption = (
-        f"Mean and best {given.response} of the runs that did not fail. The gap is from the best"
+        f"Mean and best {units_of(findings).noun} of the runs that did not fail. The gap is from"
+        " the best"
         f" {reference}."
     )
     idle = [name for name in ("gap_pct", "seconds") if table[name].isna().all()]
@@ -133,6 +155,8 @@ def _pairs(findings: Evidence) -> Section:
         f" method. Friedman's test of all settings gives chi-squared = {overall.statistic:.3g} with"
         f" {overall.df} df, p = {overall.p:.2g}.{key_to_names(findings)}"
     )
+    if not compared.can_reject:
+        caption += " With so few problems and so many pairs, no adjusted p can fall below 0.05."
     table = compared.pairs
     table = table.assign(setting=names[table["setting"] - 1], versus=names[table["versus"] - 1])
     title = "Pairs of settings across problems"
@@ -145,8 +169,11 @@ def of_settings(findings: Evidence) -> Iterator[Section]:
         yield _best_runs(findings)
     yield _best_per_problem(findings)
     yield _ranking(findings)
+    has_a_top = len(findings.runs.settings) > 2 * TOP and findings.runs.race_round is None
+    if has_a_top and findings.objective.kind != "anac":
+        yield _top_by_anac(findings)
     if theirs.get("top"):
-        table = published.published_top(findings.runs, findings.standings.cells, theirs)
+        table = published.published_top(findings.runs, findings.standings.nac, theirs)
         caption = f"How they rank here.{_source(findings)}"
         title = "The published top five"
         yield Section("published_top", Part.SETTINGS, title, caption, table, headline=True)

@@ -70,10 +70,14 @@ WORDS: Words = {
         " infeasible, and"
         " count as worse than any success."
     ),
+    Kind.RUNS_CAPPED: lambda _, figures: (
+        f"The search cut short {plural(figures['runs'], 'run')} that could not compete. No value"
+        " rests on them."
+    ),
     Kind.RUNS_LEFT_OUT: _left_out,
     Kind.EMPTY_CELLS: (
-        "{empty:,} of {cells:,} pairs of setting and problem have no run; ANAC is a mean over the"
-        " rest."
+        "{empty:,} of {cells:,} pairs of setting and problem have no run. A value"
+        " counts what the other runs suggest for them, and ANAC is a mean over the rest."
     ),
     Kind.UNEQUAL_REPLICATIONS: "Replications are unequal: from {fewest:.0f} to {most:.0f}.",
     Kind.ALL_THE_SAME: (

@@ -57,13 +57,14 @@ def _seeds_for_tie(_: None, need: Figures) -> str:
 
 WORDS: Words = {
     Kind.TRY_BEYOND: _try_beyond,
-    Kind.NEVER_RUN: "The recommended setting was never run.",
+    Kind.NEVER_RUN: "Run the recommended setting: the model chose it, and it has not been run.",
     Kind.CONFIRM_NEXT: (
-        "A winner's own score flatters it: check it on fresh seeds (in a study file, confirm:"
-        " true)."
+        "Check the answer on fresh seeds (in a study file, confirm: true), because the runs that"
+        " chose it flatter it."
     ),
     Kind.WIDEN_OR_REPLICATE: "Wider ranges or more replications may show effects.",
-    Kind.NARROW_DOWN: "Next, fix {names} and look closer at the rest.",
+    Kind.SEARCH_ON: "A larger budget may find a better setting, and goes on from these runs.",
+    Kind.NARROW_DOWN: "Fix {names}, and look closer at the other factors.",
     Kind.SEEDS_FOR_GAIN: _seeds_for_gain,
     Kind.PROBLEMS_FOR_GAIN: _problems_for_gain,
     Kind.SEEDS_FOR_TIE: _seeds_for_tie,

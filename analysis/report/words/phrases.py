@@ -6,6 +6,7 @@ from typing import Any
 from analysis.advice.claims import Kind
 from analysis.data.levels import setting_text
 from analysis.report.names import MOST_NAMED
+from analysis.report.words.units import number
 
 Figures = Mapping[str, Any]
 # A template takes the claim's evidence, and its subject as {text} or {names}.
@@ -17,10 +18,15 @@ def named(setting: Figures, otherwise: str) -> str:
 
 
 def amount(value: float, unit: str) -> str:
-    return f"{value:.3g}" + {"%": "%", "SD": " standard deviations"}.get(unit, f" in {unit}")
+    words = {"%": "%", "s": " s", "SD": " standard deviations"}
+    return number(value, 2 if unit == "%" and abs(value) < 1 else 3) + words.get(
+        unit, f" in {unit}"
+    )
 
 
 def gain_text(row: Figures) -> str:
-    return (
-        f"{amount(row['gain'], row['unit'])} (95% interval {row['low']:.3g} to {row['high']:.3g})"
-    )
+    """Without noise, there is no interval."""
+    gain = amount(row["gain"], row["unit"])
+    if not row["low"] < row["high"]:
+        return gain
+    return f"{gain} (95% interval {number(row['low'])} to {number(row['high'])})"

@@ -7,23 +7,12 @@ from analysis.advice.claims import Kind
 from analysis.advice.recommendation import Basis
 from analysis.data.columns import BASELINE, STUDY
 from analysis.report.words.phrases import Figures, Words, amount, gain_text, named
+from analysis.report.words.units import number
 
 _BASES = {
-    Basis.EFFECTS: "The fitted effects recommend {}.",
-    Basis.SURROGATE: "A smooth model of the runs recommends {}.",
+    Basis.ESTIMATE: "The runs recommend {}.",
     Basis.NO_EVIDENCE: "Use {}, but no effect supports it.",
-    Basis.POOR_FIT: (
-        "Use {}, the best that was run: the fitted effects miss what sets the best settings apart."
-    ),
-    Basis.FEWER_FAILURES: "Use {}: the setting that the fitted effects point to fails more often.",
-    Basis.SAFER: (
-        "Use {}: it fails less often than the setting that does best on most problems, and has the"
-        " better mean once failures are counted."
-    ),
-    Basis.INSEPARABLE: "Use {}.",
-    Basis.RACE: "The race was won by {}.",
-    Basis.SEARCH: "The search ended with {}.",
-    Basis.CONFIRMATION: "Use {}, which did best on fresh seeds.",
+    Basis.CONFIRMATION: "Use {}, which is the best once the fresh runs are counted.",
     Basis.BASELINE: "Keep the baseline ({}): nothing was shown to beat it.",
 }
 
@@ -33,8 +22,7 @@ def _recommended(setting: Figures, figures: Figures) -> str:
     if figures["rank"] is None:
         return advice
     if figures["rank"] == 1:
-        also = "" if figures["basis"] == Basis.INSEPARABLE else " also"
-        return f"{advice} It{also} ranks first."
+        return f"{advice} It ranks first."
     return f"{advice} By its own runs it ranks {figures['rank']:,} of {figures['settings']:,}."
 
 
@@ -57,7 +45,7 @@ def _tests_across_problems(_: None, figures: Figures) -> str:
         if beaten < others
         else "all the others"
     )
-    outcome = f"the first ahead of {whom}" if beaten else "the first ahead of no other"
+    outcome = f"the top-ranked setting ahead of {whom if beaten else 'no other'}"
     return (
         f"Across the {figures['problems']} problems, Wilcoxon's test shows {outcome} (Friedman's p"
         f" = {figures['p']:.2g})."
@@ -75,23 +63,22 @@ def _rivals(_: None, figures: Figures) -> str:
     rivals = figures["rivals"]
     others = figures["others"]
     if not rivals:
-        return "The first is better than every other setting, allowing for their number."
+        return "The top-ranked setting is better than every other, allowing for their number."
     if rivals == others:
-        return "No other setting can be told from the first."
-    return f"Of the other {others:,} settings, {rivals:,} cannot be told from the first."
+        return "No other setting can be told from the top-ranked one."
+    return f"Of the other {others:,} settings, {rivals:,} cannot be told from the top-ranked one."
 
 
 def _near_the_winner(_: None, figures: Figures) -> str:
-    told = f"{figures['rivals']} cannot" if figures["rivals"] else "all can"
-    return (
-        f"Of the {plural(figures['others'], 'other setting')} in its last round, {told} be told"
-        " from it. A search does not show that nothing better exists."
-    )
+    rivals = figures["rivals"]
+    who = "The runner-up" if rivals == 1 else f"{rivals} other finalists"
+    near = f"{who} did about as well." if rivals else "The winner beat the other finalists."
+    return f"{near} A search does not show that nothing better exists."
 
 
 def _chance_of_top(_: None, figures: Figures) -> str:
     chance = "over 99%" if figures["chance"] > 0.99 else f"about {figures['chance']:.0%}"
-    return f"The first's chance of truly being in the top five is {chance}."
+    return f"The chance that the top-ranked setting is truly in the top five is {chance}."
 
 
 def _repeatability(_: None, figures: Figures) -> str:
@@ -109,18 +96,21 @@ def _across_problems(row: Figures) -> str:
             else ""
         )
     record = f" It wins on {plural(row['wins'], 'problem')} and loses on {row['losses']}"
-    interval = f"{row['low_across_problems']:.3g} to {row['high_across_problems']:.3g}"
+    interval = (
+        f"{number(row['low_across_problems'])} to"
+        f" {amount(row['high_across_problems'], row['unit'])}"
+    )
     if row["problems"] == STUDY:
         return (
-            f"{record}. Across them the interval is {interval}, but it was chosen on these problems"
-            " and may gain less on others."
+            f"{record}. It was chosen on these problems and may gain less on others: use a holdout"
+            " to measure that."
         )
     return f"{record}; on others like them, expect {interval} on average."
 
 
 def _gain(setting: Figures, row: Figures) -> str:
     where = "On fresh seeds" if row["problems"] == STUDY else "On the holdout problems"
-    rival = "the baseline" if row["reference"] == BASELINE else "the first"
+    rival = "the baseline" if row["reference"] == BASELINE else "the top-ranked setting"
     if row["confirmed"]:
         failures = f" It failed in {row['failed']:,} of those runs." if row["failed"] else ""
         who = named(setting, "the answer" if row["is_answer"] else "the best candidate")
@@ -131,7 +121,7 @@ def _gain(setting: Figures, row: Figures) -> str:
     more = _across_problems(row) if row["low"] > 0 else ""
     if row["problems"] == STUDY:
         return (
-            f"{where} there is no evidence that any setting beats {rival}: the best gain is"
+            f"{where} alone, there is no evidence that any setting beats {rival}: the best gain is"
             f" {gain_text(row)}.{more}"
         )
     return f"{where} its gain of {gain_text(row)} is not confirmed.{more}"
@@ -157,6 +147,20 @@ WORDS: Words = {
     Kind.SURFACE_MISSES: _surface_misses,
     Kind.SURENESS_UNKNOWN: (
         "How sure the ranking is cannot be measured without replications and two or more settings."
+    ),
+    Kind.NO_NOISE: (
+        "Another seed never changed a result, so the ranking is exact for these settings."
+    ),
+    Kind.ONE_PROBLEM_DOMINATES: (
+        "The problem {text} makes up {share:.0%} of this mean. To weigh all problems alike, use the"
+        " objective 'relative'."
+    ),
+    Kind.TOO_FEW_PROBLEMS: (
+        "The top-ranked setting beats {sweeps} of the other {others} without losing a problem"
+        " (Friedman's p ="
+        " {p:.2g}). Wilcoxon's test of each pair cannot show any difference here: {problems}"
+        " problems are"
+        " too few for so many pairs."
     ),
     Kind.RIVALS: _rivals,
     Kind.NEAR_THE_WINNER: _near_the_winner,

@@ -62,7 +62,7 @@ def test_a_failed_run_lies_ten_times_as_far_from_the_best_as_the_worst_success(
     runs = table(p=[10, 20, 30])
     runs.loc[row, ["status", "cost"]] = status, -99 if goal == "minimize" else 99
     findings = analysis.analyse(runs, ["f"], goal=goal)
-    assert findings.standings.cells.mean[row // 2, 0] == mean
+    assert findings.standings.nac.mean[row // 2, 0] == mean
     assert findings.ranking["failed"].sum() == 1
     assert "1 of 6 runs failed" in findings.verdict[0]
 

@@ -135,7 +135,7 @@ def test_findings_show_their_answer_in_a_notebook(reports):
 def test_without_fresh_seeds_the_gain_is_over_the_average_setting_and_not_confirmed(reports):
     findings = reports["algorithms"][0]
     assert findings.own_gain["low"] < 100 * 2 / 102 < findings.own_gain["high"]
-    assert "not confirmed on fresh seeds" in " ".join(repr(findings).split())
+    assert "not yet checked on fresh seeds" in " ".join(repr(findings).split())
 
 
 def test_writing_again_replaces_our_figures_and_keeps_the_users(tmp_path):

@@ -1,0 +1,51 @@
+"""How far each factor of a search's answer can move alone and, by the surrogate, do as well."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from analysis.effects.axes import Continuous
+from analysis.effects.searched import Searched
+from analysis.effects.surface import rows_at
+
+# In standard deviations of the scores of the settings that were run: the most that the expected
+# loss plus one standard error of it may be.
+TOLERANCE = 0.3
+POINTS = 41  # of a range
+
+
+class Leeway(NamedTuple):
+    levels: list[Any]  # those that are about as good, or the two ends of such a range
+    is_range: bool
+    is_free: bool  # whether that is all of the factor
+
+
+def leeways(searched: Searched, setting: Mapping[str, Any]) -> dict[str, Leeway]:
+    """For each active factor; none without a surrogate."""
+    coding, surface = searched.coding, searched.surrogate
+    if not surface or (position := coding.position_of(setting)) is None:
+        return {}
+    layout, found = surface.process.layout, {}
+    own = layout.points(rows_at(coding, position[None]))
+    for place, axis in enumerate(coding.axes):
+        if axis.name not in setting:
+            continue
+        is_range = isinstance(axis, Continuous)
+        tried = (
+            np.union1d(np.linspace(-1, 1, POINTS), position[place]) if is_range else axis.choices()
+        )
+        moved = np.tile(position, (len(tried), 1))
+        moved[:, place] = tried
+        loss, error = surface.process.against(layout.points(rows_at(coding, moved)), own)
+        is_good = loss + error <= TOLERANCE
+        if is_range:  # the stretch around the answer
+            stretch = np.cumsum(~is_good)
+            tried = tried[is_good & (stretch == stretch[tried == position[place]])]
+            ends = [axis.level(end) for end in tried[[0, -1]]]
+            found[axis.name] = Leeway(ends, True, bool(is_good.all()))
+        else:
+            found[axis.name] = Leeway(
+                list(map(axis.level, tried[is_good])), False, bool(is_good.all())
+            )
+    return found
