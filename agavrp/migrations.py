@@ -5,10 +5,12 @@ that both the store and the analysis can use them.
 """
 
 import json
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 Record = dict[str, Any]  # the content of study.json
+FRESH_STREAM = True  # up to 7a3bd9c, every confirmation had this one stream of seeds
 
 
 def _range_of(given: Any) -> dict[str, Any] | None:
@@ -60,6 +62,11 @@ def is_race_without_journal(stored: Record, now: Record) -> bool:
     now = json.loads(json.dumps(now))
     keys = ("race", "factors", "design_options", "goal", "replications", "problems", "forbidden")
     return stored["course"] is None and all(stored[key] == now[key] for key in keys)
+
+
+def confirmation_seeds(problems: int, is_search: bool) -> int:
+    """The seeds a problem that a confirmation had by default, up to 7a3bd9c."""
+    return min(math.ceil(60 / problems), 10) if is_search else 10
 
 
 def identity_without_helpers(own: Mapping[str, Any], pickle_digest: str | None) -> dict[str, Any]:

@@ -14,7 +14,12 @@ import pandas as pd
 
 from agavrp.base.errors import InputError
 from analysis import for_studies
-from doe.engine.confirmation import ablation_runs, confirmation_runs, has_ablation
+from doe.engine.confirmation import (
+    ablation_runs,
+    confirmation_plan,
+    confirmation_runs,
+    has_ablation,
+)
 from doe.engine.record import record_of
 from doe.engine.table import RunTable, usage_columns
 from doe.search.proposals import Proposal
@@ -67,13 +72,14 @@ class Engine:
             self.tuning.runs += runs
             yield runs
         if study.confirm and self.has_results:
-            runs = confirmation_runs(study, self.findings(), self.outcomes)
+            plan = confirmation_plan(study, self.findings(), self.outcomes)
+            runs = confirmation_runs(study, plan)
             self.phase = Phase.CONFIRMATION
             self.confirmation.runs += runs
             yield runs
             if has_ablation(study):
                 self.phase = Phase.ABLATION
-                runs = ablation_runs(study, self.findings(), runs)
+                runs = ablation_runs(study, self.findings(), plan)
                 self.confirmation.runs += runs
                 yield runs
         self.phase = Phase.FINISHED

@@ -51,7 +51,7 @@ def planned(
     settings: Iterable[Setting],
     blocks: Sequence[Block],
     tags: dict[str, Any] | None = None,
-    fresh: bool = False,
+    fresh: str | bool = False,
 ) -> list[Run]:
     """Each setting on each block. ``fresh`` seeds are common ones from a stream that tuning never
     uses.
