@@ -3,7 +3,6 @@
 import argparse
 import re
 import shlex
-import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -67,7 +66,12 @@ def _parser(name: str = NAME) -> argparse.ArgumentParser:
     add(
         "--scale",
         choices=["auto", "raw", "log", "rank"],
-        help="on which to compare costs; default: the study's, or auto",
+        help="on which factors are tested; default: the study's, or auto",
+    )
+    add(
+        "--objective",
+        choices=["auto", "mean", "relative", "rank", "anac"],
+        help="what makes a setting better; default: the study's, or auto",
     )
     add("--best-known", type=Path, metavar="TABLE", help="of problems and their best known costs")
     add("--order", type=int, metavar="N", help="of interactions; default: 2 if the settings allow")
@@ -95,6 +99,7 @@ def _parser(name: str = NAME) -> argparse.ArgumentParser:
         action="store_true",
         help="write the tables and best.json and print the answer, without the page and figures",
     )
+    add("--verbose", action="store_true", help="print the main tables and the whole verdict")
     add(
         "--out",
         type=Path,
@@ -108,7 +113,9 @@ def _command(options: argparse.Namespace) -> str:
     """The command that repeats this analysis in the table's folder."""
     words, parser = ["python", "-m", "analysis", options.source.name], _parser()
     for name, value in vars(options).items():
-        if name not in ("source", "out", "no_report") and value != parser.get_default(name):
+        if name not in ("source", "out", "no_report", "verbose") and value != parser.get_default(
+            name
+        ):
             words.append(f"--{name.replace('_', '-')}")
             if isinstance(value, dict):
                 value = f"par{value['par']:g}"
@@ -124,7 +131,7 @@ def main(words: list[str] | None = None, name: str = NAME) -> int:
     from analysis.data.tables import read_table
     from analysis.findings import Findings, adjusted
     from analysis.report.files import REPORT_FILES
-    from analysis.report.terminal import as_terminal_text
+    from analysis.report.terminal import terminal_text
     from analysis.report.writing import write_report, write_tables
 
     source, response = options.source, options.response or "cost"
@@ -164,6 +171,7 @@ def main(words: list[str] | None = None, name: str = NAME) -> int:
             options.goal,
             options.failures,
             options.continuous,
+            options.objective,
         )
         if options.best_known:
             experiment = with_best_known(
@@ -172,13 +180,12 @@ def main(words: list[str] | None = None, name: str = NAME) -> int:
         findings = Findings(experiment, options.order, options.ss_type)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
+    page = None
     if options.no_report:
         write_tables(findings, out)
-        print(repr(findings))
-        return 0
-    page = write_report(findings, out)
-    print(f"Report: {page}\n", file=sys.stderr, flush=True)
-    print(as_terminal_text(findings))
+    else:
+        page = write_report(findings, out)
+    print(terminal_text(findings, page, options.verbose))
     return 0
 
 

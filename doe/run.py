@@ -31,6 +31,7 @@ def _parser(name: str) -> argparse.ArgumentParser:
         action="store_true",
         help="write the tables and best.json and print the answer, without the page and figures",
     )
+    add("--verbose", action="store_true", help="print the main tables and the whole verdict")
     add("--retry-failed", action="store_true", help="run again what failed or timed out")
     add("--scheduler", metavar="ADDRESS", help="send the runs to this Dask scheduler")
     add(
@@ -76,11 +77,9 @@ def main(words: list[str] | None = None, name: str = "python -m doe.run") -> int
     except executor.StudyError as error:
         options.say(str(error))
         return 1
-    if done.findings and given.no_report:
-        print(repr(done.findings), flush=True)
-    elif done.findings:
-        options.say(f"Report: {folder / 'report.html'}\n")
-        print(for_studies.as_terminal_text(done.findings), flush=True)
+    if done.findings:
+        page = None if given.no_report else folder / "report.html"
+        print(for_studies.terminal_text(done.findings, page, given.verbose), flush=True)
     if study.fallback_notice:
         options.say(study.fallback_notice)
     return 0 if done.clean else 1

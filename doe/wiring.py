@@ -42,7 +42,7 @@ Report = Callable[["for_studies.Findings", Path], object]
 
 class Completed(NamedTuple):
     runs: pd.DataFrame
-    findings: for_studies.Findings | None  # if a report was asked for, and some run gave a result
+    findings: for_studies.Findings | None  # if some run gave a result, and they are to be shown
     clean: bool  # whether some run gave a result, as a timeout may be, and none failed
 
 
@@ -134,7 +134,8 @@ def conduct(study: Study, folder: Path, options: Options, report: Report | None)
                 executor.run()
         finally:
             held = files.close()
-        findings = engine.findings() if report and engine.has_results else None
+        is_wanted = report or not options.quiet
+        findings = engine.findings() if is_wanted and engine.has_results else None
         if report and findings:
             held += write_unless_held(partial(report, findings), folder)
             write_next(study, findings, folder)
@@ -179,7 +180,9 @@ def run_study(
         from_python=True,
     )
     folder = folder_for(resolved, None if out is None else Path(out))
-    runs = conduct(resolved, folder, options, for_studies.write_report if report else None).runs
+    done = conduct(resolved, folder, options, for_studies.write_report if report else None)
+    if done.findings:
+        options.say(f"\n{done.findings!r}")
     if resolved.fallback_notice:
         options.say(resolved.fallback_notice)
-    return runs
+    return done.runs
