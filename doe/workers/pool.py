@@ -12,7 +12,6 @@ import tempfile
 import threading
 import time
 import uuid
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import count
@@ -43,6 +42,15 @@ _APART: dict[str, Any] = {
     "start_new_session": True,
     "creationflags": getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
 }
+# The second holds a whole configuration, as some of Dask's clusters hand it to their workers.
+_SECRETS = ("DASK_DISTRIBUTED__COMM__TLS", "DASK_INTERNAL_INHERIT_CONFIG")
+
+
+def _without_keys() -> dict[str, str]:
+    """The environment for runs. One that prints it would put a cluster's keys in runs.csv."""
+    return {
+        name: value for name, value in os.environ.items() if not name.upper().startswith(_SECRETS)
+    }
 
 
 class StoppedError(InputError):
@@ -195,19 +203,13 @@ class _Worker:
 class Pool:
     """Any number of threads may call ``run``; each gets a worker, which is kept for later runs."""
 
-    def __init__(
-        self,
-        job: Job,
-        at_once: int = 1,
-        cores: int = 1,
-        environment: Mapping[str, str] = os.environ,
-    ) -> None:
+    def __init__(self, job: Job, at_once: int = 1, cores: int = 1) -> None:
         """``at_once`` runs will share so many ``cores``."""
         self.job = job
         self.mark = f"{job.mark}-{uuid.uuid4().hex}"
         self.closed = threading.Event()
         self.wall_limit = job.limits.wall_limit(at_once / cores)
-        self.environment = dict.fromkeys(THREADS if job.one_thread else (), "1") | dict(environment)
+        self.environment = dict.fromkeys(THREADS if job.one_thread else (), "1") | _without_keys()
         # Only the routing solver has no folder, and it uses one thread whatever the limit.
         self.conditions = conditions_of(job.limits, self.environment, at_once, bool(job.folder))
         self.idle: queue.SimpleQueue[_Worker] = queue.SimpleQueue()

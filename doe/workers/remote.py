@@ -16,9 +16,6 @@ from doe.targets.base import Problem
 from doe.targets.outcome import Outcome
 from doe.workers.pool import Job, Pool, Task
 
-# The second holds a whole configuration, as some of Dask's clusters hand it to their workers.
-_SECRETS = ("DASK_DISTRIBUTED__COMM__TLS", "DASK_INTERNAL_INHERIT_CONFIG")
-
 
 class Machine(NamedTuple):
     name: str
@@ -28,13 +25,6 @@ class Machine(NamedTuple):
 def _machine() -> Machine:
     cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
     return Machine(socket.gethostname(), frozenset(cores or range(os.cpu_count() or 1)))
-
-
-def _without_keys() -> dict[str, str]:
-    """The environment for runs. One that prints it would put the cluster's keys in runs.csv."""
-    return {
-        name: value for name, value in os.environ.items() if not name.upper().startswith(_SECRETS)
-    }
 
 
 @dataclass
@@ -71,7 +61,7 @@ def join(job: Job, client: str, version: str) -> Machine:
     machine = _machine()
     with _lock:
         if job.mark not in _guests:
-            pool = Pool(job, get_worker().state.nthreads, len(machine.cores), _without_keys())
+            pool = Pool(job, get_worker().state.nthreads, len(machine.cores))
             _guests[job.mark] = _Guest(pool)
             watched = (job.mark, get_worker(), client)
             threading.Thread(target=_close_with_client, args=watched, daemon=True).start()

@@ -74,6 +74,15 @@ def test_a_run_does_not_inherit_the_clusters_keys(lab):
     assert "DASK_INTERNAL_INHERIT_CONFIG" not in seen
 
 
+def test_keys_that_the_user_has_exported_reach_no_run_on_this_machine_either(lab, monkeypatch):
+    monkeypatch.setenv("DASK_DISTRIBUTED__COMM__TLS__CLIENT__KEY", "made-up key")
+    monkeypatch.setenv("SOLVER_HOME", "kept")
+    lab.write("tell", '#!/bin/sh\necho "$SOLVER_HOME$DASK_DISTRIBUTED__COMM__TLS__CLIENT__KEY"')
+    study = {"factors": {"a": [1]}, "problems": ["p"], "replications": 1}
+    runs = lab.run(target={"command": "./tell {a}"}, jobs=1, **study)
+    assert runs["error_output"].tolist() == ["kept"]
+
+
 def test_the_scheduler_serves_http_only_if_the_dashboard_is_asked_for():
     said = []
     with slurm._scheduler(SlurmSpec(interface="lo"), None, said.append) as cluster:
