@@ -47,8 +47,6 @@ def read_ends(values: Sequence[str], is_integer: bool, log: bool) -> tuple[End, 
             "a range has two ends, each a number or arithmetic on other parameters, not"
             f" ({', '.join(values)[:60]})"
         )
-    if len(numbers) < 2:
-        raise InputError("a range that depends on other parameters cannot be honoured")
     if len(numbers) == 2 and numbers[0] >= numbers[1]:
         raise InputError("the lower end of the range must be below the upper")
     if is_integer and any(number % 1 for number in numbers):

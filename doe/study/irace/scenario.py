@@ -14,7 +14,7 @@ from doe.study.irace.files import read_lines, statements
 from doe.study.irace.instances import add_instances
 from doe.study.irace.options import ASSIGNMENT
 from doe.study.irace.parameters import Parameter, read_parameters
-from doe.study.irace.ranges import MOST_DIGITS, digits_for, real_range
+from doe.study.irace.ranges import MOST_DIGITS, End, digits_for, real_range
 from doe.study.irace.runner import add_target
 from doe.study.irace.translation import Translation
 
@@ -38,14 +38,7 @@ def is_scenario(path: Path, flags: Sequence[Flag] = ()) -> bool:
     return found
 
 
-def _factor(parameter: Parameter, digits: int | None, notes: list[str]) -> dict[str, Any]:
-    """As a study file has it, but for the condition."""
-    if not parameter.is_range:
-        return {"levels": [parameter.level(text) for text in parameter.values]}
-    log = {"log": True} if parameter.log else {}
-    if parameter.kind == "i":
-        low, high = map(int, parameter.ends)
-        return {"low": low, "high": high, **log, "integer": True}
+def _real_range(parameter: Parameter, digits: int | None, notes: list[str]) -> dict[str, Any]:
     keys = real_range(parameter.ends, digits)
     if digits is not None and digits_for(parameter.ends, digits) != digits:
         notes.append(f"{parameter.name} gets more than {digits} digits, which its range needs.")
@@ -53,7 +46,37 @@ def _factor(parameter: Parameter, digits: int | None, notes: list[str]) -> dict[
         notes.append(
             f"With digits = {digits}, {parameter.name} goes from {keys['low']} to {keys['high']}."
         )
-    return keys | log
+    return keys
+
+
+def _whole_end(end: End, parameters: Parameters) -> int | str:
+    """An end of a range of type i, whose fraction irace drops."""
+    if not isinstance(end, str):
+        return int(end)
+    is_whole = end in parameters and parameters[end].kind == "i"
+    return end if is_whole else f"trunc({end})"
+
+
+def _factor(
+    parameter: Parameter, parameters: Parameters, digits: int | None, notes: list[str]
+) -> dict[str, Any] | list[Any]:
+    """The parameter as a study file has it."""
+    keys: dict[str, Any]
+    if not parameter.is_range:
+        keys = {"levels": [parameter.level(text) for text in parameter.values]}
+    elif parameter.kind == "i":
+        low, high = (_whole_end(end, parameters) for end in parameter.ends)
+        keys = {"low": low, "high": high, "integer": True}
+    else:
+        keys = _real_range(parameter, digits, notes)
+    if parameter.log:
+        keys["log"] = True
+    if parameter.condition:
+        keys["when"] = parameter.condition
+    for key in ("low", "high", "when"):
+        if isinstance(keys.get(key), str):
+            keys[key] = from_r(keys[key], parameter.line, parameters, notes)
+    return keys["levels"] if list(keys) == ["levels"] else keys
 
 
 def _add_space(scenario: Translation) -> tuple[Parameters, int | None]:
@@ -69,10 +92,7 @@ def _add_space(scenario: Translation) -> tuple[Parameters, int | None]:
     factors = scenario.values["factors"] = {}
     scenario.mark(("factors",), list(parameters.values())[-1].line)
     for parameter in parameters.values():
-        keys = _factor(parameter, digits, notes)
-        if parameter.condition:
-            keys["when"] = from_r(parameter.condition, parameter.line, parameters, notes)
-        factors[parameter.factor] = keys["levels"] if list(keys) == ["levels"] else keys
+        factors[parameter.factor] = _factor(parameter, parameters, digits, notes)
         scenario.mark(("factors", parameter.factor), parameter.line)
     if path := scenario.find("forbiddenFile"):
         forbidden += statements(read_lines(path, notes))

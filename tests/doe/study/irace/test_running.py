@@ -109,6 +109,23 @@ def test_a_real_value_is_never_outside_its_range(small, domain, digits, ends):
     assert [min(values, key=float), max(values, key=float)] == ends
 
 
+def test_a_range_may_depend_on_other_parameters(small):
+    parameters = """on "" c (no, yes)
+    seed "--size " i (2, 9)
+    elite "--elite " i (1, "seed")
+    half "--half " i ("seed / 2", "min(seed + 1L, 8)")
+    gap "--gap " r (0.5, 2) | on == "yes"
+    step "--step " r (0, gap)"""
+    settings = read_study(small(parameters=parameters)).space.sample(2000, np.random.default_rng(1))
+    for size in range(2, 10):
+        own = [setting for setting in settings if setting["seed_"] == size]
+        assert {setting["elite"] for setting in own} == set(range(1, size + 1))
+        assert {setting["half"] for setting in own} == set(range(size // 2, min(size + 1, 8) + 1))
+    for setting in settings:
+        assert ("step" in setting) == (setting["on"] == "yes")
+        assert 0 <= setting.get("step", 0) <= setting.get("gap", 0)
+
+
 def test_an_initial_value_at_the_end_of_its_range_is_not_rounded_out_of_it(lab, small):
     lab.write("start.txt", "eps\n0.001\n")
     options = 'maxExperiments = 9\ndigits = 2\nconfigurationsFile = "start.txt"'

@@ -156,7 +156,7 @@ def test_iraces_own_parameter_files_load(lab, reference, name, count, conditiona
         ("scenario.txt", "60", "1", "11: a search's budget is from 4"),
         ("parameters.txt", "r,log", "x", "5: the type is c, o, i, r"),
         ("parameters.txt", "(0, 5)", "(5, 0)", "4: alpha: the lower end"),
-        ("parameters.txt", "(0, 5)", '(0, "ants")', "4: .*depends on other parameters"),
+        ("parameters.txt", "(0, 5)", '(0, "ant")', "4: .*did you mean 'ants'"),
         ("parameters.txt", "(0, 5)", "(0, 5 +)", "4: alpha: a range has two ends"),
         ("parameters.txt", "algo !=", "algos !=", "5: .*did you mean 'algo'"),
         ("parameters.txt", "acs)", "acs) | rho > 0", "2: the conditions form a cycle"),
