@@ -7,7 +7,6 @@ from analysis.advice.claims import Kind
 from analysis.advice.recommendation import Basis
 from analysis.data.columns import BASELINE, STUDY
 from analysis.report.words.phrases import Figures, Words, amount, gain_text, named
-from analysis.report.words.units import number
 
 _BASES = {
     Basis.ESTIMATE: "The runs recommend {}.",
@@ -97,7 +96,7 @@ def _across_problems(row: Figures) -> str:
         )
     record = f" It wins on {plural(row['wins'], 'problem')} and loses on {row['losses']}"
     interval = (
-        f"{number(row['low_across_problems'])} to"
+        f"{amount(row['low_across_problems'], row['unit'])} to"
         f" {amount(row['high_across_problems'], row['unit'])}"
     )
     if row["problems"] == STUDY:
@@ -109,7 +108,8 @@ def _across_problems(row: Figures) -> str:
 
 
 def _gain(setting: Figures, row: Figures) -> str:
-    where = "On fresh seeds" if row["problems"] == STUDY else "On the holdout problems"
+    again = "Run again" if row["is_exact"] else "On fresh seeds"
+    where = again if row["problems"] == STUDY else "On the holdout problems"
     rival = "the baseline" if row["reference"] == BASELINE else "the top-ranked setting"
     if row["confirmed"]:
         failures = f" It failed in {row['failed']:,} of those runs." if row["failed"] else ""

@@ -8,6 +8,8 @@ from analysis.data.experiment import is_time
 from analysis.data.headings import SECONDS, says
 from analysis.ranking.paired import Figures
 
+SHARE = "share"  # the unit of a gain in a share of the runs, which sentences give in points
+
 
 def number(value: float, digits: int = 3) -> str:
     """With so many significant digits, and without an exponent unless it is very large or small."""
@@ -44,7 +46,9 @@ class Units(NamedTuple):
 
     def of_gain(self, unit: str, response: str) -> str:
         """A table's ``unit`` as people read it."""
-        return self.suffix.strip() or self.noun if unit == response else unit
+        if unit != response:
+            return unit
+        return SHARE if self.is_share else self.suffix.strip() or self.noun
 
     def value(self, value: float, beside: float = math.nan) -> str:
         if self.is_share:
