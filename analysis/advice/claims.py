@@ -19,6 +19,7 @@ class Kind(Enum):
     ALL_THE_SAME = auto()
     UNTESTABLE = auto()
     MATTERS = auto()
+    SHOWN_BY_FRESH_RUNS = auto()
     WEAK_EVIDENCE = auto()
     NO_EVIDENCE = auto()
     NOT_TESTED = auto()

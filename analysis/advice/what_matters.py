@@ -22,12 +22,21 @@ def names_of(rows: pd.DataFrame) -> list[str]:
     return rows.loc[(-rows["share"].round(9)).sort_values(kind="stable").index, "factor"].tolist()
 
 
-def _main_claims(judged: pd.DataFrame) -> Iterator[Claim]:
+def _shown_by_fresh_runs(found: Evidence) -> list[str]:
+    """The answer's changes, if their gain is confirmed though none was shown to matter."""
+    changed = found.judged[found.judged["factor"].isin(list(found.changes or {}))]
+    is_unexplained = not changed["matters"].any() and not found.experiment.baseline_fixed
+    return names_of(changed) if is_unexplained and found.best["confirmed"] else []
+
+
+def _main_claims(found: Evidence, judged: pd.DataFrame) -> Iterator[Claim]:
     if matter := names_of(judged[judged["matters"]]):
         joint = judged.loc[judged["matters"] & ~judged["matters_alone"], "factor"].tolist()
         shares = dict(zip(judged["factor"], judged["share"], strict=True))
         yield Claim(Kind.MATTERS, matter, {"shares": shares, "only_jointly": joint})
-    rest = judged[~judged["matters"] & ~judged["varies_by_problem"]]
+    if shown := _shown_by_fresh_runs(found):
+        yield Claim(Kind.SHOWN_BY_FRESH_RUNS, shown)
+    rest = judged[~(judged["matters"] | judged["varies_by_problem"] | judged["factor"].isin(shown))]
     is_weak = (rest["p_alone"] < ALPHA) & (rest["p"] < WEAK)
     if weak := names_of(rest[is_weak]):
         yield Claim(Kind.WEAK_EVIDENCE, weak)
@@ -123,15 +132,15 @@ def what_matters(found: Evidence) -> Iterator[Claim]:
         yield Claim(Kind.ALL_THE_SAME)
     elif not found.searched and (tangled := found.effects.inseparable):
         yield _jointly(found, tangled)
-        yield from _main_claims(found.judged.drop(index=tangled))
+        yield from _main_claims(found, found.judged.drop(index=tangled))
         for part in (_problems_differ, _on_other_problems, _caveats):
             yield from part(found)
     elif found.judged["p"].isna().all():
         yield Claim(Kind.UNTESTABLE)
     elif found.searched:
-        yield from _main_claims(found.judged)
+        yield from _main_claims(found, found.judged)
         yield Claim(Kind.FROM_A_MODEL)
     else:
-        yield from _main_claims(found.judged)
+        yield from _main_claims(found, found.judged)
         for part in (_interactions, _problems_differ, _on_other_problems, _caveats):
             yield from part(found)

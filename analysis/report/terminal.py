@@ -30,6 +30,7 @@ BRIEFLY = (
     Kind.ALL_THE_SAME,
     Kind.UNTESTABLE,
     Kind.MATTERS,
+    Kind.SHOWN_BY_FRESH_RUNS,
     Kind.WEAK_EVIDENCE,
     Kind.NO_EVIDENCE,
     Kind.INSEPARABLE,

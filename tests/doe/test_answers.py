@@ -92,6 +92,17 @@ def test_a_share_solved_is_stated_as_one():
     best = found.best
     assert best["changes"] == {"a": 1} and best["ratio_low"] < 1.6 < best["ratio_high"]
     assert f"{best['value']:.1%} solved against".replace(".0%", "%") in words(found)
+    assert f"beats the baseline by {100 * (best['value'] - best['baseline_value']):.0f} points" in (
+        " ".join(found.verdict)
+    )
+
+
+def test_a_change_with_a_confirmed_gain_is_not_said_to_be_without_evidence():
+    keys = {"factors": {"a": [0, 1]}, "baseline": {"a": 0}, "confirm": {"replications": 200}}
+    found = studied(lambda *run: 100 - 0.5 * run[1]["a"] + noise(*run), replications=3, **keys)
+    assert found.best["confirmed"] and not found.importance["matters"].any()
+    assert "show that changing a matters" in words(found)
+    assert "no evidence" not in " ".join(found.verdict)
 
 
 def test_a_small_gain_gets_more_fresh_seeds_than_a_large_one():

@@ -87,6 +87,10 @@ WORDS: Words = {
         "No factor can be tested: there are too few runs to tell an effect from noise."
     ),
     Kind.MATTERS: _matters,
+    Kind.SHOWN_BY_FRESH_RUNS: (
+        "The study's own runs were too few to show it, but the fresh ones show that changing"
+        " {names} matters."
+    ),
     Kind.WEAK_EVIDENCE: "The evidence is weak for {names}.",
     Kind.NO_EVIDENCE: lambda names, _: (
         f"There is no evidence that {listed(names)} {_matter(names)}."
