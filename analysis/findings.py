@@ -70,8 +70,9 @@ def analyse(
     """
     if isinstance(runs, pd.DataFrame):
         asked = None if response == "cost" else response
-        is_plain = factors or "factors" in runs.attrs
-        experiment = (None if is_plain else tuner_experiment(runs, asked)) or experiment_of(runs)
+        is_plain = "factors" in runs.attrs or (factors and not asked and "cost" in runs)
+        of_a_tuner = None if is_plain else tuner_experiment(runs, asked, names(factors or ()))
+        experiment = of_a_tuner or experiment_of(runs)
         response = asked or experiment.response
     elif Path(runs).is_file():
         raise InputError(f"{runs}: is a file; give its result folder, or its table as a DataFrame")

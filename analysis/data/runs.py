@@ -8,13 +8,15 @@ import numpy as np
 import pandas as pd
 
 from agavrp.base.errors import InputError, suggestion
-from agavrp.base.text import listed
+from agavrp.base.text import listed, plural
 from analysis.data.columns import CAPPED, FAILURES, RACE_ROUND
+from analysis.data.headings import TIME, says
 from analysis.data.levels import coded, combined
 from analysis.data.scoring import Failures, Scores, penalty_of, scored
-from analysis.data.status import meaning_of
+from analysis.data.status import look_sound, meaning_of, stopped_early
 
 SHARED_SEED = "shared seed"
+RECORDS = ("seed", "status", "seconds", RACE_ROUND)  # unless the user gives the column a role
 
 
 def _renumbered(codes: np.ndarray) -> np.ndarray:
@@ -97,6 +99,23 @@ def is_failure(status: pd.Series) -> np.ndarray:
     return _meanings(status).isin(FAILURES).to_numpy()
 
 
+def _check_stopped(
+    values: pd.Series, status: pd.Series, meanings: pd.Series, problem: np.ndarray, sign: int
+) -> None:
+    """Another tool's word for a run that was cut short is not enough to discard a good result."""
+    words = [word for word in status.dropna().unique() if word not in (*FAILURES, CAPPED)]
+    stopped = status.isin([word for word in words if stopped_early(str(word))])
+    if not stopped.any() or says(str(values.name), TIME):
+        return
+    sound = stopped & look_sound(values, sign < 0, meanings, pd.Series(problem, values.index))
+    if sound.any():
+        word = status[sound].iloc[0]
+        raise InputError(
+            f"the status {word!r} may mean a failure, yet {plural(sound.sum(), 'run')} with it did"
+            " as well as others: replace it by 'ok' to keep the results, or by 'failed'"
+        )
+
+
 def _scores(
     table: pd.DataFrame,
     response: str,
@@ -109,7 +128,10 @@ def _scores(
         cost = table[response].to_numpy(float, na_value=np.nan)
     except (TypeError, ValueError):
         raise InputError(f"column {response!r} must hold numbers") from None
-    meanings, used = _meanings(status).to_numpy(str), None
+    status = status.reset_index(drop=True)
+    meant = _meanings(status)
+    _check_stopped(pd.Series(cost, name=response), status, meant, problem, sign)
+    meanings, used = meant.to_numpy(str), None
     effort = table.attrs.get("effort_column") or "seconds"
     timeout = table.attrs.get("timeout")
     if response == "cost" and table.attrs.get("cost_is_time"):
@@ -172,7 +194,7 @@ def checked(
         table[problem] if problem else pd.Series("all", table.index), sort=False
     )
     sign = 1 if goal == "minimize" else -1
-    has_status = "status" in table and "status" not in (*factors, *groupings)
+    has_status = "status" in table and "status" not in (*factors, response, *groupings)
     status = table["status"] if has_status else pd.Series("ok", table.index)
     cost, failed, censored = _scores(table, response, status, problem_codes, sign, failures)
     if np.isnan(cost).all():
@@ -180,11 +202,13 @@ def checked(
     table = table.copy(deep=False)
     table.attrs = {}  # pandas would copy them at every step
     setting, settings = _distinct_settings(table, factors)
+    block_codes = {name: coded(table[name])[0] for name in blocks}
+    named = [*factors, problem, *([] if response == "seconds" else [response])]
+    table = table.drop(columns=[name for name in RECORDS if name in named])
     if censored.any() and "seed" in table:  # a capped run that was made again counts only then
         runs_of = pd.DataFrame({"setting": setting, "problem": problem_codes})
         is_replaced = runs_of.assign(seed=table["seed"].to_numpy()).duplicated(keep="last")
         cost = np.where(censored & is_replaced.to_numpy(), np.nan, cost)
-    block_codes = {name: coded(table[name])[0] for name in blocks}
     runs = Runs(
         table,
         response,
@@ -205,7 +229,7 @@ def with_shared_seed(runs: Runs) -> Runs:
     """If settings share their seeds, each problem and seed is a block."""
     blocks = {name: codes for name, codes in runs.blocks.items() if name != SHARED_SEED}
     runs = replace(runs, blocks=blocks, seed_block=None)
-    if "seed" not in runs.table or "seed" in runs.settings or runs.table["seed"].isna().all():
+    if "seed" not in runs.table or runs.table["seed"].isna().all():
         return runs
     block, first = combined([runs.problem, coded(runs.table["seed"], sort=False)[0]])
     if len(first) > 0.75 * (combined([block, runs.setting])[0].max() + 1):

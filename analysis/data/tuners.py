@@ -121,10 +121,12 @@ def tuner_runs(given: Experiment, layout: Layout, settled: Settled) -> Experimen
     return _optuna_trials(given, layout, settled) if is_optuna else _candidates(given, layout)
 
 
-def tuner_experiment(frame: pd.DataFrame, response: str | None = None) -> Experiment | None:
+def tuner_experiment(
+    frame: pd.DataFrame, response: str | None = None, factors: Sequence[str] = ()
+) -> Experiment | None:
     """The runs in a table from Optuna or scikit-learn, or None if it is from neither.
 
-    Without ``response``, the tuner's own is taken.
+    Without ``response`` or ``factors``, the tuner's own are taken.
     """
     header = [
         "_".join(filter(None, map(str, name))) if isinstance(name, tuple) else str(name)
@@ -141,5 +143,5 @@ def tuner_experiment(frame: pd.DataFrame, response: str | None = None) -> Experi
             table[name] = pd.Series(levels, dtype=object).where(table[name].notna())
     if pd.api.types.is_timedelta64_dtype(table[response]):
         table[response] = table[response].dt.total_seconds()
-    given = Experiment(table=table, factors=layout.factors, response=response)
+    given = Experiment(table=table, factors=factors or layout.factors, response=response)
     return tuner_runs(given, layout, {})
