@@ -1,7 +1,9 @@
 """The loop that gives an engine's runs to workers, and stores what comes back."""
 
+import math
 import pickle
 import random
+import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
@@ -18,6 +20,7 @@ from doe.search.proposals import incumbent_of
 from doe.store import versions
 from doe.store.database import Store
 from doe.store.results import ResultFiles
+from doe.study.budgets import effort_text, time_text
 from doe.study.runs import Run
 from doe.study.schema import SlurmSpec
 from doe.study.study import Study
@@ -164,50 +167,87 @@ class Executor(ExitStack):
 
     def _stop_if_broken(self, first: list[Run], last: Run) -> None:
         outcomes = self.engine.outcomes
-        has_enough = len(self.engine.tuning.runs) >= FIRST_RUNS
-        if has_enough and all(run.key in outcomes for run in first):
+        has_ended = all(run.key in outcomes for run in first)
+        if has_ended and len(self.engine.tuning.finished()) >= FIRST_RUNS:
             raise StudyError(
                 f"Stopped: the first {FIRST_RUNS} runs all failed."
                 f" {failure_text(last, outcomes[last.key])}\nOnce that is mended, add"
                 f" {self.options.spelt('retry_failed')} to run them again."
             )
 
-    def _make(self, runs: list[Run], shown: progress.Progress) -> None:
-        """Make the runs in a seeded random order."""
-        limits = self.study.target.limits
-        self.has_worked = self.has_worked or any(
-            not limits.failed(outcome) for _, outcome in self.engine.tuning.finished()
-        )
+    def _take(self, free: int, taken: list[Run], shown: progress.Progress) -> list[Task]:
+        """Tasks for the engine's next runs, in a seeded random order. The runs join ``taken``."""
+        engine, rounds = self.engine, len(self.engine.proposals)
+        runs = engine.take(free)
+        if rounds != len(engine.proposals):
+            self.files.save()
+        if engine.phase == Phase.TUNING:
+            shown.best = setting_text(incumbent_of(engine.proposals) or {})
         random.Random(self.study.spec.seed).shuffle(runs)
-        with closing(self.backend.arrivals(starmap(self._task, enumerate(runs)))) as arrivals:
-            for done, (number, arrived) in enumerate(arrivals, 1):
+        tasks = list(starmap(self._task, enumerate(runs, len(taken))))
+        taken += runs
+        return tasks
+
+    def _make(self, shown: progress.Progress) -> None:
+        """Make a batch of runs or, where they go out one by one, the rest of the phase."""
+        engine, study, limits = self.engine, self.study, self.study.target.limits
+        self.has_worked = self.has_worked or any(
+            not limits.failed(outcome) for _, outcome in engine.tuning.finished()
+        )
+        runs, phase = list[Run](), engine.phase
+
+        def more(free: int) -> list[Task]:
+            return self._take(free, runs, shown) if engine.phase == phase else []
+
+        if study.is_metered or study.is_eager:
+            left = engine.ledger.deadline - engine.ledger.clock()
+            until = time.monotonic() + left if left > 0 else math.inf  # the engine then decides
+            stream = self.backend.arrivals(more=more, until=until)
+        else:
+            stream = self.backend.arrivals(more(1))
+        with closing(stream) as arrivals:
+            for number, arrived in arrivals:
                 failed = limits.failed(self._keep(runs[number], arrived))
                 self.has_worked |= not failed
                 shown.advance(failed)
-                self._warn_of_shared_files(done == len(runs))
+                self._warn_of_shared_files(not engine.ledger.unfinished)
                 if not self.has_worked and shown.done < shown.total:
                     self._stop_if_broken(runs[:FIRST_RUNS], runs[number])
+        engine.take_back()
 
-    def _make_phase(self, runs: list[Run]) -> list[Run]:
-        """Make these runs and the rest of their phase; return the first runs of the next."""
+    def _spent(self) -> tuple[float, str]:
+        """The share of the phase's budget that is gone, and the amounts in their own units."""
+        engine, ledger, limits = self.engine, self.engine.ledger, self.study.target.limits
+        shares, amounts = [ledger.finished / self.study.most_runs], []
+        if math.isfinite(ledger.most_seconds):
+            shares.append(ledger.clock() / ledger.deadline)
+            amounts.append(f"{time_text(ledger.clock())} of {time_text(ledger.most_seconds)}")
+        if math.isfinite(ledger.most_effort):
+            shares.append(ledger.effort / ledger.effort_limit)
+            used, most = (effort_text(own, limits) for own in (ledger.effort, ledger.most_effort))
+            amounts.append(f"an effort of {used} of {most}")
+        share = max(shares if engine.phase == Phase.TUNING else shares[1:])
+        return share, f"{' and '.join(amounts)} spent"
+
+    def _make_phase(self) -> None:
         engine, study, phase = self.engine, self.study, self.engine.phase
-        title, total = phase.capitalize(), len(runs)
+        title, total = phase.capitalize(), engine.runs_to_make()
         if phase == Phase.TUNING:
             title = "Search" if study.search else "Race" if study.race else "Runs"
             total += study.most_runs - len(engine.tuning.runs)
-        with progress.shown(title, total, self.options.quiet) as shown:
-            while runs and engine.phase == phase:
-                if phase == Phase.TUNING:
-                    shown.best = setting_text(incumbent_of(engine.proposals) or {})
-                self._make(runs, shown)
-                runs = engine.ask()
+        gauge = self._spent if study.is_metered else None
+        with progress.shown(title, max(total, 1), self.options.quiet, gauge) as shown:
+            while engine.phase == phase:
+                self._make(shown)
+                engine.advance()
                 self.files.save()
-        return runs
 
     def run(self) -> None:
-        if runs := self.engine.ask():
+        self.engine.advance()
+        if self.engine.phase != Phase.FINISHED:
             _ = self.backend  # a target or cluster out of reach is found before the folder changes
         self._begin()
         self.files.save()
-        while runs:
-            runs = self._make_phase(runs)
+        with self.files.ticking():
+            while self.engine.phase != Phase.FINISHED:
+                self._make_phase()

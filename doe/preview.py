@@ -3,6 +3,7 @@ should take.
 """
 
 import json
+import math
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
@@ -17,11 +18,14 @@ from analysis import for_studies
 from analysis.for_studies import coded
 from doe.engine import confirmation
 from doe.engine.engine import Engine, tuning_batches
+from doe.engine.shares import tuning_share
 from doe.executor import Options
 from doe.progress import duration
+from doe.search.ledger import charge_of
 from doe.search.proposals import Stage
 from doe.search.schedule import schedule_of
 from doe.store.database import Origin, Store, context_of
+from doe.study.budgets import budget_text, effort_text, time_text
 from doe.study.runs import Run, outcome_of
 from doe.study.study import Study
 
@@ -105,20 +109,41 @@ def _workers(options: Options) -> int:
     return options.slurm.jobs * options.slurm.cores if options.slurm else options.jobs
 
 
+def _pace(study: Study, options: Options) -> str:
+    if study.is_eager:
+        return "A worker that comes free gets a new run at once, so the result depends on timing."
+    if study.is_metered:
+        return "It proposes runs in rounds. 'eager: true' keeps more workers busy."
+    size = schedule_of(study).runs
+    more = " A larger 'round', or 'eager: true', would use them all."
+    return (
+        f"It proposes {plural(size, 'run')} at a time, which keeps up to"
+        f" {plural(size, 'worker')} busy.{more if _workers(options) > size else ''}"
+    )
+
+
+def _budgets_left(engine: Engine, runs: list[Run]) -> str:
+    """Of a search in effort or in time, after these runs."""
+    ledger, limits = engine.ledger, engine.study.target.limits
+    made = [own for run in runs if (own := outcome_of(run, engine.outcomes))]
+    amounts = []
+    if math.isfinite(ledger.most_seconds):
+        amounts.append(time_text(max(round(ledger.most_seconds - ledger.clock()), 0)))
+    if math.isfinite(ledger.most_effort):
+        left = max(ledger.most_effort - sum(map(charge_of, made)), 0)
+        amounts.append(f"an effort of {effort_text(left, limits)}")
+    return f"{plural(len(made), 'run')} reused, and {' and '.join(amounts)} to go."
+
+
 def _size(study: Study, options: Options) -> Iterator[str]:
     name, settings = study.document.name, plural(len(study.design.settings), "setting")
     problems = plural(len(study.problems), "problem")
     if study.search:
         yield (
             f"{name}: a search of {plural(len(study.factors), 'factor')} on {problems}, in"
-            f" {study.most_runs:,} runs."
+            f" {budget_text(study.search, study.target.limits)}."
         )
-        size = schedule_of(study).runs
-        more = " A larger 'round' would use them all." if _workers(options) > size else ""
-        yield (
-            f"It proposes {plural(size, 'run')} at a time, which keeps up to"
-            f" {plural(size, 'worker')} busy.{more}"
-        )
+        yield _pace(study, options)
     elif study.race:
         yield f"{name}: a race of {settings} on {problems}, in {study.most_runs:,} runs at most."
     else:
@@ -150,7 +175,7 @@ def _earlier_runs(engine: Engine) -> list[Run]:
 def _reuse(engine: Engine, store: Store, options: Options) -> Iterator[str]:
     """How many runs are reused. A race or a search is known only as far as its journal goes."""
     study, outcomes, proposals = engine.study, engine.outcomes, engine.proposals
-    batches = tuning_batches(study, outcomes, proposals, replay_only=True)
+    batches = tuning_batches(study, outcomes, proposals)
     runs = [run for batch in batches for run in batch]
     is_open = (study.race or study.search) and not any(
         each.stage == Stage.END for each in proposals
@@ -163,7 +188,13 @@ def _reuse(engine: Engine, store: Store, options: Options) -> Iterator[str]:
             seconds.setdefault(origin.problem, []).append(outcomes[key].seconds)
     to_make = f"up to {len(new) + unplanned:,}" if unplanned else f"{len(new):,}"
     counts = f"{len(runs) - len(new):,} reused, {to_make} new."
-    yield f"{counts} {_time_left(new, unplanned, seconds, options)}" if new or unplanned else counts
+    if study.is_metered:
+        ended = f"{plural(len(runs) - len(new), 'run')} reused; the search has ended."
+        yield _budgets_left(engine, runs) if is_open else ended
+    elif new or unplanned:
+        yield f"{counts} {_time_left(new, unplanned, seconds, options)}"
+    else:
+        yield counts
 
     earlier = _earlier_runs(engine) if study.search else []
     if earlier:
@@ -185,7 +216,9 @@ def outline(engine: Engine, store: Store, options: Options) -> Iterator[str]:
     if study.design.forbidden:
         yield from (f"  {line}" for line in _estimable(study))
     yield from _reuse(engine, store, options)
-    if study.confirm:
+    if study.confirm and study.is_metered:
+        yield f"The last {1 - tuning_share(study):.0%} of it is for confirmation on fresh seeds."
+    elif study.confirm:
         yield f"Then up to {confirmation.most_runs(study):,} confirmation runs on fresh seeds."
 
 

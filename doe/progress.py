@@ -7,13 +7,17 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from agavrp.base.text import duration, printable
+from agavrp.base.text import duration, plural, printable
 
 LINE_SECONDS, NOTEBOOK_SECONDS = 10, 0.5
 
 
 def say(message: str) -> None:
     print("\n".join(map(printable, message.split("\n"))), file=sys.stderr, flush=True)
+
+
+# Of a budget in effort or in time: the share of a stage that is done, and what has been spent.
+Gauge = Callable[[], tuple[float, str]]
 
 
 @dataclass
@@ -25,6 +29,12 @@ class Progress:
     best: str = ""  # so far
     began: float = field(default_factory=time.monotonic)
     show: Callable[[bool], None] = lambda is_last: None
+    gauge: Gauge | None = None
+    share_at_first: float = 0.0
+
+    @property
+    def share(self) -> float:
+        return min(self.gauge()[0], 1.0) if self.gauge else self.done / self.total
 
     def advance(self, failed: bool) -> None:
         self.done += 1
@@ -33,9 +43,13 @@ class Progress:
 
     def status(self, is_last: bool) -> str:
         spent = time.monotonic() - self.began
-        left = spent * (self.total / max(self.done, 1) - 1)
+        share = self.share
+        left = spent * (1 - share) / max(share - self.share_at_first, 1 / self.total)
         timing = f" in {duration(spent)}" if is_last else f", about {duration(left)} left"
         failures = f", {self.failed:,} failed" if self.failed else ""
+        if self.gauge:
+            runs = plural(self.done, "run")
+            return f"{self.title}: {runs}{timing}{failures}; {self.gauge()[1]}"
         return f"{self.title}: {self.done:,} of {self.total:,}{timing}{failures}"
 
     def best_so_far(self, is_last: bool) -> str:
@@ -71,7 +85,7 @@ def _terminal_bar(progress: Progress) -> Iterator[Callable[[bool], None]]:
     from rich import console, live, progress_bar, text
 
     def show(is_last: bool) -> None:
-        bar = progress_bar.ProgressBar(progress.total, progress.done, width=40)
+        bar = progress_bar.ProgressBar(1.0, progress.share, width=40)
         words = text.Text(
             "\n".join(filter(None, [progress.status(is_last), progress.best_so_far(is_last)]))
         )
@@ -93,8 +107,7 @@ def _notebook_bar(progress: Progress) -> Iterator[Callable[[bool], None]]:
             map(html.escape, [progress.status(is_last), progress.best_so_far(is_last)])
         )
         return HTML(
-            f'<progress value="{progress.done}"'
-            f' max="{progress.done if is_last else progress.total}"></progress> {words}'
+            f'<progress value="{1 if is_last else progress.share:.3g}" max="1"></progress> {words}'
         )
 
     handle = display(content(False), display_id=True)
@@ -107,8 +120,8 @@ def _is_in_notebook() -> bool:
 
 
 @contextmanager
-def shown(title: str, total: int, quiet: bool) -> Iterator[Progress]:
-    progress = Progress(title, total)
+def shown(title: str, total: int, quiet: bool, gauge: Gauge | None = None) -> Iterator[Progress]:
+    progress = Progress(title, total, gauge=gauge, share_at_first=gauge()[0] if gauge else 0.0)
     if quiet or total <= 0:
         yield progress
         return

@@ -23,11 +23,12 @@ from doe.engine.engine import Engine
 from doe.executor import Executor, Options, failure_text, settle_target
 from doe.next_study import write_next
 from doe.preview import outline
+from doe.search.ledger import clock_from
 from doe.store.database import Store
 from doe.store.folder import claimed, folder_for, store_of
 from doe.store.journal import stored_proposals
 from doe.store.locked_files import out_of_date, write_unless_held
-from doe.store.results import ResultFiles
+from doe.store.results import ResultFiles, stored_seconds
 from doe.store.reuse import usable
 from doe.study.reading import read_study
 from doe.study.runs import Run
@@ -111,7 +112,8 @@ def _closing_words(
 def engine_for(study: Study, folder: Path, store: Store, options: Options) -> Engine:
     """The study's engine, with all that the folder holds of it."""
     outcomes = usable(store, options.retry_failed, study.target)
-    return Engine(study, outcomes, stored_proposals(study, folder, store))
+    proposals = stored_proposals(study, folder, store)
+    return Engine(study, outcomes, proposals, clock_from(stored_seconds(study, folder)))
 
 
 def conduct(study: Study, folder: Path, options: Options, report: Report | None) -> Completed:

@@ -99,10 +99,8 @@ def _warnings(record: dict[str, Any], done: int) -> Iterator[str]:
     yield from record["warnings"]
     adaptive = next((kind for kind in ("race", "search") if record[kind]), None)
     if adaptive and not record["finished"]:
-        yield (
-            f"This {adaptive} is partial: it stopped after {done:,} of at most {record['runs']:,}"
-            " runs."
-        )
+        most = f" of at most {record['runs']:,}" if record[adaptive].get("budget") else ""
+        yield f"This {adaptive} is partial: it stopped after {done:,}{most} runs."
     elif not adaptive and done < record["runs"]:
         yield f"This study is partial: {done:,} of its {record['runs']:,} runs are done."
     elif record["confirm"] and not record["finished"]:

@@ -13,7 +13,7 @@ from doe.search.constants import CONSTANTS
 from doe.search.history import History, is_deterministic
 from doe.search.model import Model, Posterior
 from doe.search.proposals import Proposal, Stage
-from doe.search.schedule import schedule_of
+from doe.search.schedule import Allowance, schedule_of
 from doe.search.simplification import changes, simplifies, simplify
 
 Rng = np.random.Generator
@@ -132,9 +132,10 @@ class Search:
         first = history.next_blocks(max(left // len(field), 1))[0]
         return racing.next_round(history, posterior, field, len(field), first, left)
 
-    def propose(self, done: list[Proposal]) -> Proposal:
+    def propose(self, done: list[Proposal], allowance: Allowance) -> Proposal:
+        self.budget, left = allowance
+        self.schedule = schedule_of(self.study, self.budget)
         history, schedule = self.history, self.schedule
-        left = self.budget - sum(proposal.runs for proposal in done)
         rng = np.random.default_rng([abs(self.study.spec.seed), len(done)])
         given = [setting for setting in self.study.design.settings if not history.knows(setting)]
         is_first = all(each.stage == Stage.EARLIER for each in done)
@@ -144,7 +145,7 @@ class Search:
         if is_starting and (start := self._initial_design(given, left, rng)):
             return start
         posterior = self._posterior(done)
-        own = [each for each in done if each.budget == self.budget]
+        own = [each for each in done if each.budget == self.study.most_runs]
         is_exact = self._repeats_nothing(posterior)
         if simpler := [each for each in own if each.stage == Stage.SIMPLIFY]:
             winner = self._best_run(posterior) if is_exact else (simpler[0].field or [])[0]

@@ -31,7 +31,7 @@ class History:
         self._order = {problem.name: place for place, problem in enumerate(self.problems)}
         self.settings: list[Setting] = []
         self._places: dict[str, int] = {}
-        self.keys: dict[tuple[int, int], str] = {}  # by setting and block
+        self.keys: dict[tuple[int, int], str] = {}  # by setting and block; some may still be out
 
     def block(self, number: int) -> Block:
         return self.problems[number % len(self.problems)], 1 + number // len(self.problems)
@@ -53,6 +53,24 @@ class History:
             self.keys[
                 self.place(run.setting), self.block_number(run.problem.name, run.replication)
             ] = run.key
+
+    def made(self) -> dict[tuple[int, int], Outcome]:
+        """The outcomes of the runs that have ended, by setting and block, in the order planned."""
+        return {run: self.outcomes[key] for run, key in self.keys.items() if key in self.outcomes}
+
+    def forget_dropped(self) -> None:
+        """Forget the runs that a budget did not pay for. None may be out."""
+        self.keys = {run: key for run, key in self.keys.items() if key in self.outcomes}
+
+    def measured(self) -> set[int]:
+        """The settings that have a result since the last time that they were capped."""
+        found: set[int] = set()
+        for (place, _), outcome in self.made().items():
+            if outcome.status == "capped":
+                found.discard(place)
+            elif outcome.status == "ok":
+                found.add(place)
+        return found
 
     def missing(
         self, settings: Sequence[Setting], blocks: Sequence[int]
@@ -84,10 +102,11 @@ class History:
 
     def that_ran(self, blocks: Sequence[int]) -> list[int]:
         """The settings that have run all of these."""
+        made = self.made()
         return [
             place
             for place in range(len(self.settings))
-            if all((place, block) in self.keys for block in blocks)
+            if all((place, block) in made for block in blocks)
         ]
 
     def objective(self, results: Results) -> Objective:
@@ -110,8 +129,9 @@ class History:
         them.
         """
         spec = self.study.spec
-        setting, block = np.array(list(self.keys)).T
-        outcomes = [self.outcomes[key] for key in self.keys.values()]
+        made = self.made()
+        setting, block = np.array(list(made)).T
+        outcomes = list(made.values())
         status, cost = map(np.array, zip(*(own[:2] for own in outcomes), strict=True))
         problem = block % len(self.problems)
         used = (

@@ -28,7 +28,8 @@ def common_costs(history: History, results: Results, field: Sequence[int]) -> np
     objective = history.objective(results)
     own = results.only(np.isin(results.setting, field))
     runs = pd.DataFrame({"block": own.block, "setting": own.setting, "cost": own.cost})
-    costs = runs.pivot(index="block", columns="setting", values="cost")[field].dropna()
+    costs = runs.pivot(index="block", columns="setting", values="cost")
+    costs = costs.reindex(columns=field).dropna()
     problem = costs.index.to_numpy() % len(history.problems)
     return objective.block_losses(objective.sign * costs.to_numpy(), problem)
 

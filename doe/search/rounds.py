@@ -6,6 +6,8 @@ from itertools import count
 from analysis.for_studies import RACE_ROUND
 from doe.search.guided import Search
 from doe.search.history import History
+from doe.search.ledger import Ledger
+from doe.search.pacing import PacedSearch
 from doe.search.proposals import Proposal, Stage
 from doe.search.racing import Race
 from doe.study.runs import Run, planned
@@ -22,23 +24,37 @@ def runs_of(proposal: Proposal, history: History, number: int) -> list[Run]:
             study, [study.space.active(setting)], [*map(history.block, blocks)], tags
         )
     ]
+    if study.is_metered:  # a round that is cut short then has whole blocks, of any problems
+        return sorted(runs, key=lambda run: history.block_number(run.problem.name, run.replication))
     return sorted(runs, key=lambda run: (run.problem.name, run.replication))
 
 
+def _chooser(history: History, ledger: Ledger) -> Race | PacedSearch:
+    if not history.study.search:
+        return Race(history)
+    return PacedSearch(Search(history), ledger)
+
+
 def rounds(
-    study: Study, outcomes: Mapping[str, Outcome], proposals: list[Proposal], replay_only: bool
+    study: Study, outcomes: Mapping[str, Outcome], proposals: list[Proposal], ledger: Ledger | None
 ) -> Iterator[list[Run]]:
     """The runs of the rounds in ``proposals``, and then of new ones, which are added to it.
 
-    Each round's runs must be in ``outcomes`` before the next round is asked for.
+    Without a ledger there are no new ones. Only an eager search may be asked for a round while runs
+    are out. It gives an empty one if it must wait for them.
     """
     history, number = History(study, outcomes), 0
-    chooser = Search(history) if study.search else Race(history)
+    chooser = _chooser(history, ledger or Ledger(study))
     for place in count():
-        if place == len(proposals):
-            if replay_only:
+        while place == len(proposals):
+            if ledger is None:
                 return
-            proposals.append(chooser.propose(proposals))
+            if not ledger.unfinished:
+                history.forget_dropped()
+            if new := chooser.propose(proposals):
+                proposals.append(new)
+            else:
+                yield []
         proposal = proposals[place]
         if proposal.stage == Stage.END:
             return

@@ -7,6 +7,13 @@ from doe.search.constants import CONSTANTS
 from doe.study.study import Study
 
 
+class Allowance(NamedTuple):
+    """A budget in runs. For an effort or a time, these are estimates."""
+
+    budget: int
+    left: int
+
+
 class Schedule(NamedTuple):
     settings: int  # in a round
     blocks: int  # in a round
@@ -18,10 +25,11 @@ class Schedule(NamedTuple):
         return self.settings * self.blocks
 
 
-def schedule_of(study: Study) -> Schedule:
+def schedule_of(study: Study, budget: int | None = None) -> Schedule:
     """About thirty rounds of at most 24 settings, so that the surrogate stays small."""
     assert study.search
-    budget, fewest = study.search.budget, CONSTANTS.fewest_settings
+    budget = budget or study.most_runs
+    fewest = CONSTANTS.fewest_settings
     size = min(study.search.round or max(round(budget / CONSTANTS.rounds), fewest), budget // 2)
     wanted = round((budget / CONSTANTS.one_block_budget) ** CONSTANTS.block_growth)
     blocks = max(1, min(wanted, size // fewest), math.ceil(size / CONSTANTS.most_settings))

@@ -18,6 +18,7 @@ from doe.engine.record import record_of
 from doe.search.history import History
 from doe.search.proposals import Proposal, Stage
 from doe.search.warm_start import stored_entries, warm_start
+from doe.store.budgets import budget_suffix, continued
 from doe.store.database import Store
 from doe.study.runs import blocks_of, canonical, digest, planned
 from doe.study.study import Study
@@ -48,7 +49,7 @@ def _search_name(study: Study) -> str:
 
 
 def file_name(study: Study) -> str:
-    return f"{FOLDER}/{_search_name(study)}-{study.most_runs}.jsonl"
+    return f"{FOLDER}/{_search_name(study)}-{study.most_runs}{budget_suffix(study)}.jsonl"
 
 
 def _read(path: Path) -> list[Proposal]:
@@ -115,6 +116,8 @@ def stored_proposals(study: Study, folder: Path, store: Store) -> list[Proposal]
     path = folder / file_name(study)
     if path.exists() and (own := _read(path)):
         return own
+    if study.is_metered and (others := continued(path, _read)):
+        return others
     if study.search and (others := _of_another_budget(path, study.most_runs)):
         return others
     outcomes = store.outcomes()

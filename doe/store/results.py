@@ -1,16 +1,24 @@
 """The files that show an engine's state: its journal, ``study.json`` and the tables of runs."""
 
 import json
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from pathlib import Path
 
 from agavrp.base.text import write_text
 from analysis.for_studies import REPORT_FILES
 from doe.engine.engine import Engine, Phase
-from doe.store.journal import Journal
+from doe.store.budgets import ClockFile
+from doe.store.journal import Journal, file_name
 from doe.store.table import TableFile
 from doe.study.runs import Run
+from doe.study.study import Study
 from doe.targets.outcome import Outcome
+
+
+def stored_seconds(study: Study, folder: Path) -> float:
+    """The time that a search has had in earlier sittings."""
+    is_timed = study.search and study.search.time
+    return ClockFile(folder / file_name(study)).read() if is_timed else 0.0
 
 
 class ResultFiles:
@@ -23,6 +31,7 @@ class ResultFiles:
         self.tuning = TableFile(folder / "runs.csv", engine.tuning)
         self.confirmation = TableFile(folder / "confirmation.csv", engine.confirmation)
         self.has_begun = False
+        self._clock: ClockFile | None = None  # once a search by the clock has had runs to make
 
     def _remove_stale_files(self) -> None:
         """What an earlier study left here would not match the new table. Its runs stay stored."""
@@ -35,8 +44,23 @@ class ResultFiles:
         text = json.dumps(record, indent=1, ensure_ascii=False)
         write_text(self.folder / "study.json", f"{text}\n")
 
+    def _save_clock(self) -> None:
+        engine, search = self.engine, self.engine.study.search
+        if search and search.time and engine.phase != Phase.FINISHED:
+            self._clock = self._clock or ClockFile(self.journal.path)
+        if self._clock:
+            self._clock.write(engine.ledger.clock)
+
+    def ticking(self) -> AbstractContextManager[None]:
+        """While this is open, a kill forgets next to nothing of the time that was spent."""
+        ledger = self.engine.ledger
+        if not self._clock:
+            return nullcontext()
+        return self._clock.ticking(ledger.clock, ledger.most_seconds)
+
     def save(self) -> None:
         """Call this after each ``ask``, so that a round is in the journal before its runs begin."""
+        self._save_clock()
         self.journal.save(self.engine.proposals)
         if not self.has_begun:
             self._remove_stale_files()
@@ -53,6 +77,7 @@ class ResultFiles:
         """Put the tables in order, and return those that another program holds."""
         if not self.has_begun:
             return []
+        self._save_clock()
         tables = (self.tuning, self.confirmation)
         for table in tables:
             table.rewrite()

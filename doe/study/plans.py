@@ -8,18 +8,20 @@ from agavrp.space.space import MOST_REDRAWS, Space
 from agavrp.space.walking import landmarks
 from doe.designs.building import OPTIONS, Design, build, starting
 from doe.designs.spec import DesignSpec
+from doe.study.budgets import FEWEST_RUNS, check_budgets
 from doe.study.document import Document
 from doe.study.schema import RaceSpec, SearchSpec, StudySpec, validated
 from doe.study.settings import listed_settings, starting_settings
+from doe.study.study import MAX_RUNS
+from doe.targets.limits import Limits
 
-MAX_RUNS = 1_000_000
 MAX_RACED_SETTINGS = 100_000
 
 
 def _check_budget(key: str, budget: int, document: Document) -> None:
-    if not 4 <= budget <= MAX_RUNS:
+    if not FEWEST_RUNS <= budget <= MAX_RUNS:
         raise document.error(
-            (key,), f"a {key}'s budget is from 4 runs to the limit of {MAX_RUNS:,}"
+            (key,), f"a {key}'s budget is from {FEWEST_RUNS} runs to the limit of {MAX_RUNS:,}"
         )
 
 
@@ -40,15 +42,31 @@ def read_race(spec: StudySpec, document: Document) -> RaceSpec | None:
     return race
 
 
-def read_search(spec: StudySpec, document: Document) -> SearchSpec | None:
+def read_search(
+    spec: StudySpec, limits: Limits, confirms: bool, document: Document
+) -> SearchSpec | None:
     if spec.search is None:
         return None
     for key in ("race", "design"):
         if key in spec.model_fields_set:
             raise document.error((key,), f"a search chooses its own settings, so it has no {key!r}")
     search = validated(SearchSpec, spec.search, document, ("search",))
-    _check_budget("search", search.budget, document)
-    if search.round and search.round > search.budget:
+    if not (search.budget or search.effort or search.time):
+        raise document.error(
+            ("search",),
+            "a search needs a 'budget' of runs, a 'time' by the clock, or an 'effort' to sum its"
+            " runs to",
+        )
+    if search.budget:
+        _check_budget("search", search.budget, document)
+    check_budgets(search, limits, confirms, document)
+    if search.capping and not (limits.clock and spec.sign > 0):
+        raise document.error(
+            ("search", "capping"),
+            "capping is for a time or an effort that is minimised, so the target needs"
+            " 'cost: seconds', 'cpu_seconds' or 'effort'",
+        )
+    if search.round and search.round > (search.budget or MAX_RUNS):
         raise document.error(("search", "round"), "a round cannot have more runs than the budget")
     return search
 

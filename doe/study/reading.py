@@ -155,13 +155,14 @@ def _resolved(document: Document) -> Study:
         raise document.error(
             held[name], f"{name!r} cannot be held out, as it is among the problems"
         )
-    search, race = read_search(spec, document), read_race(spec, document)
+    confirm = _confirm(spec, len(names) + len(held), document)
+    search = read_search(spec, target.limits, bool(confirm), document)
+    race = read_race(spec, document)
     if search:
         design = search_design(search, space, baseline, document)
     else:
         design = read_design(spec, space, len(names), race, document)
     best_known = read_best_known(spec.best_known, [*names, *held], document)
-    confirm = _confirm(spec, len(names) + len(held), document)
     published = _published(spec, space.factors, document)
 
     try:

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, TypeVar
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationError
 
 from agavrp.base.errors import suggestion
-from agavrp.base.specs import Count, Finite, Names, Spec, Word
+from agavrp.base.specs import Count, Duration, Finite, Names, Spec, Word
 from doe.study.document import Document, Place
 from doe.study.scoring import ScoringKeys
 
@@ -23,7 +23,11 @@ class RaceSpec(Spec):
 
 
 class SearchSpec(Spec):
-    budget: Count
+    budget: Count | None = None  # in runs
+    effort: Duration | None = None  # the sum over its runs
+    time: Annotated[Duration, Field(le=10**8)] | None = None  # by the clock
+    capping: bool | None = None  # by default, if the cost is a time or an effort that is minimised
+    eager: bool | None = None  # by default, with a time
     round: Count | None = None  # how many runs are proposed at a time
     start: list[dict[str, Any]] = []
     simplify: bool = True

@@ -11,6 +11,8 @@ from doe.study.document import Document
 from doe.study.schema import ConfirmSpec, RaceSpec, SearchSpec, SlurmSpec, StudySpec
 from doe.targets.base import Problem, Target
 
+MAX_RUNS = 1_000_000
+
 
 @dataclass(frozen=True)
 class Study:
@@ -45,7 +47,23 @@ class Study:
         return self.spec.seeds == "common" or bool(self.race or self.search)
 
     @property
+    def is_metered(self) -> bool:
+        """Whether it has a budget in effort or in time."""
+        return bool(self.search and (self.search.effort or self.search.time))
+
+    @property
+    def is_eager(self) -> bool:
+        """Whether new runs are chosen while others are still out."""
+        search = self.search
+        return bool(search and (search.time if search.eager is None else search.eager))
+
+    @property
+    def is_capping(self) -> bool:
+        is_for_speed = bool(self.target.clock) and self.spec.sign > 0
+        return bool(self.search and is_for_speed and self.search.capping is not False)
+
+    @property
     def most_runs(self) -> int:
         if adaptive := self.race or self.search:
-            return adaptive.budget
+            return adaptive.budget or MAX_RUNS
         return len(self.design.settings) * len(self.problems) * self.spec.replications
