@@ -74,14 +74,18 @@ def words_of(command: list[str], names: Sequence[str]) -> list[Word]:
     return [Word(parts[::2], [names[int(number)] for number in parts[1::2]]) for parts in pieces]
 
 
-def active(words: Sequence[Word], given: Collection[str], switches: Collection[str]) -> list[Word]:
+def active(
+    words: Sequence[Word], given: Mapping[str, Any], switches: Collection[str]
+) -> list[Word]:
     """Without the words that name a value not ``given``, nor the switches whose values they are.
 
-    ``switches`` are the factors whose levels are switches themselves.
+    ``switches`` are the factors whose levels are switches themselves. Their empty level is no word.
     """
     left_out = set()
     for place, word in enumerate(words):
         if all(name in given for name in word.names):
+            if word.names and word.names[0] in switches and not word.filled(given):
+                left_out.add(place)
             continue
         left_out.add(place)
         is_switch = word.texts[0].startswith("-") if word.texts[0] else word.names[0] in switches
