@@ -6,11 +6,12 @@ import math
 import os
 import signal
 import threading
+import warnings
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import joblib
 import pandas as pd
@@ -30,6 +31,7 @@ from doe.store.journal import stored_proposals
 from doe.store.locked_files import out_of_date, write_unless_held
 from doe.store.results import ResultFiles, stored_seconds
 from doe.store.reuse import usable
+from doe.study.from_python import pairs_like_ranges
 from doe.study.reading import read_study
 from doe.study.runs import Run
 from doe.study.schema import SlurmSpec
@@ -39,6 +41,7 @@ from doe.workers.answers import infinite_reason
 
 MAX_JOBS = 1024
 Report = Callable[["for_studies.Findings", Path], object]
+Kind = TypeVar("Kind", bound=Executor)
 
 
 class Completed(NamedTuple):
@@ -116,39 +119,65 @@ def engine_for(study: Study, folder: Path, store: Store, options: Options) -> En
     return Engine(study, outcomes, proposals, clock_from(stored_seconds(study, folder)))
 
 
+class Sitting(ExitStack, Generic[Kind]):
+    """A study that is open in its folder, which no other may write to until this is closed."""
+
+    def __init__(self, study: Study, folder: Path, options: Options, kind: type[Kind]) -> None:
+        super().__init__()
+        self.study = study
+        self.folder = folder
+        self.options = options
+        self._held: list[Path] = []  # files that another program keeps from being written
+        with ExitStack() as stack:
+            stack.enter_context(claimed(folder, options.say))
+            self.store = stack.enter_context(store_of(study, folder, writing=True))
+            self.notes = settle_target(study, self.store, options)
+            self.engine = engine_for(study, folder, self.store, options)
+            files = ResultFiles(self.engine, folder)
+            self.executor: Kind = kind(self.engine, self.store, options, files)
+            stack.enter_context(self.executor)
+            self.executor.callback(lambda: self._held.extend(files.close()))
+            self.push(stack.pop_all())
+
+    def outline(self) -> list[str]:
+        """What the study is, and how much of it is left."""
+        lines = [self.study.fallback_notice, *outline(self.engine, self.store, self.options)]
+        return list(filter(None, [*lines, *self.notes]))
+
+    def conclude(self, report: Report | None) -> for_studies.Findings | None:
+        """End the workers, put the tables in order, and have ``report`` write the findings."""
+        self.executor.close()
+        findings = self.engine.findings() if report and self.engine.has_results else None
+        if report and findings:
+            self._held += write_unless_held(partial(report, findings), self.folder)
+            write_next(self.study, findings, self.folder)
+        if self._held:
+            progress.say(out_of_date(self._held, self.options.again))
+        return findings
+
+
+def warn_of_doubts(engine: Engine) -> None:
+    """Even in a quiet study, since the answer may be wrong."""
+    for doubt in engine.doubts():
+        progress.say(f"Warning: {doubt}")
+
+
 def conduct(study: Study, folder: Path, options: Options, report: Report | None) -> Completed:
     """Make the runs that the folder lacks, and have ``report`` write the findings there."""
     say = options.say
-    with (
-        _stoppable(folder, options),
-        claimed(folder, say),
-        store_of(study, folder, writing=True) as stored,
-    ):
-        notes = settle_target(study, stored, options)
-        engine = engine_for(study, folder, stored, options)
-        for line in filter(
-            None, [study.fallback_notice, *outline(engine, stored, options), *notes]
-        ):
+    with _stoppable(folder, options), Sitting(study, folder, options, Executor) as sitting:
+        engine = sitting.engine
+        for line in sitting.outline():
             say(line)
-        files = ResultFiles(engine, folder)
-        try:
-            with Executor(engine, stored, options, files) as executor:
-                executor.run()
-        finally:
-            held = files.close()
-        is_wanted = report or not options.quiet
-        findings = engine.findings() if is_wanted and engine.has_results else None
-        if report and findings:
-            held += write_unless_held(partial(report, findings), folder)
-            write_next(study, findings, folder)
-        if held:
-            progress.say(out_of_date(held, options.again))
+        sitting.executor.run()
+        findings = sitting.conclude(report)
+    if not (findings or options.quiet) and engine.has_results:
+        findings = engine.findings()
 
     finished = engine.tuning.finished() + engine.confirmation.finished()
     for line in _closing_words(study, finished, engine.has_results, options):
         say(line)
-    for doubt in engine.doubts():  # even in a quiet study, since the answer may be wrong
-        progress.say(f"Warning: {doubt}")
+    warn_of_doubts(engine)
     failed = any(study.target.limits.failed(outcome) for _, outcome in finished)
     timed_out = any(outcome.status == "timeout" for _, outcome in finished)
     return Completed(engine.frame(), findings, (engine.has_results or timed_out) and not failed)
@@ -165,14 +194,51 @@ def run_study(
     quiet: bool = False,
     slurm: bool | None = None,
 ) -> pd.DataFrame:
-    """Run what is missing of a study, given as a file or a mapping, and return the table of
-    ``runs.csv``.
+    """Make the runs that a study still lacks, as ``agavrp run`` does.
 
-    The arguments are the command's. In a mapping, the target may be a function itself, paths are
-    relative to the working folder, and ``out`` defaults to ``results/study``. Raises
-    ``agavrp.InputError`` for a mistake in the study, and ``StudyError`` if its first runs all fail.
+    Parameters
+    ----------
+    study
+        A study file, an irace scenario, or a study file's keys as a mapping. In a mapping the
+        target may be a function itself, and paths are from the working folder.
+    out
+        The result folder: by default ``results/NAME``, or ``results/study`` for a mapping.
+    jobs
+        Runs at a time: by default the study's ``jobs``, or else one for each core.
+    scheduler
+        The address of a Dask scheduler to send the runs to.
+    retry_failed
+        Make the runs that failed or timed out again.
+    report
+        Write the report and its tables.
+    quiet
+        Show neither progress nor the answer.
+    slurm
+        Whether the runs go to Slurm: by default, if the study has that key.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The table of ``runs.csv``, which ``analyse`` takes as it is.
+
+    Raises
+    ------
+    agavrp.InputError
+        For a mistake in the study.
+    doe.StudyError
+        If its first runs all fail.
+
+    Examples
+    --------
+    >>> def run(problem, settings, seed):
+    ...     return settings["size"]
+    >>> study = {"target": run, "problems": ["p"], "factors": {"size": [1, 2]}}
+    >>> run_study(study, out="results/sizes", report=False, quiet=True)["cost"].tolist()
+    [1.0, 2.0]
     """
     resolved = read_study(study)
+    for warning in pairs_like_ranges(study) if isinstance(study, Mapping) else ():
+        warnings.warn(warning, stacklevel=2)
     options = Options(
         worker_count(resolved.jobs if jobs is None else jobs),
         scheduler,

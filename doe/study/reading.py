@@ -13,6 +13,7 @@ from agavrp.space.levels import label
 from doe.study.best_known import read_best_known
 from doe.study.document import Document, Place, from_file, from_mapping
 from doe.study.factors import check_level
+from doe.study.from_python import with_a_problem
 from doe.study.irace.scenario import from_scenario, is_scenario
 from doe.study.plans import MAX_RUNS, read_design, read_race, read_search, search_design
 from doe.study.problems import found_problems, note_folders, problem_names
@@ -138,7 +139,7 @@ def _following(spec: StudySpec, document: Document) -> tuple[Document, Path | No
 
 
 def _resolved(document: Document) -> Study:
-    spec = validated(StudySpec, document.values, document)
+    spec = validated(StudySpec, with_a_problem(document.values), document)
     document, earlier = _following(spec, document)
     space = read_space(spec, document)
     target = read_target(spec, document)

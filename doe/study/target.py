@@ -14,11 +14,13 @@ from doe.targets.spec import IraceKeys, TargetSpec
 
 def _target(study: StudySpec, document: Document) -> Target:
     given = {"python": study.target} if callable(study.target) else study.target
+    if isinstance(given, str) and given.lower() == "manual":
+        given = {"manual": True}
     if isinstance(given, str):
         if given.lower() != "agavrp":
             raise document.error(
                 ("target",),
-                "the target is agavrp, {python: ...}, {command: ...} or {irace: ...}, not"
+                "the target is agavrp, manual, {python: ...}, {command: ...} or {irace: ...}, not"
                 f" {given!r}",
             )
         require_own("solver")

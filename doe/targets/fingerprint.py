@@ -76,6 +76,9 @@ class Fingerprint:
         self.definitions: list[Any] = []  # the functions and classes that are sent whole
         self._known: dict[int, tuple[Any, str]] = {}  # holding the object keeps its id its own
 
+    def digest(self, value: Any) -> str:
+        return hashlib.sha256(self.of(value).encode()).hexdigest()
+
     def of(self, value: Any) -> str:
         if type(value) in _ATOMS:
             if isinstance(value, str):

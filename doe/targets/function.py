@@ -12,7 +12,7 @@ import types
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from agavrp.base.errors import InputError
 from agavrp.base.text import read_bytes
@@ -28,6 +28,13 @@ from doe.targets.imports import (
     with_imports,
 )
 from doe.targets.own import OwnTarget
+
+if TYPE_CHECKING:
+    from doe.targets.fingerprint import Fingerprint
+
+
+def name_of(function: Callable[..., Any]) -> str:
+    return getattr(function, "__name__", type(function).__name__)
 
 
 def _locate(module: str, folder: Path) -> tuple[Path, Path]:
@@ -78,6 +85,11 @@ class PythonTarget(OwnTarget):
         for path in modules | own_modules(named, roots):
             if (name := path_from(self.home, path)) not in self.sources:
                 self.helpers[name] = code_digest(path)
+
+    def follow_object(self, seen: "Fingerprint", finds_sources: bool) -> None:
+        """The same for a function that is given as an object."""
+        roots = own_roots()
+        self.follow(_files_of(seen.modules, roots), roots, seen.texts if finds_sources else None)
 
     @cached_property
     def essence(self) -> dict[str, Any]:
@@ -166,14 +178,12 @@ class CallableTarget(PythonTarget):
         self.pickle_digest = hashlib.sha256(packed(function, module)).hexdigest()
         seen = Fingerprint(module.__name__ if module else None)
         try:
-            code = hashlib.sha256(seen.of(function).encode()).hexdigest()
+            code = seen.digest(function)
         except (RecursionError, TypeError, pickle.PicklingError):
             code = self.pickle_digest  # which may change when nothing has, but not the reverse
         self.pickled = packed((function, seen.definitions), module)
-        name = getattr(function, "__name__", type(function).__name__)
-        super().__init__(folder, {"python": name, "code": code})
-        roots = own_roots()
-        self.follow(_files_of(seen.modules, roots), roots, seen.texts if finds_sources else None)
+        super().__init__(folder, {"python": name_of(function), "code": code})
+        self.follow_object(seen, finds_sources)
 
     def function(self) -> Callable[..., Any]:
         from doe.targets.pickling import unpacked

@@ -41,6 +41,7 @@ class IraceKeys(Spec):
 class TargetSpec(IraceKeys):
     python: str | Callable[..., Any] | None = None
     command: Names | None = None
+    manual: bool = False
     pattern: str | None = None
     sources: Names | None = None
     exit_codes: ExitCodes = [0]

@@ -1,16 +1,37 @@
 """From what a target returned to the outcome of its run."""
 
 import math
+import re
 import reprlib
 from collections.abc import Mapping
+from pathlib import Path
+from types import TracebackType
 from typing import Any
 
 from doe.targets.base import RunError
+from doe.targets.imports import is_agavrps
 from doe.targets.outcome import Outcome
 
 
 def infinite_reason(cost: float) -> str:
     return f"the cost was {cost}, which counts as no feasible result"
+
+
+def failure_reason(error: BaseException) -> str:
+    text = (
+        str(error)
+        if isinstance(error, RunError)
+        else f"{type(error).__name__}: {error}".removesuffix(": ")
+    )
+    return re.sub(r"[\s\0]+", " ", text)[:300].encode(errors="replace").decode()
+
+
+def users_frames(error: BaseException) -> TracebackType | None:
+    """Its traceback, from where it leaves our own code."""
+    frames = error.__traceback__
+    while frames and frames.tb_next and is_agavrps(Path(frames.tb_frame.f_code.co_filename)):
+        frames = frames.tb_next
+    return frames
 
 
 def _as_number(value: Any) -> float | None:

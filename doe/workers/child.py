@@ -3,7 +3,6 @@
 import faulthandler
 import os
 import pickle
-import re
 import shutil
 import tempfile
 import traceback
@@ -18,18 +17,9 @@ from doe.targets.base import ChangedError, RunError, Runner, Target
 from doe.targets.imports import is_agavrps
 from doe.targets.outcome import Outcome, out_of_memory
 from doe.workers import leftovers
-from doe.workers.answers import interpret, interpret_effort
+from doe.workers.answers import failure_reason, interpret, interpret_effort, users_frames
 from doe.workers.loading import Imports
 from doe.workers.stopwatch import WorkerStopwatch
-
-
-def _one_line(error: BaseException) -> str:
-    text = (
-        str(error)
-        if isinstance(error, RunError)
-        else f"{type(error).__name__}: {error}".removesuffix(": ")
-    )
-    return re.sub(r"[\s\0]+", " ", text)[:300].encode(errors="replace").decode()
 
 
 def _attempt(
@@ -46,12 +36,10 @@ def _attempt(
     except ChangedError:
         raise
     except BaseException as error:
-        if not isinstance(error, RunError) and (frames := error.__traceback__):
-            while frames.tb_next and is_agavrps(Path(frames.tb_frame.f_code.co_filename)):
-                frames = frames.tb_next
-            traceback.print_exception(type(error), error, frames)
+        if not isinstance(error, RunError):
+            traceback.print_exception(type(error), error, users_frames(error))
         signal = error.signal if isinstance(error, RunError) else ""
-        outcome = Outcome("failed", reason=_one_line(error), signal=signal)
+        outcome = Outcome("failed", reason=failure_reason(error), signal=signal)
     if limits.memory and stopwatch.is_over_memory:
         outcome = out_of_memory(limits.memory, 0)
     effort = stopwatch.cost if limits.is_timed else outcome.effort
@@ -91,7 +79,7 @@ def _load(target: Target) -> Runner:
             if frame.filename[0] != "<" and not is_agavrps(Path(frame.filename))
         ]
         place = f"{frames[0].filename}, line {frames[0].lineno}: " if frames else ""
-        raise InputError(f"{place}the target cannot be loaded: {_one_line(error)}") from None
+        raise InputError(f"{place}the target cannot be loaded: {failure_reason(error)}") from None
 
 
 def serve(scratch: str) -> None:
