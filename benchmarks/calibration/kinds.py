@@ -12,7 +12,7 @@ from analysis.data.columns import BASELINE, HOLDOUT, ROLE, SCOPE, STUDY
 from analysis.data.risk import ALPHA
 from analysis.findings import analyse
 from analysis.ranking.confirmation import gains
-from benchmarks.calibration import advice
+from benchmarks.calibration import advice, decisions
 from benchmarks.calibration.counting import (
     Marks,
     Study,
@@ -303,4 +303,5 @@ KINDS: dict[str, Study] = {
     "seeds-for-a-tie-of-two": partial(advice.tie, settings=2),
     "seeds-for-a-gain": advice.gain,
     "problems-for-a-gain": advice.gain_elsewhere,
+    **decisions.KINDS,
 }
