@@ -85,9 +85,32 @@ def _customer_faults(
 def check(
     problem: Problem, routes: Sequence[Route], *, split: bool = False, split_penalty: float = 0
 ) -> Result:
-    """Cost ``routes`` from scratch.
+    """Work out the cost of some routes from scratch, and check them against every rule.
 
-    If they break a rule, the result is not feasible and its reason lists how.
+    Parameters
+    ----------
+    problem
+        The problem that the routes are for.
+    routes
+        The routes, from this solver or from any other.
+    split
+        Whether several vehicles may share a customer.
+    split_penalty
+        The cost of each visit beyond the fewest possible.
+
+    Returns
+    -------
+    Result
+        If the routes break a rule, it is not feasible and its reason lists how.
+
+    Examples
+    --------
+    >>> corners = [(0, 0), (0, 3), (4, 3)]
+    >>> problem = solver.Problem(coordinates=corners, demands=[0, 2, 2], capacity=4)
+    >>> solver.check(problem, [solver.Route(1, (1, 2), (2, 2))]).cost
+    12.0
+    >>> solver.check(problem, [solver.Route(1, (1,), (2,))]).feasible
+    False
     """
     routes = tuple(route for route in routes if len(route.customers))
     if faults := list(_malformed(problem, routes)):

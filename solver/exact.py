@@ -104,11 +104,28 @@ def _routes(problem: Problem, drives: np.ndarray, delivers: np.ndarray) -> list[
 
 
 def solve_exact(problem: Problem, params: Params | None = None) -> Result:
-    """A solution proved optimal. Of ``params``, only ``split``, ``split_penalty`` and
-    ``time_limit`` matter.
+    """Find a solution that is proved optimal, for a very small problem.
 
-    The time grows steeply past about eight customers. If it runs out, the result is not feasible
-    and says so.
+    The time grows steeply past about eight customers.
+
+    Parameters
+    ----------
+    problem
+        The problem to solve.
+    params
+        Only its ``split``, ``split_penalty`` and ``time_limit`` matter.
+
+    Returns
+    -------
+    Result
+        The optimum. If the time runs out, the result is not feasible and says so.
+
+    Examples
+    --------
+    >>> corners = [(0, 0), (0, 3), (4, 3)]
+    >>> problem = solver.Problem(coordinates=corners, demands=[0, 2, 2], capacity=4)
+    >>> solver.solve_exact(problem).cost
+    12.0
     """
     params = params or Params()
     if problem.customers > MAX_CUSTOMERS or problem.vehicles > MAX_VEHICLES:

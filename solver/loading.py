@@ -100,12 +100,36 @@ def load(
     fixed_cost: ArrayLike | None = None,
     unit_cost: ArrayLike | None = None,
 ) -> Problem:
-    """Read ``eilon-N``, ``demo-N``, ``split-CUSTOMERS-LOW-HIGH-NUMBER``, a VRPLIB/TSPLIB file, a
-    DIMACS split-delivery file or a sheet of customers.
+    """Read a routing problem from the catalogue or from a file.
 
-    Distances are rounded as the format defines unless ``rounding`` says otherwise. ``decimal`` is a
-    sheet's decimal mark and ``depot`` the name of its depot, where those are in doubt. The other
-    arguments are ``Problem``'s, and replace what the file says.
+    Parameters
+    ----------
+    source
+        A name such as ``demo-3``, ``eilon-3`` or ``split-CUSTOMERS-LOW-HIGH-NUMBER``; or a VRPLIB
+        or TSPLIB file, a DIMACS split-delivery file or a sheet of customers.
+    rounding
+        How distances are rounded. By default, as the file's format defines.
+    decimal
+        A sheet's decimal mark, where that is in doubt.
+    depot
+        The name of a sheet's depot, where that is in doubt.
+    capacity, vehicles, route_limit, stop_cost, fixed_cost, unit_cost
+        As for ``Problem``. They replace what the file says.
+
+    Returns
+    -------
+    Problem
+        The checked problem.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be used. The message names the line and the cause.
+
+    Examples
+    --------
+    >>> solver.load("demo-1", vehicles=9).vehicles
+    9
     """
     fleet = {
         "capacity": capacity,

@@ -102,51 +102,95 @@ def _checked_scaling(value: Any) -> tuple[float, float]:
 
 @dataclass(frozen=True, kw_only=True)
 class Params:
-    """The defaults are the paper's best setting, with the second stage on.
+    """The parameters of the routing solver.
 
-    Attributes:
-        scaling: (F_min, F_max), the fitness of the worst and the best rank (eq. 27).
-        crossover_rate: P_c, for each pair of parents.
-        mutation_rate: P_m, for each gene.
-        inversion_rate: P_i, for each child.
-        heuristic_rate: P_h, the share of the first population that is built by nearest neighbour.
-        population: L.
-        generations: T.
-        decodes: In place of ``generations``, as many as make population × generations this many, so
-            that populations of any size get equal work.
-        patience: Stop after this many generations without improvement.
-        convergence: Stop once the members have, on average, this share of their genes in common
-            with the best solution. Random genomes have half.
-        split: Whether several vehicles may share a customer (the multiple-visit model).
-        split_penalty: β, for each visit beyond the fewest possible. By default 0 with ``split``,
-            and the mean cost of driving from the depot to a customer without.
-        length_penalty: γ, for each unit of cost beyond the route limit.
-        polish: The second stage: a number of iterations, 0 for none, or True for all the time that
-            is left of ``time_limit`` (without one, a number that suits the problem's size).
-        time_limit: Seconds for both stages together. A run that the clock ends is not repeatable.
-        start_temperature: The second stage's first, as a share of the cost of a typical leg. This
-            and all below belong to that stage, and their defaults depend on ``split``.
-        end_temperature: Its last.
-        cooling: The most iterations from the one to the other, for each customer squared. A longer
-            budget starts over.
-        family: How many solutions are bred with each other in a long budget; 1 for no breeding.
-        breeding_from: The iterations for each customer that make a budget long enough for that.
-        child_temperature: The first for a child of two solutions.
-        removed: About how many visits an iteration removes, unless ``strings`` allows fewer.
-        strings: The most routes that lose a string of visits in an iteration.
-        string_length: The most visits in a string.
-        whole_route_rate: The chance that a string is its whole route.
-        exchange_rate: The chance that two unlike vehicles exchange their routes.
-        far_first_rate: The chance that the farthest customers are put back first.
-        new_route_rate: The chance that the first of them gets a new route, whatever that costs.
-        blink_rate: The chance that a place in a route is overlooked.
-        regroup_rate: The chance that a shared customer loses all visits with the one removed.
-        fill_rate: The chance that deliveries are split by cost per unit, not for the least total.
-        shift_rate: The chance that full vehicles are considered too, for the room that they can
-            make by handing load to others.
-        shortage_rate: The share of the time that the solution in hand may leave a customer short.
-        offers: How many vehicles are considered for sharing a delivery.
-        chain_length: How many vehicles may take part in making room.
+    The defaults are the paper's best setting, with the second stage on.
+
+    Parameters
+    ----------
+    scaling
+        (F_min, F_max), the fitness of the worst and the best rank (eq. 27).
+    crossover_rate
+        P_c, for each pair of parents.
+    mutation_rate
+        P_m, for each gene.
+    inversion_rate
+        P_i, for each child.
+    heuristic_rate
+        P_h, the share of the first population that is built by nearest neighbour.
+    population
+        L.
+    generations
+        T.
+    decodes
+        In place of ``generations``, as many as make population × generations this many, so that
+        populations of any size get equal work.
+    patience
+        Stop after this many generations without improvement.
+    convergence
+        Stop once the members have, on average, this share of their genes in common with the best
+        solution. Random genomes have half.
+    split
+        Whether several vehicles may share a customer (the multiple-visit model).
+    split_penalty
+        β, for each visit beyond the fewest possible. By default 0 with ``split``, and the mean cost
+        of driving from the depot to a customer without.
+    length_penalty
+        γ, for each unit of cost beyond the route limit.
+    polish
+        The second stage: a number of iterations, 0 for none, or True for all the time that is left
+        of ``time_limit`` (without one, a number that suits the problem's size).
+    time_limit
+        Seconds for both stages together. A run that the clock ends is not repeatable.
+    start_temperature
+        The second stage's first, as a share of the cost of a typical leg. This and all below belong
+        to that stage, and their defaults depend on ``split``.
+    end_temperature
+        Its last.
+    cooling
+        The most iterations from the one to the other, for each customer squared. A longer budget
+        starts over.
+    family
+        How many solutions are bred with each other in a long budget; 1 for no breeding.
+    breeding_from
+        The iterations for each customer that make a budget long enough for that.
+    child_temperature
+        The first for a child of two solutions.
+    removed
+        About how many visits an iteration removes, unless ``strings`` allows fewer.
+    strings
+        The most routes that lose a string of visits in an iteration.
+    string_length
+        The most visits in a string.
+    whole_route_rate
+        The chance that a string is its whole route.
+    exchange_rate
+        The chance that two unlike vehicles exchange their routes.
+    far_first_rate
+        The chance that the farthest customers are put back first.
+    new_route_rate
+        The chance that the first of them gets a new route, whatever that costs.
+    blink_rate
+        The chance that a place in a route is overlooked.
+    regroup_rate
+        The chance that a shared customer loses all visits with the one removed.
+    fill_rate
+        The chance that deliveries are split by cost per unit, not for the least total.
+    shift_rate
+        The chance that full vehicles are considered too, for the room that they can make by handing
+        load to others.
+    shortage_rate
+        The share of the time that the solution in hand may leave a customer short.
+    offers
+        How many vehicles are considered for sharing a delivery.
+    chain_length
+        How many vehicles may take part in making room.
+
+    Examples
+    --------
+    >>> params = solver.Params(split=True, time_limit=10)
+    >>> params.population
+    100
     """
 
     scaling: tuple[float, float] = (50, 150)

@@ -69,23 +69,42 @@ def _fleet_size(vehicles: int | None, columns: dict[str, np.ndarray]) -> int | N
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Problem:
-    """Node 0 is the depot and nodes 1 to N are the customers.
+    """A routing problem, in which node 0 is the depot and nodes 1 to N are the customers.
 
-    Args:
-        demands: D_i for each node, starting with the depot's 0.
-        capacity: V_k: one number, or one for each vehicle.
-        distances: From row to column. They may be asymmetric and may break the triangle inequality.
-            Infinity, or a number vastly larger than the rest, closes an arc.
-        coordinates: x and y for each node. Without ``distances`` they give unrounded Euclidean
-            ones.
-        vehicles: M. If nothing says how many there are, enough are chosen.
-        route_limit: W, the most that a route's distance and stop costs may add up to.
-        stop_cost: α, paid at each visit to a customer.
-        fixed_cost: Paid for a vehicle that leaves the depot: one number, or one for each vehicle.
-        unit_cost: A vehicle's cost for a unit of distance: one number, or one for each vehicle.
-        name: For headings.
-        labels: A name for each node.
-        notes: What a reader should know about how the problem was read.
+    Parameters
+    ----------
+    demands
+        D_i for each node, starting with the depot's 0.
+    capacity
+        V_k: one number, or one for each vehicle.
+    distances
+        From row to column. They may be asymmetric and may break the triangle inequality. Infinity,
+        or a number vastly larger than the rest, closes an arc.
+    coordinates
+        x and y for each node. Without ``distances`` they give unrounded Euclidean ones.
+    vehicles
+        M. If nothing says how many there are, enough are chosen.
+    route_limit
+        W, the most that a route's distance and stop costs may add up to.
+    stop_cost
+        α, paid at each visit to a customer.
+    fixed_cost
+        Paid for a vehicle that leaves the depot: one number, or one for each vehicle.
+    unit_cost
+        A vehicle's cost for a unit of distance: one number, or one for each vehicle.
+    name
+        For headings.
+    labels
+        A name for each node.
+    notes
+        What a reader should know about how the problem was read.
+
+    Examples
+    --------
+    >>> corners = [(0, 0), (0, 3), (4, 3)]
+    >>> problem = solver.Problem(coordinates=corners, demands=[0, 2, 2], capacity=4)
+    >>> problem.customers
+    2
     """
 
     demands: np.ndarray

@@ -30,8 +30,30 @@ _ready: set[tuple[bool, bool]] = set()
 def solve(
     problem: Problem, params: Params | None = None, seed: int = 1, *, solutions: int = 1
 ) -> Result:
-    """The best feasible solution found, with up to ``solutions - 1`` distinct others as its
-    ``alternatives``.
+    """Solve a routing problem by the genetic algorithm, and then by the second stage.
+
+    Parameters
+    ----------
+    problem
+        From ``load``, or built as a ``Problem``.
+    params
+        The solver's parameters. Past a few hundred customers, give them a ``time_limit``.
+    seed
+        The same seed gives the same result, unless the clock ends the run.
+    solutions
+        How many distinct solutions to keep, the best one included.
+
+    Returns
+    -------
+    Result
+        The best feasible solution found, with the others as its ``alternatives``.
+
+    Examples
+    --------
+    >>> corners = [(0, 0), (0, 3), (4, 3)]
+    >>> problem = solver.Problem(coordinates=corners, demands=[0, 2, 2], capacity=4)
+    >>> solver.solve(problem).cost
+    12.0
     """
     params = params or Params()
     seed = checked_number("seed", seed, 0, 2**64 - 1, whole=True)

@@ -8,7 +8,16 @@ from typing import NoReturn
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the file, the place and the cause."""
+    """Input that cannot be used. The message names the file, the place and the cause.
+
+    Examples
+    --------
+    >>> try:
+    ...     analysis.analyse(pd.DataFrame({"a": [1], "cost": [2]}), ["a"], goal="up")
+    ... except agavrp.InputError as error:
+    ...     print(error)
+    goal is minimize or maximize, not 'up'
+    """
 
 
 def located(source: object, line: int | None, cause: str) -> InputError:

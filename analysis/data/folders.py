@@ -148,10 +148,28 @@ def read_folder(folder: Path) -> Experiment:
 
 
 def read_runs(folder: str | os.PathLike[str]) -> pd.DataFrame:
-    """A result folder's runs, with levels and problems exactly as the study had them.
+    """Read a result folder's runs, with levels and problems exactly as the study had them.
 
-    ``pandas.read_csv`` would turn ``007`` into 7, null into NaN and a list into text. An inactive
-    factor is NaN.
+    ``pandas.read_csv`` would turn ``007`` into 7, null into NaN and a list into text.
+
+    Parameters
+    ----------
+    folder
+        The result folder of a study.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each run. An inactive factor is NaN.
+
+    Examples
+    --------
+    >>> def cost(problem, settings, seed):
+    ...     return settings["code"].count("0")
+    >>> study = {"target": cost, "problems": ["p"], "factors": {"code": ["007", "1"]}}
+    >>> _ = doe.run_study(study, out="results/codes", jobs=1, report=False, quiet=True)
+    >>> sorted(analysis.read_runs("results/codes")["code"])
+    ['007', '1']
     """
     record = read_record(Path(folder))
     table = _with_levels(_stored_runs(Path(folder, "runs.csv"), record["factors"]), record, True)

@@ -67,9 +67,28 @@ def standard_costs(runs: Runs) -> np.ndarray:
 
 
 def standardise(runs: pd.DataFrame, response: str = "cost", **options: Any) -> pd.DataFrame:
-    """The runs that count, with the response in standard deviations from its problem's mean.
+    """Put the response in standard deviations from its problem's mean.
 
-    On a problem where all runs tie it is 0. ``options`` are those of ``nac``.
+    Parameters
+    ----------
+    runs
+        A table with a row for each run.
+    response
+        The column of results.
+    **options
+        ``problem``, ``goal``, ``failures`` and ``scale``, as for ``nac``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The runs that count. On a problem where all runs tie, the response is 0.
+
+    Examples
+    --------
+    >>> runs = pd.DataFrame({"a": [1, 2, 3] * 2, "problem": list("pppqqq")})
+    >>> runs["cost"] = [10, 11, 12, 300, 100, 200]
+    >>> analysis.standardise(runs)["cost"].tolist()
+    [-1.0, 0.0, 1.0, 1.0, -1.0, 0.0]
     """
     counted = on_asked_scale(runs, (), response, **options)
     table = counted.table.copy()

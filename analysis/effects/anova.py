@@ -180,13 +180,36 @@ def anova(
     order: int = 2,
     ss_type: int = 2,
 ) -> pd.DataFrame:
-    """A row for each block, each term up to interactions of ``order`` ("a", "a:b") and the
-    "Residual".
+    """The analysis of variance of a table of runs.
 
-    The columns are ``df``, ``sum_sq``, ``F``, ``p``, ``share`` (of the total sum of squares) and
-    ``note``. A term that cannot be estimated has ``df`` 0, no figures, and the reason in its note.
-    ``ss_type`` is 1 (sequential), 2 or 3 (with sum contrasts). The response is taken as it is: over
-    several problems, ``standardise`` it first.
+    Parameters
+    ----------
+    table
+        A table with a row for each run.
+    factors
+        The columns that make up a setting.
+    response
+        The column of results, which is taken as it is. Over several problems, ``standardise`` it
+        first.
+    blocks
+        Columns whose effects are taken out first, such as the problem.
+    order
+        The most factors in an interaction.
+    ss_type
+        The type of the sums of squares: 1 (sequential), 2, or 3 (with sum contrasts).
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each block, each term ("a", "a:b") and the "Residual". The columns are ``df``,
+        ``sum_sq``, ``F``, ``p``, ``share`` (of the total sum of squares) and ``note``. A term that
+        cannot be estimated has ``df`` 0, no figures, and the reason in its note.
+
+    Examples
+    --------
+    >>> runs = pd.DataFrame({"a": [1, 1, 2, 2], "cost": [1, 3, 7, 9]})
+    >>> print(analysis.anova(runs, ["a"]).loc["a", "F"].round(6))
+    18.0
     """
     if not names(factors) or order < 1:
         raise InputError("an analysis of variance needs a factor and an order of 1 or more")

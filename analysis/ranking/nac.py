@@ -98,20 +98,38 @@ def nac_table(runs: Runs, cells: Cells) -> pd.DataFrame:
 def nac(
     runs: pd.DataFrame, factors: Sequence[str], response: str = "cost", **options: Any
 ) -> pd.DataFrame:
-    """NAC(u, v) = (AC(u, v) − AAC(v)) / DAC(v), with a row for each setting u and a column for each
-    problem v.
+    """The normalised average cost of each setting u on each problem v (Shin and Kang, eq. 34).
 
-    AC is the mean cost; AAC and DAC are its mean and sample standard deviation over the settings.
-    Where DAC is only rounding noise, NAC is 0. Lower is better: when maximising, the sign is turned
-    (Shin and Kang, eq. 34).
+    NAC(u, v) = (AC(u, v) − AAC(v)) / DAC(v). AC is the mean cost, and AAC and DAC are its mean and
+    sample standard deviation over the settings. Where DAC is only rounding noise, NAC is 0. Lower
+    is better: when maximising, the sign is turned.
 
-    Options:
-        problem: The column that names the problem; by default "problem", if there is one.
-        goal: "minimize" or "maximize"; by default the study's, else "minimize".
-        failures: "worst" counts a failed or infeasible run as worse than any success on its
-            problem; or it costs a number, or ``{"par": 10}`` times the timeout; "drop" leaves it
-            out.
-        scale: "log" or "rank" (within a problem) takes AC of those instead of the costs.
+    Parameters
+    ----------
+    runs
+        A table with a row for each run.
+    factors
+        The columns that make up a setting.
+    response
+        The column of results.
+    **options
+        ``problem`` is the column that names the problem, by default "problem" if there is one.
+        ``goal`` is "minimize" or "maximize", by default the study's. ``failures`` says what a
+        failed run costs: "worst" for more than any success on its problem, a number, ``{"par":
+        10}`` for ten times the timeout, or "drop" to leave it out. With a ``scale`` of "log" or
+        "rank" (within a problem), AC is the mean of those in place of the costs.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each setting and a column for each problem.
+
+    Examples
+    --------
+    >>> runs = pd.DataFrame({"a": [1, 2, 3] * 2, "problem": list("pppqqq")})
+    >>> runs["cost"] = [10, 11, 12, 300, 100, 200]
+    >>> analysis.nac(runs, ["a"])["q"].tolist()
+    [1.0, -1.0, 0.0]
     """
     counted = on_asked_scale(runs, factors, response, **options)
     return nac_table(counted, cells_of(counted))
@@ -120,9 +138,30 @@ def nac(
 def anac(
     runs: pd.DataFrame, factors: Sequence[str], response: str = "cost", **options: Any
 ) -> pd.Series:
-    """ANAC(u), the mean of NAC(u, v) over the problems (eq. 35).
+    """ANAC(u), the mean of NAC(u, v) over the problems (Shin and Kang, eq. 35).
 
-    ``options`` are those of ``nac``.
+    Parameters
+    ----------
+    runs
+        A table with a row for each run.
+    factors
+        The columns that make up a setting.
+    response
+        The column of results.
+    **options
+        ``problem``, ``goal``, ``failures`` and ``scale``, as for ``nac``.
+
+    Returns
+    -------
+    pandas.Series
+        The ANAC of each setting. Lower is better.
+
+    Examples
+    --------
+    >>> runs = pd.DataFrame({"a": [1, 2, 3] * 2, "problem": list("pppqqq")})
+    >>> runs["cost"] = [10, 11, 12, 300, 100, 200]
+    >>> analysis.anac(runs, ["a"]).tolist()
+    [0.0, -0.5, 0.5]
     """
     return nac(runs, factors, response, **options).mean(axis=1).rename("anac")
 
@@ -130,7 +169,33 @@ def anac(
 def top(
     runs: pd.DataFrame, factors: Sequence[str], n: int = 5, response: str = "cost", **options: Any
 ) -> pd.DataFrame:
-    """Table 3: the ``n`` settings with the lowest ANAC. ``options`` are those of ``nac``."""
+    """The settings with the lowest ANAC, as in the paper's Table 3.
+
+    Parameters
+    ----------
+    runs
+        A table with a row for each run.
+    factors
+        The columns that make up a setting.
+    n
+        How many settings to give.
+    response
+        The column of results.
+    **options
+        ``problem``, ``goal``, ``failures`` and ``scale``, as for ``nac``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each of them, the best first.
+
+    Examples
+    --------
+    >>> runs = pd.DataFrame({"a": [1, 2, 3] * 2, "problem": list("pppqqq")})
+    >>> runs["cost"] = [10, 11, 12, 300, 100, 200]
+    >>> analysis.top(runs, ["a"], n=2)["a"].tolist()
+    [2, 1]
+    """
     counted = on_asked_scale(runs, factors, response, **options)
     cells = cells_of(counted)
     return ranking_table(counted, best_first(counted, cells), anac_columns(counted, cells)).head(n)
@@ -139,8 +204,31 @@ def top(
 def best_per_problem(
     runs: pd.DataFrame, factors: Sequence[str], response: str = "cost", **options: Any
 ) -> pd.DataFrame:
-    """Table 2: each problem's best mean cost, how many settings reach it (``tied``), and the best
-    ranked of them.
+    """Each problem's best mean cost, as in the paper's Table 2.
+
+    Parameters
+    ----------
+    runs
+        A table with a row for each run.
+    factors
+        The columns that make up a setting.
+    response
+        The column of results.
+    **options
+        ``problem``, ``goal``, ``failures`` and ``scale``, as for ``nac``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each problem, with that cost, how many settings reach it (``tied``), and the best
+        ranked of those settings.
+
+    Examples
+    --------
+    >>> runs = pd.DataFrame({"a": [1, 2, 3] * 2, "problem": list("pppqqq")})
+    >>> runs["cost"] = [10, 11, 12, 300, 100, 200]
+    >>> analysis.best_per_problem(runs, ["a"])["mean_cost"].tolist()
+    [10.0, 100.0]
     """
     scaled = on_asked_scale(runs, factors, response, **options)
     raw = on_asked_scale(runs, factors, response, **options | {"scale": "raw"})

@@ -137,10 +137,20 @@ def as_csv(table: pd.DataFrame) -> str:
 
 
 def export(table: pd.DataFrame | pd.Series, path: str | os.PathLike[str]) -> None:
-    """Write a table as CSV, Markdown or LaTeX, by the ending ``.csv``, ``.md`` or ``.tex``. A named
-    index is kept.
+    """Write a table as CSV, Markdown or LaTeX.
 
     In CSV, text that a spreadsheet would take for a formula gets an apostrophe in front.
+
+    Parameters
+    ----------
+    table
+        Any table or column. A named index is kept.
+    path
+        The file, whose ending is ``.csv``, ``.md`` or ``.tex``.
+
+    Examples
+    --------
+    >>> analysis.export(pd.DataFrame({"a": [1, 2], "cost": [10.5, 9.25]}), "costs.tex")
     """
     path, frame = Path(path), pd.DataFrame(table)
     levels = [name for name in frame.index.names if name is not None]

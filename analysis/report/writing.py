@@ -48,10 +48,30 @@ def write_tables(findings: Evidence, folder: str | os.PathLike[str]) -> list[Sec
 
 
 def write_report(findings: Evidence, folder: str | os.PathLike[str]) -> Path:
-    """Write ``report.html``, and return its path.
+    """Write ``report.html``, with the tables and figures beside it.
 
-    Beside it go ``best.json``, every table as CSV, ``tables.md``, ``tables.tex``, and the figures
-    as PDF in ``figures/``.
+    Those are ``best.json``, every table as CSV, ``tables.md``, ``tables.tex``, and the figures as
+    PDF in ``figures/``.
+
+    Parameters
+    ----------
+    findings
+        What ``analyse`` returned.
+    folder
+        Where to write. It is made if it is missing.
+
+    Returns
+    -------
+    pathlib.Path
+        The path of ``report.html``.
+
+    Examples
+    --------
+    >>> runs = pd.DataFrame({"x": [1, 2, 3] * 6, "y": [1] * 6 + [2] * 6 + [3] * 6})
+    >>> runs["cost"] = 10 + (runs["x"] - 2) ** 2 + runs["y"] + runs.index % 2 / 10
+    >>> findings = analysis.analyse(runs, ["x", "y"])
+    >>> analysis.write_report(findings, "results/grid").name
+    'report.html'
     """
     # Matplotlib takes longer to import than a small study takes to run.
     from analysis.report.drawing import drawn

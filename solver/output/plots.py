@@ -27,7 +27,28 @@ def _positions(problem: Problem) -> np.ndarray:
 
 
 def plot_routes(problem: Problem, result: Result, ax: Axes | None = None) -> Axes:
-    """A map of the routes, with a ring round each customer that several vehicles serve."""
+    """Draw a map of the routes, with a ring round each customer that several vehicles serve.
+
+    Parameters
+    ----------
+    problem
+        A problem that has coordinates.
+    result
+        A solution of it.
+    ax
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the plot.
+
+    Examples
+    --------
+    >>> problem = solver.load("demo-1")
+    >>> result = solver.solve(problem, solver.Params(generations=20, polish=0))
+    >>> solver.plot_routes(problem, result).figure.savefig("routes.png")
+    """
     ax, points = axes_or_new(ax), _positions(problem)
     colours = colormaps["tab10" if len(result.routes) <= 10 else "tab20"]
     dot = 4 if problem.customers <= 200 else 1.5
@@ -60,9 +81,26 @@ def plot_routes(problem: Problem, result: Result, ax: Axes | None = None) -> Axe
 
 
 def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
-    """The best feasible cost by generation.
+    """Plot the best feasible cost by generation.
 
     The second stage follows, drawn as wide as the first.
+
+    Parameters
+    ----------
+    result
+        What ``solve`` returned.
+    ax
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the plot.
+
+    Examples
+    --------
+    >>> result = solver.solve(solver.load("demo-1"), solver.Params(generations=20, polish=0))
+    >>> solver.plot_convergence(result).figure.savefig("convergence.png")
     """
     if not result.history:
         raise InputError("this result has no history to draw")

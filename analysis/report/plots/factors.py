@@ -43,7 +43,29 @@ def _factor_axis(ax: Axes, factor: Axis) -> tuple[np.ndarray, np.ndarray]:
 
 
 def plot_main_effect(findings: Evidence, factor: str, ax: Axes | None = None) -> Axes:
-    """The fitted mean at each level of a factor, with 95% intervals."""
+    """Plot the fitted mean at each level of a factor, with 95% intervals.
+
+    Parameters
+    ----------
+    findings
+        What ``analyse`` returned.
+    factor
+        The factor's name.
+    ax
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the plot.
+
+    Examples
+    --------
+    >>> runs = pd.DataFrame({"x": [1, 2, 3] * 6, "y": [1] * 6 + [2] * 6 + [3] * 6})
+    >>> runs["cost"] = 10 + (runs["x"] - 2) ** 2 + runs["y"] + runs.index % 2 / 10
+    >>> findings = analysis.analyse(runs, ["x", "y"])
+    >>> ax = analysis.plot_main_effect(findings, "x")
+    """
     ax, (place, found) = axes_or_new(ax), _factor(findings, factor)
     positions, x = _factor_axis(ax, found)
     means, margins = findings.surface.means_at({place: positions})
@@ -73,9 +95,32 @@ def _is_aliased(model: Model, one: int, other: int) -> bool:
 
 
 def plot_interaction(findings: Evidence, factor: str, by: str, ax: Axes | None = None) -> Axes:
-    """The fitted effect of ``factor``, with a line for each level of ``by``.
+    """Plot the fitted effect of one factor at each level of another.
 
     Parallel lines mean no interaction.
+
+    Parameters
+    ----------
+    findings
+        What ``analyse`` returned.
+    factor
+        The factor along the axis.
+    by
+        The factor that gets a line for each level.
+    ax
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the plot.
+
+    Examples
+    --------
+    >>> runs = pd.DataFrame({"x": [1, 2, 3] * 6, "y": [1] * 6 + [2] * 6 + [3] * 6})
+    >>> runs["cost"] = 10 + (runs["x"] - 2) ** 2 + runs["y"] + runs.index % 2 / 10
+    >>> findings = analysis.analyse(runs, ["x", "y"])
+    >>> ax = analysis.plot_interaction(findings, "x", "y")
     """
     ax = axes_or_new(ax)
     (place, found) = _factor(findings, factor)
@@ -111,9 +156,30 @@ def _recommended_position(findings: Evidence) -> np.ndarray:
 
 
 def plot_contours(findings: Evidence, x: str, y: str, ax: Axes | None = None) -> Axes:
-    """The fitted surface over two continuous factors, with the others as recommended.
+    """Plot the fitted surface over two continuous factors, with the others as recommended.
 
     A star marks its best point.
+
+    Parameters
+    ----------
+    findings
+        What ``analyse`` returned.
+    x, y
+        The two factors.
+    ax
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the plot.
+
+    Examples
+    --------
+    >>> runs = pd.DataFrame({"x": [1, 2, 3] * 6, "y": [1] * 6 + [2] * 6 + [3] * 6})
+    >>> runs["cost"] = 10 + (runs["x"] - 2) ** 2 + runs["y"] + runs.index % 2 / 10
+    >>> findings = analysis.analyse(runs, ["x", "y"], continuous=["x", "y"])
+    >>> ax = analysis.plot_contours(findings, "x", "y")
     """
     ax, (across, first), (up, second) = axes_or_new(ax), _factor(findings, x), _factor(findings, y)
     if not (isinstance(first, Continuous) and isinstance(second, Continuous)):
@@ -154,7 +220,29 @@ def _shares(ax: Axes, shares: pd.Series, is_dark: pd.Series, n: int) -> Axes:
 
 
 def plot_effect_sizes(findings: Evidence, ax: Axes | None = None, n: int = 15) -> Axes:
-    """The ``n`` largest shares of the variance. Significant terms are dark."""
+    """Plot the largest shares of the variance. Significant terms are dark.
+
+    Parameters
+    ----------
+    findings
+        What ``analyse`` returned.
+    ax
+        The axes to draw on. By default a new figure is made.
+    n
+        How many terms to show.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the plot.
+
+    Examples
+    --------
+    >>> runs = pd.DataFrame({"x": [1, 2, 3] * 6, "y": [1] * 6 + [2] * 6 + [3] * 6})
+    >>> runs["cost"] = 10 + (runs["x"] - 2) ** 2 + runs["y"] + runs.index % 2 / 10
+    >>> findings = analysis.analyse(runs, ["x", "y"])
+    >>> ax = analysis.plot_effect_sizes(findings)
+    """
     if findings.searched:
         return plot_importance(findings, ax, n)
     tests = findings.effects.tests
@@ -167,7 +255,27 @@ def plot_importance(findings: Evidence, ax: Axes | None = None, n: int = 15) -> 
 
 
 def plot_residuals(findings: Evidence, ax: Axes | None = None) -> Axes:
-    """The residuals against normal quantiles. On the line, the F tests' assumption holds."""
+    """Plot the residuals against normal quantiles. On the line, the F tests' assumption holds.
+
+    Parameters
+    ----------
+    findings
+        What ``analyse`` returned.
+    ax
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the plot.
+
+    Examples
+    --------
+    >>> runs = pd.DataFrame({"x": [1, 2, 3] * 6, "y": [1] * 6 + [2] * 6 + [3] * 6})
+    >>> runs["cost"] = 10 + (runs["x"] - 2) ** 2 + runs["y"] + runs.index % 2 / 10
+    >>> findings = analysis.analyse(runs, ["x", "y"])
+    >>> ax = analysis.plot_residuals(findings)
+    """
     ax, residuals = axes_or_new(ax), np.sort(findings.effects.model.fit.residuals)
     normal = stats.norm.ppf((np.arange(len(residuals)) + 0.5) / len(residuals))
     shown = np.unique(
@@ -180,8 +288,30 @@ def plot_residuals(findings: Evidence, ax: Axes | None = None) -> Axes:
 
 
 def plot_half_normal(findings: Evidence, ax: Axes | None = None) -> Axes:
-    """The sizes of the effects against half-normal quantiles, for a design that leaves nothing for
-    error.
+    """Plot the sizes of the effects against half-normal quantiles.
+
+    This is for a design that leaves nothing to estimate the error from. Real effects stand off the
+    line.
+
+    Parameters
+    ----------
+    findings
+        What ``analyse`` returned.
+    ax
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the plot.
+
+    Examples
+    --------
+    >>> import itertools
+    >>> runs = pd.DataFrame(itertools.product([0, 1], repeat=3), columns=["a", "b", "c"])
+    >>> runs["cost"] = [10.1, 10.3, 9.8, 10.2, 15.1, 14.7, 15.3, 15.0]
+    >>> findings = analysis.analyse(runs, ["a", "b", "c"], order=3)
+    >>> ax = analysis.plot_half_normal(findings)
     """
     if findings.effects.lenth is None:
         raise InputError(

@@ -32,9 +32,30 @@ def _leaders(findings: Evidence, ax: Axes, n: int) -> np.ndarray:
 
 
 def plot_ranking(findings: Evidence, ax: Axes | None = None, n: int = 20) -> Axes:
-    """The values of the first ``n`` settings, with 95% intervals.
+    """Plot the values of the leading settings, with 95% intervals.
 
-    Those that may be best are dark.
+    Those that may be the best are dark.
+
+    Parameters
+    ----------
+    findings
+        What ``analyse`` returned.
+    ax
+        The axes to draw on. By default a new figure is made.
+    n
+        How many settings to show, from the top of the ranking.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the plot.
+
+    Examples
+    --------
+    >>> runs = pd.DataFrame({"x": [1, 2, 3] * 6, "y": [1] * 6 + [2] * 6 + [3] * 6})
+    >>> runs["cost"] = 10 + (runs["x"] - 2) ** 2 + runs["y"] + runs.index % 2 / 10
+    >>> findings = analysis.analyse(runs, ["x", "y"])
+    >>> ax = analysis.plot_ranking(findings)
     """
     ax, standings = axes_or_new(ax), findings.standings
     rows, values = _leaders(findings, ax, n), standings.values
@@ -52,7 +73,29 @@ def plot_ranking(findings: Evidence, ax: Axes | None = None, n: int = 20) -> Axe
 
 
 def plot_nac(findings: Evidence, ax: Axes | None = None, n: int = 20) -> Axes:
-    """The NAC of the first ``n`` settings on each problem."""
+    """Plot the NAC of the leading settings on each problem.
+
+    Parameters
+    ----------
+    findings
+        What ``analyse`` returned.
+    ax
+        The axes to draw on. By default a new figure is made.
+    n
+        How many settings to show, from the top of the ranking.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the plot.
+
+    Examples
+    --------
+    >>> runs = pd.DataFrame({"a": [1, 2, 3] * 2, "problem": list("pppqqq")})
+    >>> runs["cost"] = [10, 11, 12, 300, 100, 200]
+    >>> findings = analysis.analyse(runs, ["a"])
+    >>> ax = analysis.plot_nac(findings)
+    """
     ax, problems = axes_or_new(ax), findings.runs.problems
     scores = findings.standings.nac.loss[_leaders(findings, ax, n)]
     limit, step = max(np.nanmax(np.abs(scores)), 0.1), 1 + len(problems) // 25
@@ -70,7 +113,28 @@ def plot_nac(findings: Evidence, ax: Axes | None = None, n: int = 20) -> Axes:
 
 
 def plot_race(findings: Evidence, ax: Axes | None = None, n: int = 30) -> Axes:
-    """From which round to which each of the first ``n`` settings raced."""
+    """Plot from which round to which each of the leading settings raced.
+
+    Parameters
+    ----------
+    findings
+        What ``analyse`` returned. Its runs are those of a race or a search.
+    ax
+        The axes to draw on. By default a new figure is made.
+    n
+        How many settings to show, from the top of the ranking.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the plot.
+
+    Examples
+    --------
+    >>> runs = pd.DataFrame({"a": [1, 2, 3, 1, 2], "race_round": [1, 1, 1, 2, 2]})
+    >>> findings = analysis.analyse(runs.assign(cost=[4, 5, 9, 3, 5]), ["a"])
+    >>> ax = analysis.plot_race(findings)
+    """
     runs = findings.runs
     if runs.race_round is None:
         raise InputError("these runs are not from a race")
