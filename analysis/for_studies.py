@@ -16,6 +16,9 @@ if TYPE_CHECKING:
     from analysis.data.levels import coded, setting_text
     from analysis.data.objective import Objective, implied_objective, objective_of
     from analysis.data.scoring import Penalty, penalty_of, scored
+    from analysis.data.status import is_unfinished
+    from analysis.data.tables import read_table
+    from analysis.data.values import failure_in
     from analysis.effects.estimability import describe
     from analysis.effects.terms import Coding
     from analysis.findings import Findings
@@ -38,6 +41,9 @@ __getattr__, __dir__ = lazy_exports(
         "data.levels": "coded setting_text",
         "data.objective": "Objective implied_objective objective_of",
         "data.scoring": "Penalty penalty_of scored",
+        "data.status": "is_unfinished",
+        "data.tables": "read_table",
+        "data.values": "failure_in",
         "effects.estimability": "describe",
         "effects.terms": "Coding",
         "findings": "Findings",

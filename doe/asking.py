@@ -147,21 +147,23 @@ class Study:
         self._catch_up()
         return [self._shown(name, run) for name, run in self._out.items()]
 
-    def _asked_for(self, run: Run | str) -> str:
-        """The run's name, if it is one that is out."""
+    def _asked_for(self, run: Run | str) -> planning.Run:
+        """The engine's run, if it still has no result."""
         if not isinstance(given := run.id if isinstance(run, Run) else run, str):
             raise InputError(f"tell takes a run from ask, or its id, not {reprlib.repr(run)}")
         name, _, mark = given.strip().partition("-")
         if mark == self._mark and name in self._out:
-            return name
+            return self._out[name]
         what = f"the run {given}"
         if isinstance(run, Run):
             what += f" ({for_studies.setting_text(run.setting)} on {run.problem})"
         if mark != self._mark:
             raise InputError(f"{what} is not from this study; tell it to the one that asked for it")
-        if name in self._clerk.planned():
+        if not (planned := self._clerk.planned().get(name)):
+            raise InputError(f"{what} is no longer wanted, as the study has changed since it asked")
+        if planning.outcome_of(planned, self._sitting.engine.outcomes):
             raise InputError(f"{what} has been told already, and its first result stands")
-        raise InputError(f"{what} is no longer wanted, as the study has changed since it asked")
+        return planned
 
     def tell(self, run: Run | str, result: Any) -> None:
         """Store the result of a run.
@@ -181,16 +183,16 @@ class Study:
             these. Nothing changes then.
         """
         self._require_open()
-        name = self._asked_for(run)
+        asked = self._asked_for(run)
         try:
-            outcome = self._clerk.outcome(self._out[name], result)
+            outcome = self._clerk.outcome(asked, result)
         except RunError:
             raise InputError(
                 f"{reprlib.repr(result)} is no result: tell a cost, a mapping with 'cost', or None"
                 " for a failure. The run is still out."
             ) from None
-        self._clerk.tell(self._out[name], outcome)
-        del self._out[name]
+        self._clerk.tell(asked, outcome)
+        self._out.pop(name_of(asked), None)
 
     def findings(self) -> for_studies.Findings:
         """The analysis of the runs so far. It warns if the study has not ended."""

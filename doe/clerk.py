@@ -2,9 +2,11 @@
 
 import math
 import random
+import re
 from collections.abc import Mapping
 from typing import Any
 
+from analysis.for_studies import ROLE
 from doe.executor import Executor
 from doe.study.runs import Run, digest
 from doe.targets.base import plain_number
@@ -12,12 +14,18 @@ from doe.targets.limits import Limits
 from doe.targets.outcome import Outcome
 from doe.workers.answers import failure_reason, interpret, interpret_effort
 
+NAME_LENGTH = 13
 ELSEWHERE = {"made": "elsewhere"}  # all that is known of such a run's conditions
 
 
 def name_of(run: Run) -> str:
     """A short name for a run with its cutoff, which no spreadsheet takes for a number or a date."""
-    return f"r{digest(f'{run.key}/{run.cutoff}')[:12]}"
+    cap = digest(repr(float(run.cutoff)))[:4] if run.cutoff else ""
+    return f"r{run.key}"[:NAME_LENGTH] + cap
+
+
+def is_a_name(text: str) -> bool:
+    return bool(re.fullmatch(rf"r[0-9a-f]{{{NAME_LENGTH - 1},}}", text))
 
 
 def _of_an_answer(answer: Any, limits: Limits, cutoff: float | None) -> Outcome:
@@ -44,8 +52,10 @@ def _of_an_answer(answer: Any, limits: Limits, cutoff: float | None) -> Outcome:
 class Clerk(Executor):
     """An executor that makes no runs itself."""
 
+    _out: set[str]  # the keys of the runs that the engine waits for
+
     def open(self) -> None:
-        self.engine.ask()
+        self._out = {run.key for run in self.engine.ask()}
         self._begin()
         self.files.save()
 
@@ -53,6 +63,7 @@ class Clerk(Executor):
         """The runs that are wanted now, those still out included, in a seeded random order."""
         planned = len(self.engine.tuning.runs), self.engine.phase
         runs = self.engine.ask()
+        self._out = {run.key for run in runs}
         if planned != (len(self.engine.tuning.runs), self.engine.phase):
             self.files.save()
         random.Random(self.study.spec.seed).shuffle(runs)
@@ -63,6 +74,10 @@ class Clerk(Executor):
         return {
             name_of(run): run for run in self.engine.tuning.runs + self.engine.confirmation.runs
         }
+
+    def stored_names(self) -> set[str]:
+        """Those of all runs in the store, without their cutoffs."""
+        return {f"r{key}"[:NAME_LENGTH] for key in self.engine.outcomes}
 
     def settings_of(self, run: Run) -> dict[str, Any]:
         return self._task(0, run).settings
@@ -83,4 +98,11 @@ class Clerk(Executor):
         return limits.judged(outcome) if limits.clock else outcome
 
     def tell(self, run: Run, outcome: Outcome) -> None:
-        self._keep(run, outcome)
+        """A run that a budget has dropped since it went out is kept all the same."""
+        if run.key in self._out:
+            self._keep(run, outcome)
+            self._out.remove(run.key)
+        else:
+            self.store.add(run, outcome, ROLE in run.tags)
+            counted = self.study.target.limits.judged(outcome)
+            self.engine.outcomes[run.key] = counted.after(self.engine.outcomes.get(run.key))

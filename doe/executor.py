@@ -47,6 +47,7 @@ class Options:
     quiet: bool = False
     slurm: SlurmSpec | None = None
     from_python: bool = False  # and not from the command line
+    decimal: str | None = None  # the mark of a sheet that is filled in by hand
 
     @property
     def on_cluster(self) -> bool:

@@ -28,6 +28,7 @@ from doe.store.database import Origin, Store, context_of
 from doe.study.budgets import budget_text, effort_text, time_text
 from doe.study.runs import Run, outcome_of
 from doe.study.study import Study
+from doe.targets.manual import ManualTarget
 
 _ROMAN = {5: "V", 6: "VI", 7: "VII", 8: "VIII"}
 DISTRUSTED = (
@@ -143,7 +144,8 @@ def _size(study: Study, options: Options) -> Iterator[str]:
             f"{name}: a search of {plural(len(study.factors), 'factor')} on {problems}, in"
             f" {budget_text(study.search, study.target.limits)}."
         )
-        yield _pace(study, options)
+        if not isinstance(study.target, ManualTarget):
+            yield _pace(study, options)
     elif study.race:
         yield f"{name}: a race of {settings} on {problems}, in {study.most_runs:,} runs at most."
     else:
@@ -191,7 +193,7 @@ def _reuse(engine: Engine, store: Store, options: Options) -> Iterator[str]:
     if study.is_metered:
         ended = f"{plural(len(runs) - len(new), 'run')} reused; the search has ended."
         yield _budgets_left(engine, runs) if is_open else ended
-    elif new or unplanned:
+    elif (new or unplanned) and not isinstance(study.target, ManualTarget):
         yield f"{counts} {_time_left(new, unplanned, seconds, options)}"
     else:
         yield counts

@@ -39,6 +39,12 @@ def _parser(name: str) -> argparse.ArgumentParser:
         action=argparse.BooleanOptionalAction,
         help="send the runs to Slurm jobs; default: if the study has the key 'slurm'",
     )
+    add(
+        "--decimal",
+        choices=[".", ","],
+        metavar="MARK",
+        help="of to_run.csv, with 'target: manual'; with a comma, semicolons part its columns",
+    )
     return parser
 
 
@@ -56,7 +62,9 @@ def main(words: list[str] | None = None, name: str = "python -m doe.run") -> int
     study = read_study(given.study, flags)
     jobs = wiring.worker_count(study.jobs if given.jobs is None else given.jobs)
     slurm = wiring.slurm_for(study, given.slurm, given.scheduler)
-    options = executor.Options(jobs, given.scheduler, given.retry_failed, slurm=slurm)
+    options = executor.Options(
+        jobs, given.scheduler, given.retry_failed, slurm=slurm, decimal=given.decimal
+    )
     folder = folder_for(study, given.out)
     if given.dry_run:
         with store_of(study, folder, writing=False) as stored:

@@ -9,6 +9,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -36,6 +37,7 @@ from doe.study.reading import read_study
 from doe.study.runs import Run
 from doe.study.schema import SlurmSpec
 from doe.study.study import Study
+from doe.targets.manual import ManualTarget
 from doe.targets.outcome import Outcome
 from doe.workers.answers import infinite_reason
 
@@ -162,9 +164,35 @@ def warn_of_doubts(engine: Engine) -> None:
         progress.say(f"Warning: {doubt}")
 
 
+def _by_hand(study: Study, folder: Path, options: Options) -> Completed | None:
+    """Take in the sheet, and hand out the next. None once no more runs are wanted.
+
+    The study is opened again in between, since a corrected cost may change what it asks for.
+    """
+    from doe.by_hand.exchange import HandingOut, TakingIn
+
+    if study.search and study.search.time:
+        raise study.document.error(
+            ("search", "time"), "runs made by hand take their own time: give a 'budget' of runs"
+        )
+    with Sitting(study, folder, replace(options, retry_failed=False), TakingIn) as taking:
+        rows = taking.executor.take()
+    with Sitting(study, folder, options, HandingOut) as sitting:
+        lines = sitting.outline()
+        if not (request := sitting.executor.hand_out(rows)):
+            return None
+        sitting.conclude(None)
+    for line in lines:
+        options.say(line)
+    print(request, flush=True)
+    return Completed(sitting.engine.frame(), None, clean=True)
+
+
 def conduct(study: Study, folder: Path, options: Options, report: Report | None) -> Completed:
     """Make the runs that the folder lacks, and have ``report`` write the findings there."""
     say = options.say
+    if isinstance(study.target, ManualTarget) and (waiting := _by_hand(study, folder, options)):
+        return waiting
     with _stoppable(folder, options), Sitting(study, folder, options, Executor) as sitting:
         engine = sitting.engine
         for line in sitting.outline():
