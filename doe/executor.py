@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import starmap
 
 import joblib
@@ -16,6 +16,7 @@ from agavrp.base.text import listed
 from analysis.for_studies import ROLE, setting_text
 from doe import progress
 from doe.engine.engine import Engine, Phase
+from doe.evaluation import Evaluation
 from doe.search.proposals import incumbent_of
 from doe.store import versions
 from doe.store.database import Store
@@ -102,6 +103,9 @@ class Executor(ExitStack):
         self.store = store
         self.options = options
         self.files = files
+        self.evaluation = (
+            Evaluation(engine, store, self._task) if self.study.target.evaluator else None
+        )
         self.has_worked = False
         self.watch: FolderWatch | None = None
         self.made = 0
@@ -111,7 +115,7 @@ class Executor(ExitStack):
     def backend(self) -> Backend:
         target, options = self.study.target, self.options
         job = Job(pickle.dumps(target), target.folder, target.limits, options.side_by_side)
-        if options.side_by_side and target.folder and not target.own_folder:
+        if options.side_by_side and target.folder and not (target.own_folder or target.evaluator):
             self.watch = self.enter_context(closing(FolderWatch(target.folder)))
         if options.scheduler:
             return self.enter_context(backends.cluster(job, options.scheduler, options.say))
@@ -200,12 +204,15 @@ class Executor(ExitStack):
         def more(free: int) -> list[Task]:
             return self._take(free, runs, shown) if engine.phase == phase else []
 
+        make = self.backend.arrivals
+        if self.evaluation:
+            make = partial(self.evaluation.arrivals, self.backend, runs)
         if study.is_metered or study.is_eager:
             left = engine.ledger.deadline - engine.ledger.clock()
             until = time.monotonic() + left if left > 0 else math.inf  # the engine then decides
-            stream = self.backend.arrivals(more=more, until=until)
+            stream = make(more=more, until=until)
         else:
-            stream = self.backend.arrivals(more(1))
+            stream = make(more(1))
         with closing(stream) as arrivals:
             for number, arrived in arrivals:
                 failed = limits.failed(self._keep(runs[number], arrived))

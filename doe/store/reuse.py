@@ -12,6 +12,8 @@ def usable(store: Store, retry_failed: bool, target: Target | None = None) -> di
     limits = target.limits
     outcomes: dict[str, Outcome] = {}
     for key, stored in store.attempts():
+        if stored.is_unevaluated:
+            continue
         if stored.conditions is None and limits.is_timed:
             cutoff, effort = migrations.cutoff_and_effort(limits.clock, *stored[:3])
             stored = stored._replace(cutoff=cutoff, effort=effort)

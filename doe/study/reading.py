@@ -159,6 +159,8 @@ def _resolved(document: Document) -> Study:
     confirm = _confirm(spec, len(names) + len(held), document)
     search = read_search(spec, target.limits, bool(confirm), document)
     race = read_race(spec, document)
+    if target.evaluator and spec.seeds != "common" and not (search or race):
+        raise document.error(("seeds",), "an evaluator compares runs that have a seed in common")
     if search:
         design = search_design(search, space, baseline, document)
     else:

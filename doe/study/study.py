@@ -55,7 +55,9 @@ class Study:
     def is_eager(self) -> bool:
         """Whether new runs are chosen while others are still out."""
         search = self.search
-        return bool(search and (search.time if search.eager is None else search.eager))
+        if not search or self.target.evaluator:  # which compares the runs of a whole round
+            return False
+        return bool(search.time if search.eager is None else search.eager)
 
     @property
     def is_capping(self) -> bool:

@@ -124,6 +124,7 @@ class Target:
     needs_scratch: bool = False
     scratch: Path | None = None  # in a worker, the empty folder of the run under way
     stopwatch: Stopwatch = field(default_factory=Stopwatch)  # likewise
+    evaluator: str | None = None  # a program that gives runs their costs once others have ended
 
     retries = 0  # how often a run that fails is tried again
     notes_imports = False  # whether the files that its runs import are part of it
@@ -161,6 +162,16 @@ class Target:
     def trusts(self, outcome: Outcome) -> bool:
         """Whether a stored run may be reused. One that may not is kept, and made again."""
         return True
+
+    def granted(self, cutoff: float | None) -> float | None:
+        """The cutoff that a run gets if it is asked for with this one."""
+        if self.clock == "effort" and not self.hears_cutoff:
+            return self.limits.cutoff  # it cannot stop at a cap, so its effort is a result
+        return cutoff
+
+    def charged(self, outcome: Outcome) -> Outcome:
+        """The outcome with its effort, for a target that reports one beside its cost."""
+        return outcome
 
     def check_level(self, name: str, level: Any) -> None:
         """Raise ``InputError`` if the target cannot take this; any target but the routing solver

@@ -8,6 +8,7 @@ import shutil
 import zlib
 from collections.abc import Mapping, Sequence
 from contextlib import chdir, nullcontext
+from decimal import Decimal
 from pathlib import Path
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
@@ -25,11 +26,20 @@ from agavrp.commands.irace_words import (
 from agavrp.migrations import may_have_time_for_cost
 from doe.targets.base import Problem, RunError, file_digest, path_from
 from doe.targets.imports import programs_named
-from doe.targets.outcome import Outcome
-from doe.targets.programs import Program, last_line, number_in
+from doe.targets.irace_output import bounded, cost_and_time, time_alone
+from doe.targets.outcome import UNEVALUATED, Outcome
+from doe.targets.programs import Program
 
 if TYPE_CHECKING:
     from doe.targets.spec import TargetSpec
+
+_CHANGE_NO_COST = ("retries", "least_time", "bound_digits")  # keys that are no part of its identity
+
+
+class Alive(dict[str, Any]):
+    """A run's settings, as a call of the evaluator. ``alive`` are those of all it compares."""
+
+    alive: list[dict[str, Any]]
 
 
 def _number_for(content: Any) -> str:
@@ -41,41 +51,19 @@ def _is_on_path(name: str) -> bool:
     return Path(name).name == name and bool(shutil.which(name))
 
 
-def _numbers(text: str) -> list[float]:
-    """Empty unless there is nothing else in it."""
-    try:
-        return [number_in(word) for word in text.split()]
-    except RunError:
-        return []
-
-
-def _cost_and_time(output: str) -> list[float]:
-    """irace reads the whole output. A log may also come before, unless it ends in a bare number:
-    the last line could then be the time.
-    """
-    line = last_line(output)
-    if not (numbers := _numbers(output)):
-        numbers, before = [number_in(word) for word in line.split()], output.strip()[: -len(line)]
-        if len(numbers) == 1 and _numbers(last_line(before)):
-            raise RunError(
-                "unreadable output: a log ends in two lines of numbers; print 'cost time' on one"
-            )
-    if len(numbers) > 2:
-        shown = " ".join(output.split())[-80:]
-        raise RunError(f"unreadable output: {shown!r} is not 'cost' or 'cost time'")
-    return numbers
-
-
 class IraceTarget(Program):
     """``runner CONFIG_ID INSTANCE_ID SEED INSTANCE [BOUND] SWITCH_AND_VALUE...`` prints ``cost`` or
     ``cost time``.
+
+    If there is an evaluator, the runner prints nothing or its time, and the cost is what
+    ``evaluator CONFIG_ID INSTANCE_ID SEED INSTANCE COUNT CONFIG_IDS...`` prints later.
     """
 
     reads_errors = True
 
     def __init__(self, folder: Path, keys: "TargetSpec", names: Sequence[str]) -> None:
         own = keys.for_irace(with_defaults=False)
-        own.pop("retries", None)  # which changes no result
+        own = {key: value for key, value in own.items() if key not in _CHANGE_NO_COST}
         super().__init__(folder, {"irace": keys.irace, "switches": keys.switches} | own)
         self.keys = SimpleNamespace(**keys.for_irace(with_defaults=True))  # without pydantic
         runner = str(keys.irace)
@@ -98,6 +86,12 @@ class IraceTarget(Program):
         else:
             raise InputError(f"there is no file {runner!r} to launch")
         self.retries = keys.retries
+        self.evaluator = keys.evaluator and self._find(keys.evaluator)
+        if keys.evaluator and (keys.cost or keys.folder):
+            raise InputError(
+                "an evaluator gives the cost from files that runs leave, so it does not go with"
+                " 'cost' or 'folder'"
+            )
         self.cmdline = keys.cmdline or (f"{{targetRunner}} {CMDLINE}" if keys.launcher else CMDLINE)
 
     def _find(self, name: str) -> str:
@@ -178,6 +172,14 @@ class IraceTarget(Program):
             return min(self.keys.bound, cutoff)
         return self.keys.bound
 
+    def granted(self, cutoff: float | None) -> float | None:
+        """A cap is rounded up to ``bound_digits``."""
+        if cutoff is None or self.keys.bound_digits is None:
+            return super().granted(cutoff)
+        steps = Decimal(f"{cutoff:.15g}").scaleb(self.keys.bound_digits)
+        rounded = float(Decimal(math.ceil(steps)).scaleb(-self.keys.bound_digits))
+        return super().granted(min(rounded, self.limits.cutoff or math.inf))
+
     def arguments(
         self, problem: str, settings: dict[str, Any], seed: int, cutoff: float | None = None
     ) -> list[str]:
@@ -197,15 +199,51 @@ class IraceTarget(Program):
         }
         return [launcher or runner, *filled(self.cmdline, values)]
 
+    def _evaluator_arguments(self, problem: str, settings: Alive, seed: int) -> list[str]:
+        run = [_number_for(settings), _number_for(problem), str(seed), *self._instance(problem)[0]]
+        alive = list(map(_number_for, settings.alive))
+        return [str(self.home / str(self.evaluator)), *run, str(len(alive)), *alive]
+
     def run(
         self, problem: str, settings: dict[str, Any], seed: int, cutoff: float | None = None
     ) -> Any:
         with chdir(self.home / self.keys.exec_dir) if self.keys.exec_dir else nullcontext():
-            return super().run(problem, settings, seed, cutoff)
+            if not isinstance(settings, Alive):
+                return super().run(problem, settings, seed, cutoff)
+            self.require_unchanged(self.sources | self.programs)
+            return self.answer(self._evaluator_arguments(problem, settings, seed), self._result)
 
-    def parse(self, output: str) -> Any:
-        cost, time = [*_cost_and_time(output), math.nan][:2]
+    def _result(self, output: str) -> dict[str, Any]:
+        cost, time = cost_and_time(output)
         bound, penalty = self.keys.bound, self.keys.bound_par
+        if self.clock == "effort" and cost < 0:
+            raise RunError(
+                f"the cost {cost:g} is negative, so it is no time or effort; in a scenario, set"
+                " capping = 0"
+            )
         if self.clock != "effort" and bound and penalty and bound <= cost < math.inf:
             cost = bound * penalty
         return {"cost": cost, "time": time}
+
+    def parse(self, output: str) -> Any:
+        answer: dict[str, Any]
+        if self.evaluator:
+            answer = {"feasible": False, "reason": UNEVALUATED, "time": time_alone(output)}
+        else:
+            answer = self._result(output)
+        if self.keys.least_time is not None and not 0 <= answer["time"] < math.inf:
+            raise RunError(
+                "unreadable output: the budget is in the runner's own time, so it must print"
+                f" {'that time' if self.evaluator else 'a cost and then that time'}"
+            )
+        return answer
+
+    def charged(self, outcome: Outcome) -> Outcome:
+        """The time that the runner prints is its effort."""
+        time = (outcome.responses or {}).get("time", math.nan)
+        if self.limits.is_timed or not 0 <= time < math.inf:
+            return outcome
+        time = max(time, self.keys.least_time or 0)
+        if not (outcome.cutoff and self.limits.cutoff):
+            return outcome._replace(effort=time)
+        return bounded(outcome, time, outcome.cutoff, self.limits.cutoff, self.keys.own_penalty)

@@ -4,6 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 OUT_OF_MEMORY = "it used more than the memory limit"
+UNEVALUATED = "the evaluator has yet to give its cost"
 
 
 class Outcome(NamedTuple):
@@ -35,6 +36,10 @@ class Outcome(NamedTuple):
     @property
     def is_out_of_memory(self) -> bool:
         return self.reason.startswith(OUT_OF_MEMORY) and "memory" in (self.conditions or {})
+
+    @property
+    def is_unevaluated(self) -> bool:
+        return self.reason == UNEVALUATED
 
     def under(self, cap: float | None) -> "Outcome | None":
         """The first attempt that answers a run with this cap, None being the study's cutoff.

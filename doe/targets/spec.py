@@ -36,6 +36,10 @@ class IraceKeys(Spec):
     bound_par: Annotated[Finite, Field(ge=1)] | None = None
     trim_zeros: bool = False
     retries: Annotated[int, Field(ge=0)] = 0
+    evaluator: str | None = None
+    bound_digits: Annotated[int, Field(ge=0, le=15)] | None = None
+    least_time: Annotated[Finite, Field(ge=0)] | None = None
+    own_penalty: bool = False
 
 
 class TargetSpec(IraceKeys):

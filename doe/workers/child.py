@@ -43,7 +43,7 @@ def _attempt(
     if limits.memory and stopwatch.is_over_memory:
         outcome = out_of_memory(limits.memory, 0)
     effort = stopwatch.cost if limits.is_timed else outcome.effort
-    return outcome._replace(seconds=stopwatch.seconds, cutoff=cutoff, effort=effort)
+    return target.charged(outcome._replace(seconds=stopwatch.seconds, cutoff=cutoff, effort=effort))
 
 
 @contextmanager
@@ -112,8 +112,7 @@ def serve(scratch: str) -> None:
             problem, settings, seed, cutoff = pickle.load(requests)
             target.require_unchanged({problem.name: problem.digest})
             payload = payloads.setdefault(problem.name, problem.payload)
-            if limits.clock == "effort" and not target.hears_cutoff:
-                cutoff = limits.cutoff  # it cannot stop at a cap, so its effort is a result
+            cutoff = target.granted(cutoff)
             stopwatch = WorkerStopwatch(target, reply if is_watched else lambda message: None)
             target.stopwatch = stopwatch
             with _in_place(target, home, Path(scratch)):

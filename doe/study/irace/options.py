@@ -16,14 +16,12 @@ from doe.study.irace.files import Line, R, read_lines, statements
 
 _PASSED_OVER = """
     scenarioFile logFile quiet debugLevel sampleInstances testNbElites testIterationElites testType
-    firstTest eachTest blockSize confidence budgetEstimation minMeasurableTime loadBalancing
-    softRestart softRestartThreshold elitist elitistNewInstances elitistLimit capping cappingType
-    cappingAfterFirstTest boundType boundDigits boundAsTimeout postselection nbIterations
-    nbExperimentsPerIteration minNbSurvival nbConfigurations mu targetRunnerData
+    firstTest eachTest blockSize confidence budgetEstimation loadBalancing softRestart
+    softRestartThreshold elitist elitistNewInstances elitistLimit cappingType cappingAfterFirstTest
+    boundType boundAsTimeout postselection nbIterations nbExperimentsPerIteration minNbSurvival
+    nbConfigurations mu targetRunnerData
 """
 _REFUSED = {
-    "maxTime": "a budget is a number of runs, so give maxExperiments in its place",
-    "targetEvaluator": "let the target runner print the cost",
     "targetRunnerParallel": "leave it out; runs go side by side here, or to Slurm or Dask",
     "mpi": "leave it out; runs go side by side here, or to Slurm or Dask",
     "batchmode": "let the target runner run the solver itself, and send the runs to Slurm or Dask",
@@ -38,6 +36,7 @@ _REFUSED = {
 _NAMES = {name.lower(): name for name in OPTIONS}
 ASSIGNMENT = re.compile(r"([\w.]+)\s*(?:=|<-)\s*(.*)")
 _SOURCE = re.compile(r"source\s*(\(.*\))")
+_LOADS_IRACE = re.compile(r"""(library|require)\(["']?irace["']?\)""")
 _UNSET = re.compile(r"""0L?|["']0?["']|FALSE|F|NA|NULL|""")
 MOST_SOURCED = 20
 _JOINERS = {"paste0()": "", "paste()": " ", "file.path()": "/"}
@@ -70,7 +69,7 @@ class Options:
         for line in statements(read_lines(path, self._notes)):
             if found := _SOURCE.fullmatch(line.text):
                 self._source(found[1], line)
-            else:
+            elif not _LOADS_IRACE.fullmatch(line.text):
                 self._assign(line)
 
     def _source(self, argument: str, line: Line) -> None:

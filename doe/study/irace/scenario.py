@@ -1,6 +1,7 @@
 """A scenario as the keys of a study file, each with the file and line that it came from."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -19,10 +20,11 @@ from doe.study.irace.runner import add_target
 from doe.study.irace.translation import Translation
 
 Parameters = Mapping[str, Parameter]
+_CALL = re.compile(r"[\w.]+\(")
 
 
 def is_scenario(path: Path, flags: Sequence[Flag] = ()) -> bool:
-    """Whether it is not named as YAML, and starts with ``option = value``.
+    """Whether it is not named as YAML, and starts with ``option = value`` or a call.
 
     With irace's flags it may also be empty, and anything else is a mistake.
     """
@@ -30,9 +32,7 @@ def is_scenario(path: Path, flags: Sequence[Flag] = ()) -> bool:
     if path.suffix.lower() not in (".yaml", ".yml"):
         lines = read_lines(path, [])
         first = lines[0].text if lines else ""
-        found = bool(
-            ASSIGNMENT.match(first) or first.startswith("source(") or (flags and not first)
-        )
+        found = bool(ASSIGNMENT.match(first) or _CALL.match(first) or (flags and not first))
     if flags and not found:
         raise InputError(f"{path}: is no irace scenario, so it cannot take {flags[0].spelling}")
     return found
@@ -117,17 +117,23 @@ def _suitable_budget(parameters: Parameters) -> int:
 
 def _add_budget(scenario: Translation, parameters: Parameters) -> None:
     options = scenario.options
+    search = scenario.values["search"] = {}
     if least := options.number("minExperiments"):
-        option = "minExperiments"
-        budget = max(least, _suitable_budget(parameters))
+        search["budget"] = max(least, _suitable_budget(parameters))
         if options.number("maxExperiments"):
             scenario.notes.append("maxExperiments is passed over, as minExperiments outranks it.")
-    elif budget := options.number("maxExperiments"):
-        option = "maxExperiments"
-    else:
-        raise scenario.error("maxExperiments", "maxExperiments is needed: how many runs to make")
-    scenario.values["search"] = {"budget": budget}
-    scenario.mark(("search",), options.lines[option])
+    elif most := options.number("maxExperiments"):
+        search["budget"] = most
+    if search:
+        scenario.mark(("search",), options.lines["minExperiments" if least else "maxExperiments"])
+    if effort := options.number("maxTime", whole=False):
+        search["effort"] = effort
+        scenario.mark(("search", "effort"), options.lines["maxTime"])
+    if not search:
+        raise scenario.error(
+            "maxExperiments",
+            "a budget is needed: maxExperiments for a number of runs, or maxTime for their time",
+        )
 
 
 def _add_start(scenario: Translation, parameters: Parameters, digits: int | None) -> None:
