@@ -1,14 +1,12 @@
 """Each tuner: from a task, a budget of runs and a seed to the setting that it picks."""
 
-import json
 import random
-import subprocess
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from benchmarks.simulating import simulated
+from benchmarks.tuners.irace import pick_of_irace
 from benchmarks.tuners.tasks import PROBLEMS, Setting, Task
 
 TRIAL = 5  # problems for each of Optuna's trials
@@ -69,35 +67,8 @@ def at_random(task: Task, budget: int, seed: int) -> Setting:
     return _optuna(task, budget, seed, "RandomSampler", SAMPLE)
 
 
-def _parameter(name: str, factor: Setting) -> str:
-    """A line of irace's parameter file."""
-    if "levels" in factor:
-        kind, values = "c", factor["levels"]
-    else:
-        kind = ("i" if "integer" in factor else "r") + (",log" if "log" in factor else "")
-        values = [f"{factor[end]:f}".rstrip("0").rstrip(".") for end in ("low", "high")]
-    conditions = [
-        f" | {parent} %in% c({json.dumps(levels)[1:-1]})"
-        for parent, levels in factor.get("when", {}).items()
-    ]
-    return f'{name} "" {kind} ({", ".join(values)}){"".join(conditions)}'
-
-
 def irace(task: Task, budget: int, seed: int) -> Setting:
-    """With its defaults. R asks for each run on its output, and reads the cost from its input."""
-    parameters = "\n".join(_parameter(name, factor) for name, factor in task.factors.items())
-    script = Path(__file__).with_name("irace.R")
-    call = ["Rscript", str(script), parameters, *map(str, (budget, seed, len(PROBLEMS)))]
-    with subprocess.Popen(call, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as child:
-        assert child.stdout
-        for line in filter(lambda line: line.startswith("@"), child.stdout):
-            problem, own_seed, *pairs = line[1:].split()
-            words = dict(pair.split("=") for pair in pairs if not pair.endswith("=NA"))
-            setting = {
-                name: word if "levels" in task.factors[name] else float(word)
-                for name, word in words.items()
-            }
-            if problem == "best":
-                return setting
-            print(task.cost(int(problem), setting, int(own_seed)), file=child.stdin, flush=True)
-    raise RuntimeError("irace ended without a setting")
+    def run(problem: int, setting: Setting, own_seed: int, bound: float) -> float:
+        return task.cost(problem, setting, own_seed)
+
+    return pick_of_irace(task.factors, len(PROBLEMS), run, {"maxExperiments": budget, "seed": seed})
