@@ -1,3 +1,5 @@
+"""Fixtures for all tests. The folders of ``tests`` mirror those of the source."""
+
 import gc
 import os
 import subprocess
