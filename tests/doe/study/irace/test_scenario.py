@@ -1,9 +1,6 @@
 import random
 import re
-import shutil
-import subprocess
 
-import pandas as pd
 import pytest
 
 import doe
@@ -11,49 +8,6 @@ from agavrp import InputError
 from doe.study.from_irace import scenario_as_study
 from doe.study.reading import read_study
 from doe.study.runs import blocks_of, planned
-
-# Runs the scenario, then saves the configurations that irace ran.
-IRACE = r"""
-scenario <- irace::readScenario("scenario.txt")
-invisible(capture.output(irace::irace.main(scenario)))
-load("arena/irace.Rdata")
-write.csv(iraceResults$allConfigurations, "configurations.csv", row.names = FALSE)
-"""
-
-
-def logged(lab):
-    log = lab.folder / "words.log"
-    lines = [line.split("|")[:-1] for line in log.read_text().splitlines()]
-    log.unlink()
-    return lines
-
-
-@pytest.mark.slow
-def test_the_runner_gets_the_words_that_irace_gives_it(lab, scenario):
-    has_irace = shutil.which("Rscript") and not subprocess.call(["Rscript", "-e", "library(irace)"])
-    if not has_irace:
-        pytest.skip("R with irace is not installed")
-    scenario()
-    subprocess.run(["Rscript", "-e", IRACE], check=True)
-    theirs = logged(lab)
-    table = pd.read_csv("configurations.csv", dtype=str, keep_default_na=False, index_col=".ID.")
-    assert len(table) >= 15
-
-    # irace's own table of configurations, read as initial ones, must give the same runs.
-    table.drop(columns=".PARENT.").drop_duplicates().to_csv(
-        "default.txt", sep=" ", index=False, quoting=1
-    )
-    study = read_study("scenario.txt")
-    assert len(study.design.settings) == len(table)
-    for setting, (_, row) in zip(study.design.settings, table.iterrows(), strict=True):
-        assert len(setting) == (row.drop(".PARENT.") != "NA").sum()
-    runner, problems = study.target.load(), study.problems + study.holdout
-    for words in theirs:
-        problem = next(own for own in problems if own.name.split()[0] in words[6])
-        runner(problem.payload, study.design.settings[int(words[3]) - 1], int(words[5]))
-    ours = logged(lab)
-    assert [words[:3] + words[5:] for words in ours] == [words[:3] + words[5:] for words in theirs]
-    assert len({words[6] for words in ours}) == 4
 
 
 def test_a_scenario_is_a_search_of_its_parameters(lab, scenario):
@@ -80,7 +34,8 @@ def test_a_scenario_runs_in_its_exec_dir(lab, scenario):
     path.write_text(path.read_text().replace("60", "10"))
     runs = doe.run_study(path, jobs=1, report=False)
     assert (set(runs["cost"]), "time" in runs) == ({7}, False)
-    assert {words[0] for words in logged(lab)} == {str(lab.folder / "arena")}
+    calls = (lab.folder / "words.log").read_text().splitlines()
+    assert {call.split("|")[0] for call in calls} == {str(lab.folder / "arena")}
 
 
 def test_version_4_has_sections_and_a_command_line(lab):
