@@ -57,6 +57,7 @@ def main(words: list[str] | None = None, name: str = "python -m doe.run") -> int
     from analysis import for_studies
     from doe import executor, preview, wiring
     from doe.store.folder import folder_for, store_of
+    from doe.store.restarts import why_it_starts_again
     from doe.study.reading import read_study
 
     study = read_study(given.study, flags)
@@ -69,11 +70,11 @@ def main(words: list[str] | None = None, name: str = "python -m doe.run") -> int
     if given.dry_run:
         with store_of(study, folder, writing=False) as stored:
             notes = executor.settle_target(study, stored, options)
+            engine = wiring.engine_for(study, folder, stored, options)
+            notes += why_it_starts_again(study, folder, engine.proposals)
             lines = [
                 study.fallback_notice,
-                *preview.outline(
-                    wiring.engine_for(study, folder, stored, options), stored, options
-                ),
+                *preview.outline(engine, stored, options),
                 *notes,
                 *preview.design_details(study),
             ]

@@ -30,6 +30,7 @@ from doe.store.database import Store
 from doe.store.folder import claimed, folder_for, store_of
 from doe.store.journal import stored_proposals
 from doe.store.locked_files import out_of_date, write_unless_held
+from doe.store.restarts import why_it_starts_again
 from doe.store.results import ResultFiles, stored_seconds
 from doe.store.reuse import usable
 from doe.study.from_python import pairs_like_ranges
@@ -135,6 +136,7 @@ class Sitting(ExitStack, Generic[Kind]):
             self.store = stack.enter_context(store_of(study, folder, writing=True))
             self.notes = settle_target(study, self.store, options)
             self.engine = engine_for(study, folder, self.store, options)
+            self.notes += why_it_starts_again(study, folder, self.engine.proposals)
             files = ResultFiles(self.engine, folder)
             self.executor: Kind = kind(self.engine, self.store, options, files)
             stack.enter_context(self.executor)

@@ -8,11 +8,13 @@ folder ``proposals``.
 import json
 import re
 from pathlib import Path
+from typing import Any
 
 from agavrp.base.errors import InputError
 from agavrp.base.text import write_text
 from agavrp.migrations import is_race_without_journal
 from agavrp.space.expressions import written
+from agavrp.space.factors import Setting
 from analysis.for_studies import RACE_ROUND, read_record, read_runs
 from doe.engine.record import record_of
 from doe.search.history import History
@@ -26,8 +28,8 @@ from doe.study.study import Study
 FOLDER = "proposals"
 
 
-def _search_name(study: Study) -> str:
-    """A digest of all that proposals depend on, but for the budget and the size of a round."""
+def _search_name(study: Study, settings: list[Setting]) -> str:
+    """A digest of what a search or a race of these settings must keep, to go on from its rounds."""
     spec = study.spec
     runs = sorted(run.key for run in planned(study, [{}], blocks_of(study.problems, 1)))
     factors = {
@@ -39,17 +41,41 @@ def _search_name(study: Study) -> str:
         for factor in study.space.factors
     }
     rules = sorted(map(written, study.space.forbidden))
-    settings = sorted(map(canonical, study.design.settings))
+    listed = sorted(set(map(canonical, settings)))
     limit = spec.replications if "replications" in spec.model_fields_set else None
     return digest(
         canonical(
-            [study.design.kind, runs, factors, rules, settings, limit, spec.goal, spec.failures]
+            [study.design.kind, runs, factors, rules, listed, limit, spec.goal, spec.failures]
         )
     )[:16]
 
 
-def file_name(study: Study) -> str:
-    return f"{FOLDER}/{_search_name(study)}-{study.most_runs}{budget_suffix(study)}.jsonl"
+def _path(study: Study, folder: Path, baseline: Setting | None = None) -> Path:
+    """A baseline is no part of the name, so adding one does not start a search again."""
+    settings = study.design.settings
+    if study.search:
+        starts = list(map(study.space.active, study.search.start))
+        settings = [own for own in settings if own != study.baseline or own in starts]
+    name = _search_name(study, [*settings, baseline] if baseline else settings)
+    return folder / FOLDER / f"{name}-{study.most_runs}{budget_suffix(study)}.jsonl"
+
+
+def _has_any_budget(path: Path) -> bool:
+    return any(path.parent.glob(f"{path.stem.partition('-')[0]}-*.jsonl"))
+
+
+def journal_path(study: Study, folder: Path) -> Path:
+    """The study's file. One that is named for its baseline too, as they once were, keeps that."""
+    with_baseline = _path(study, folder, study.baseline if study.search else None)
+    return with_baseline if _has_any_budget(with_baseline) else _path(study, folder)
+
+
+def earlier_record(folder: Path) -> dict[str, Any]:
+    """The folder's ``study.json`` from the sitting before; empty if there is none to read."""
+    try:
+        return read_record(folder)
+    except (InputError, OSError):
+        return {}
 
 
 def _read(path: Path) -> list[Proposal]:
@@ -109,17 +135,24 @@ def _of_a_race_without_journal(history: History, folder: Path) -> list[Proposal]
     return [*rounds, ending] if record["finished"] else rounds[:-1]
 
 
+def _rounds(study: Study, path: Path) -> list[Proposal]:
+    """The rounds in this file, or else in those of other budgets."""
+    rounds = _read(path) if path.exists() else []
+    if not study.search:
+        return rounds
+    rounds = rounds or (continued(path, _read) if study.is_metered else [])
+    return rounds or _of_another_budget(path, study.most_runs)
+
+
 def stored_proposals(study: Study, folder: Path, store: Store) -> list[Proposal]:
     """What a race or a search takes over from its folder: its own rounds, or else earlier runs."""
     if not (study.search or study.race):
         return []
-    path = folder / file_name(study)
-    if path.exists() and (own := _read(path)):
-        return own
-    if study.is_metered and (others := continued(path, _read)):
-        return others
-    if study.search and (others := _of_another_budget(path, study.most_runs)):
-        return others
+    if rounds := _rounds(study, journal_path(study, folder)):
+        return rounds
+    baseline = earlier_record(folder).get("baseline") if study.search else None
+    if baseline and (rounds := _rounds(study, _path(study, folder, baseline))):
+        return rounds
     outcomes = store.outcomes()
     history = History(
         study, {key: own for key, own in outcomes.items() if study.target.trusts(own)}
@@ -133,7 +166,7 @@ class Journal:
     """The file of one race or search, which grows as rounds are proposed."""
 
     def __init__(self, study: Study, folder: Path) -> None:
-        self.path = folder / file_name(study)
+        self.path = journal_path(study, folder)
         self._saved = 0
 
     def save(self, proposals: list[Proposal]) -> None:

@@ -8,7 +8,7 @@ from agavrp.base.text import write_text
 from analysis.for_studies import REPORT_FILES
 from doe.engine.engine import Engine, Phase
 from doe.store.budgets import ClockFile
-from doe.store.journal import Journal, file_name
+from doe.store.journal import Journal, journal_path
 from doe.store.table import TableFile
 from doe.study.runs import Run
 from doe.study.study import Study
@@ -18,7 +18,7 @@ from doe.targets.outcome import Outcome
 def stored_seconds(study: Study, folder: Path) -> float:
     """The time that a search has had in earlier sittings."""
     is_timed = study.search and study.search.time
-    return ClockFile(folder / file_name(study)).read() if is_timed else 0.0
+    return ClockFile(journal_path(study, folder)).read() if is_timed else 0.0
 
 
 class ResultFiles:
