@@ -12,6 +12,7 @@ class Kind(Enum):
     WARNING = auto()
     RUNS_FAILED = auto()
     RUNS_CAPPED = auto()
+    ENDED_EARLY = auto()
     RUNS_LEFT_OUT = auto()
     EMPTY_CELLS = auto()
     UNEQUAL_REPLICATIONS = auto()

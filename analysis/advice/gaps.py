@@ -25,6 +25,8 @@ def gaps(found: Evidence) -> Iterator[Claim]:
         yield Claim(
             Kind.RUNS_LEFT_OUT, given.response, {"runs": left_out, "some_failed": some_failed}
         )
+    if given.ending:
+        yield Claim(Kind.ENDED_EARLY, evidence=given.ending)
     if runs.race_round is not None:
         return
     if empty := int((count == 0).sum()):

@@ -72,6 +72,8 @@ def _is_unchecked(found: Evidence) -> bool:
 
 def plan(found: Evidence) -> Plan:
     judged, directions = found.judged, edges(found)
+    if found.searched and found.experiment.ending and not directions:
+        return Plan(Step.NOTHING)
     if found.searched:
         return Plan(Step.SEARCH_ON, edges=directions)
     kept = judged["matters"] | judged["varies_by_problem"] | ~(judged["p_alone"] >= ALPHA)
@@ -117,7 +119,7 @@ def what_next(found: Evidence) -> Iterator[Claim]:
     ):
         if need:
             yield _needing(kind, need, found)
-    if found.searched:
+    if found.searched and not found.experiment.ending:
         yield Claim(Kind.SEARCH_ON)
     has_effects = found.judged[["matters", "varies_by_problem"]].any(axis=None)
     if (

@@ -69,6 +69,11 @@ class Experiment:
         )
 
     @property
+    def ending(self) -> Mapping[str, Any]:
+        """Why a search ended before its budget did; empty if it did not."""
+        return (self.course or {}).get("ending", {})
+
+    @property
     def constrained(self) -> bool:
         """Whether some combinations of levels are forbidden."""
         return bool(self.space and self.space.forbidden)

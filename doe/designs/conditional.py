@@ -8,7 +8,7 @@ from itertools import chain, product
 from typing import Any
 
 from agavrp.base.errors import InputError
-from agavrp.space.factors import Setting
+from agavrp.space.factors import Factor, Setting
 from agavrp.space.space import Space
 
 MOST_FORBIDDEN = 1_000_000  # combinations that are gone through, only to be left out
@@ -63,3 +63,29 @@ def combinations(
             )
     branches = _branches(space, deciding, levels, {})
     return chain.from_iterable(product(*choices(branch)) for branch in branches)
+
+
+def _all_levels(factor: Factor, most: int) -> list[Any]:
+    """None of a range that has more than ``most`` values."""
+    if factor.levels or not factor.span:
+        return factor.ordered()
+    if factor.steps:
+        return list(factor.steps) if len(factor.steps) <= most else []
+    is_few = factor.span.integer and factor.span.high - factor.span.low < most
+    return list(range(int(factor.span.low), int(factor.span.high) + 1)) if is_few else []
+
+
+def allowed_settings(space: Space, most: int) -> list[Setting]:
+    """All the settings of a space, or none if it has more than ``most``."""
+
+    def admit(count: int) -> None:
+        if count > most:
+            raise InputError(f"{count} settings")
+
+    levels = {name: _all_levels(space.by_name[name], most) for name in sorted(space.names)}
+    try:
+        rows = combinations(space, levels, admit) if all(levels.values()) else ()
+    except InputError:
+        return []
+    settings = (space.active(dict(zip(levels, row, strict=True))) for row in rows)
+    return list(filter(space.allows, settings))

@@ -24,6 +24,15 @@ def _versions() -> dict[str, str]:
     }
 
 
+def _ending(study: Study, proposals: Sequence[Proposal]) -> dict[str, Any]:
+    """Why a search ended before its budget did, if so, and what was left."""
+    ending = proposals[-1].ending if proposals else None
+    if not (ending and "share_left" in ending):
+        return {}
+    left = None if study.is_metered else study.most_runs - sum(own.runs for own in proposals)
+    return {"ending": ending | {"runs_left": left, "budget": study.most_runs}}
+
+
 def _course(study: Study, proposals: Sequence[Proposal]) -> dict[str, Any] | None:
     """The incumbents of a race or a search by runs spent, and the rounds of its initial design."""
     if not (study.race or study.search):
@@ -37,7 +46,7 @@ def _course(study: Study, proposals: Sequence[Proposal]) -> dict[str, Any] | Non
             if proposal.best
         ],
         "start_rounds": max(sum(proposal.stage == Stage.START for proposal in proposals), 1),
-    }
+    } | _ending(study, proposals)
 
 
 def record_of(study: Study, proposals: Sequence[Proposal], finished: bool) -> dict[str, Any]:

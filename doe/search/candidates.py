@@ -57,6 +57,17 @@ def changed(
     )
 
 
+def stepped(
+    encoding: Encoding, rows: np.ndarray, ranked: np.ndarray, step: float, rng: np.random.Generator
+) -> np.ndarray:
+    """The rows with their numbers moved by up to about ``step``, and now and then another level."""
+    rows = _completed(encoding, rows, ranked, rng)
+    moved = rows + step * rng.random((len(rows), 1)) * rng.normal(size=rows.shape)
+    anew = encoding.from_shares(rng.random(rows.shape))
+    levels = np.where(rng.random(rows.shape) < 0.5 / rows.shape[1], anew, rows)
+    return encoding.allowed(np.where(encoding.levels > 0, levels, moved.clip(0, 1)))
+
+
 def from_anywhere(encoding: Encoding, count: int, rng: np.random.Generator) -> np.ndarray:
     return encoding.allowed(encoding.from_shares(rng.random((count, len(encoding.factors)))))
 
@@ -85,6 +96,10 @@ def spread_out(
         sampled = space.sample(5 * count, rng, CONSTANTS.redraws if starts else MOST_REDRAWS)
         yield from sampled
         yield from walk(space, starts, 5 * count - len(sampled), rng)
+        # The last few of a small space are too rare to be drawn.
+        yield from (
+            encoding.all_settings[own] for own in rng.permutation(len(encoding.all_settings))
+        )
 
     found = {canonical(setting): setting for setting in taken}
     for setting in drawn() if len(found) < count else ():

@@ -46,6 +46,8 @@ class Constants:
     refit_steps: int = 10
     refit_growth: float = 1.25  # they are fitted again when the runs have grown by this much
 
+    most_listed: int = 20_000  # settings; a larger space is never known to be used up
+
     # Incumbents run again in every round, as irace's elites do (López-Ibáñez and others, 2016).
     incumbents: int = 2
 

@@ -6,12 +6,15 @@ NaN where the factor is inactive. A range that depends on other factors is the o
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
 from agavrp.space.factors import Factor, Setting
 from agavrp.space.space import Space
 from analysis.for_studies import Layout
+from doe.designs.conditional import allowed_settings
+from doe.search.constants import CONSTANTS
 
 MOST_SNAPPED = 100  # a range with no more values than this has its shares moved to theirs
 
@@ -51,6 +54,11 @@ class Encoding:
         self._deciding = [
             place for place, factor in enumerate(self.factors) if factor.name in deciding
         ]
+
+    @cached_property
+    def all_settings(self) -> list[Setting]:
+        """Every allowed setting, or none if they are too many to list."""
+        return allowed_settings(self.space, CONSTANTS.most_listed)
 
     def from_shares(self, shares: np.ndarray) -> np.ndarray:
         return np.where(

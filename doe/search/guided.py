@@ -4,15 +4,17 @@ Each round runs some settings on the same new blocks. The incumbents run again i
 ties the rounds together and tests them further.
 """
 
+import math
+
 import numpy as np
 
 from agavrp.space.factors import Setting
-from doe.search import acquisition, racing
+from doe.search import acquisition, endings, racing
 from doe.search.candidates import spread_out
 from doe.search.constants import CONSTANTS
-from doe.search.history import History, is_deterministic
+from doe.search.history import History, repeats_of
 from doe.search.model import Model, Posterior
-from doe.search.proposals import Proposal, Stage
+from doe.search.proposals import Ending, Proposal, Stage
 from doe.search.schedule import Allowance, schedule_of
 from doe.search.simplification import changes, simplifies, simplify
 
@@ -29,6 +31,7 @@ class Search:
         self.budget = self.study.most_runs
         self.model = Model(history)
         self.encoding = self.model.encoding
+        self.stop: Ending | None = None  # set once it is to explore no further
 
     def _posterior(self, done: list[Proposal]) -> Posterior:
         posterior = self.model.posterior(done)
@@ -80,7 +83,9 @@ class Search:
         history = self.history
         if len(history.problems) > self.schedule.blocks:
             return False
-        return history.most_blocks == len(history.problems) or is_deterministic(posterior.results)
+        return (
+            history.most_blocks == len(history.problems) or repeats_of(posterior.results).are_exact
+        )
 
     def _guided(
         self, posterior: Posterior, runs: int, progress: float, given: list[Setting], rng: Rng
@@ -110,11 +115,11 @@ class Search:
         changed = np.array([len(changes(history.settings[own], baseline or {})) for own in field])
         return history.settings[field[np.lexsort((posterior.expected[field], changed, costs))[0]]]
 
-    def _runs_to_simplify(self, posterior: Posterior) -> int:
+    def _runs_to_simplify(self, is_exact: bool) -> int:
         if not simplifies(self.study):
             return 0
         runs = int(CONSTANTS.simplify_share * self.budget)
-        if self._repeats_nothing(posterior):
+        if is_exact:
             return min(runs, len(self.study.factors) * len(self.history.problems))
         return runs
 
@@ -132,33 +137,78 @@ class Search:
         first = history.next_blocks(max(left // len(field), 1))[0]
         return racing.next_round(history, posterior, field, len(field), first, left)
 
-    def propose(self, done: list[Proposal], allowance: Allowance) -> Proposal:
-        self.budget, left = allowance
-        self.schedule = schedule_of(self.study, self.budget)
-        history, schedule = self.history, self.schedule
-        rng = np.random.default_rng([abs(self.study.spec.seed), len(done)])
-        given = [setting for setting in self.study.design.settings if not history.knows(setting)]
-        is_first = all(each.stage == Stage.EARLIER for each in done)
-        is_starting = is_first or (
-            self._lacking() >= schedule.blocks and all(each.memory is None for each in done)
-        )
-        if is_starting and (start := self._initial_design(given, left, rng)):
-            return start
-        posterior = self._posterior(done)
-        own = [each for each in done if each.budget == self.study.most_runs]
-        is_exact = self._repeats_nothing(posterior)
+    def _own(self, done: list[Proposal]) -> list[Proposal]:
+        """The rounds that were proposed under this budget."""
+        return [each for each in done if each.budget == self.study.most_runs]
+
+    def _closing(self, posterior: Posterior, done: list[Proposal], left: int, rng: Rng) -> Proposal:
+        """The finals, and then the undoing of needless changes."""
+        own, is_exact = self._own(done), self._repeats_nothing(posterior)
         if simpler := [each for each in own if each.stage == Stage.SIMPLIFY]:
             winner = self._best_run(posterior) if is_exact else (simpler[0].field or [])[0]
             return simplify(self.model, posterior, winner, simpler, left, is_exact)
         raced = [each for each in own if each.stage == Stage.RACE]
-        kept = self._runs_to_simplify(posterior)
+        final = self._final(posterior, raced, max(left - self._runs_to_simplify(is_exact), 0), rng)
+        if final.stage == Stage.END and final.best and simplifies(self.study):
+            return simplify(self.model, posterior, final.best, [], left, is_exact)
+        return final
+
+    def _next(self, done: list[Proposal], left: int, given: list[Setting], rng: Rng) -> Proposal:
+        history, schedule = self.history, self.schedule
+        is_first = all(each.stage == Stage.EARLIER for each in done)
+        is_starting = is_first or (
+            self._lacking() >= schedule.blocks and all(each.memory is None for each in done)
+        )
+        if is_starting and not self.stop and (start := self._initial_design(given, left, rng)):
+            return start
+        posterior = self._posterior(done)
+        is_exact = self._repeats_nothing(posterior)
+        is_closing = any(each.stage in (Stage.RACE, Stage.SIMPLIFY) for each in self._own(done))
+        kept = self._runs_to_simplify(is_exact)
         spare = left - kept - (0 if is_exact else schedule.final)
-        if not raced and spare >= max(schedule.runs // 2, 2 * schedule.blocks):
+        if not (self.stop or is_closing) and spare >= max(schedule.runs // 2, 2 * schedule.blocks):
             progress = 1 - spare / max(self.budget - kept - schedule.final - schedule.start, spare)
             guided = self._guided(posterior, min(schedule.runs, spare), progress, given, rng)
             if guided.runs and len(history.settings) + len(guided.entries) > 2:
                 return guided
-        final = self._final(posterior, raced, max(left - kept, 0), rng)
-        if final.stage == Stage.END and final.best and simplifies(self.study):
-            return simplify(self.model, posterior, final.best, [], left, is_exact)
-        return final
+        return self._closing(posterior, done, left, rng)
+
+    def _within(self, done: list[Proposal], allowance: Allowance) -> Proposal:
+        """After an early stop, the last stages get their usual shares of what was spent."""
+        self.budget, left = allowance
+        if self.stop:
+            closing = CONSTANTS.final_share + CONSTANTS.simplify_share * simplifies(self.study)
+            self.budget = max(math.ceil(self.stop["at"] / (1 - closing)), 4)
+            left = max(min(left, self.budget - sum(each.runs for each in done)), 0)
+        self.schedule = schedule_of(self.study, self.budget)
+        rng = np.random.default_rng([abs(self.study.spec.seed), len(done)])
+        given = [own for own in self.study.design.settings if not self.history.knows(own)]
+        return self._next(done, left, given, rng)
+
+    def _is_used_up(self) -> bool:
+        """Whether every setting has run every problem, and more seeds are not allowed or no use."""
+        history, problems = self.history, len(self.history.problems)
+        if len(history.settings) == 1:  # which has nothing to be compared with
+            return len(self.encoding.all_settings) == 1
+        cells = {(place, block % problems) for place, block in history.keys}
+        has_seeds_left = history.most_blocks > 1 + max(block for _, block in history.keys)
+        if has_seeds_left and (
+            len(cells) % problems or not repeats_of(history.results()).are_exact
+        ):
+            return False
+        settings = self.encoding.all_settings
+        return bool(settings) and all(map(history.knows, settings))
+
+    def propose(self, done: list[Proposal], allowance: Allowance) -> Proposal:
+        assert self.study.search
+        self.stop = next((each.ending for each in self._own(done) if each.ending), None)
+        proposal = self._within(done, allowance)
+        if not self.stop:
+            self.stop = endings.out_of_patience([*done, proposal], self.study.search.patience)
+            proposal = self._within(done, allowance) if self.stop else proposal
+        ending = self.stop
+        if proposal.stage == Stage.END and allowance.left:
+            if self._is_used_up():
+                ending = {"reason": endings.USED_UP, "settings": len(self.encoding.all_settings)}
+            ending = ending and ending | {"share_left": allowance.left / allowance.budget}
+        return proposal._replace(ending=ending)

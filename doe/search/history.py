@@ -6,11 +6,18 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
-import pandas as pd
 
 from agavrp.base.errors import InputError
 from agavrp.space.factors import Setting
-from analysis.for_studies import Objective, Results, implied_objective, objective_of, scored
+from analysis.for_studies import (
+    Objective,
+    Repeats,
+    Results,
+    implied_objective,
+    objective_of,
+    repeats_in,
+    scored,
+)
 from doe.study.runs import Block, Run, canonical
 from doe.study.study import Study
 from doe.targets.outcome import Outcome
@@ -142,11 +149,9 @@ class History:
         return Results(setting, block, problem, signed, scores.failed)
 
 
-def is_deterministic(results: Results) -> bool:
-    """Whether other seeds have given the same result several times and never another, though
-    settings differ.
-    """
-    runs = pd.DataFrame(results._asdict())[~results.failed]
-    repeats = runs.groupby(["setting", "problem"])["cost"].agg(["size", "nunique"])
-    varies = runs.groupby("block")["cost"].nunique().median() > 3
-    return bool(varies and (repeats["size"] - 1).sum() >= 4 and repeats["nunique"].max() == 1)
+def repeats_of(results: Results) -> Repeats:
+    """What the runs that succeeded say of whether another seed changes a result."""
+    own = results.only(~results.failed)
+    if not len(own.cost):
+        return Repeats(differ=False, suffice=False)
+    return repeats_in(own.setting, own.problem, own.cost)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from agavrp.space.factors import Setting
 
 Entry = tuple[Setting, list[int]]  # a setting, and the numbers of the blocks that it is to run
+Ending = dict[str, Any]  # the "reason" why a search ends early, and its figures
 
 
 class Stage(StrEnum):
@@ -25,6 +26,7 @@ class Proposal(NamedTuple):
     best: Setting | None = None  # the incumbent, going by the rounds before this one
     memory: dict[str, Any] | None = None  # the surrogate's warm start
     field: list[Setting] | None = None  # who is racing
+    ending: Ending | None = None
 
     @property
     def runs(self) -> int:

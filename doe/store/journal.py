@@ -6,6 +6,7 @@ folder ``proposals``.
 """
 
 import json
+import math
 import re
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from agavrp.space.expressions import written
 from agavrp.space.factors import Setting
 from analysis.for_studies import RACE_ROUND, read_record, read_runs
 from doe.engine.record import record_of
+from doe.search.endings import patience_spent, reopened
 from doe.search.history import History
 from doe.search.proposals import Proposal, Stage
 from doe.search.warm_start import stored_entries, warm_start
@@ -105,7 +107,9 @@ def _of_another_budget(path: Path, budget: int) -> list[Proposal]:
         if (found := re.fullmatch(rf"{name}-(\d+)\.jsonl", other.name))
     }
     if smaller := [own for own in others if own < budget]:
-        return [proposal for proposal in _read(others[max(smaller)]) if proposal.stage != Stage.END]
+        rounds = _read(others[max(smaller)])
+        is_over = patience_spent(rounds) and rounds[-1].stage == Stage.END
+        return [each for each in rounds if is_over or each.stage != Stage.END]
     kept: list[Proposal] = []
     for proposal in _read(others[min(others)]) if others else ():
         if sum(each.runs for each in (*kept, proposal)) > 0.8 * budget:
@@ -141,7 +145,9 @@ def _rounds(study: Study, path: Path) -> list[Proposal]:
     if not study.search:
         return rounds
     rounds = rounds or (continued(path, _read) if study.is_metered else [])
-    return rounds or _of_another_budget(path, study.most_runs)
+    rounds = rounds or _of_another_budget(path, study.most_runs)
+    has_more_patience = (patience_spent(rounds) or math.inf) < (study.search.patience or math.inf)
+    return reopened(rounds) if has_more_patience else rounds
 
 
 def stored_proposals(study: Study, folder: Path, store: Store) -> list[Proposal]:

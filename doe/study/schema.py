@@ -31,6 +31,7 @@ class SearchSpec(Spec):
     round: Count | None = None  # how many runs are proposed at a time
     start: list[dict[str, Any]] = []
     simplify: bool = True
+    patience: Count | None = None  # runs without a new incumbent, after which it ends
 
 
 class NamesSpec(Spec):

@@ -55,7 +55,24 @@ def _seeds_for_tie(_: None, need: Figures) -> str:
     )
 
 
+def _ended_early(_: None, ending: Figures) -> str:
+    if ending["reason"] == "patience":
+        why = f"{plural(ending['patience'], 'run')} brought no new best setting ('patience')"
+    elif ending["settings"] == 1:
+        why = "the space has only one setting"
+    else:
+        why = (
+            f"the space is used up: it has tried all {plural(ending['settings'], 'setting')}, and"
+            " another seed changes nothing or is not allowed"
+        )
+    left = f"about {ending['share_left']:.0%} of its budget"
+    if ending["runs_left"] is not None:
+        left = f"{ending['runs_left']:,} of its budget of {ending['budget']:,} runs"
+    return f"The search stopped with {left} left, because {why}."
+
+
 WORDS: Words = {
+    Kind.ENDED_EARLY: _ended_early,
     Kind.TRY_BEYOND: _try_beyond,
     Kind.NEVER_RUN: "Run the recommended setting: the model chose it, and it has not been run.",
     Kind.CONFIRM_NEXT: (
