@@ -116,10 +116,12 @@ def _pace(study: Study, options: Options) -> str:
     if study.is_metered:
         return "It proposes runs in rounds. 'eager: true' keeps more workers busy."
     size = schedule_of(study).runs
+    fewer = " If seeds change nothing, it proposes fewer unless 'round' is given."
+    fewer = fewer if _workers(options) > 2 and study.search and not study.search.round else ""
     more = " A larger 'round', or 'eager: true', would use them all."
     return (
         f"It proposes {plural(size, 'run')} at a time, which keeps up to"
-        f" {plural(size, 'worker')} busy.{more if _workers(options) > size else ''}"
+        f" {plural(size, 'worker')} busy.{more if _workers(options) > size else ''}{fewer}"
     )
 
 

@@ -13,24 +13,32 @@ PRIOR_TOTALS = (2.0, 0.15, 40.0)
 PRIOR_VARIANCES = (0.7, 0.1, 0.3)
 LOG_PRIOR_SD = 2.0  # of each factor's part in those totals
 LOG_PRIOR_SD_OF_VARIANCES = (1.0, 1.0, 2.5)
+# Without noise the signal is smoother and larger, and the noise only takes up what is too rugged.
+NOISELESS_VARIANCES = (3.0, 0.1, 1e-4)
 SWITCHED_OFF = -40  # the logarithm of a hyperparameter that is as good as 0
 
 
-def log_prior(factors: int) -> tuple[np.ndarray, np.ndarray]:
+def log_prior(factors: int, is_noiseless: bool = False) -> tuple[np.ndarray, np.ndarray]:
     """The means and standard deviations of the log hyperparameters' normal prior.
 
     The more factors there are, the less each is expected to matter.
     """
-    medians = [*np.repeat(PRIOR_TOTALS, factors) / factors, *PRIOR_VARIANCES]
+    variances = NOISELESS_VARIANCES if is_noiseless else PRIOR_VARIANCES
+    medians = [*np.repeat(PRIOR_TOTALS, factors) / factors, *variances]
     deviations = [*np.full(3 * factors, LOG_PRIOR_SD), *LOG_PRIOR_SD_OF_VARIANCES]
     return np.log(medians), np.array(deviations)
 
 
 def _most_probable(
-    layout: Layout, seen: Observations, start: np.ndarray | None, steps: int, off: int | None = None
+    layout: Layout,
+    seen: Observations,
+    start: np.ndarray | None,
+    steps: int,
+    off: int | None = None,
+    is_noiseless: bool = False,
 ) -> GaussianProcess:
     factors = len(layout.levels)
-    centre, spread = log_prior(factors)
+    centre, spread = log_prior(factors, is_noiseless)
     lowest = centre - 4 * spread
     highest = centre + 3.5 * spread
     if off is not None:
@@ -59,6 +67,7 @@ def fit_surrogate(
     means: pd.DataFrame,
     start: np.ndarray | None = None,
     steps: int = 40,
+    is_noiseless: bool = False,
 ) -> GaussianProcess:
     """The surrogate of some mean scores, fitted in ``steps`` from log hyperparameters ``start``.
 
@@ -71,7 +80,7 @@ def fit_surrogate(
         means["group"].to_numpy(),
         runs / np.median(runs),
     )
-    return _most_probable(layout, seen, start, steps)
+    return _most_probable(layout, seen, start, steps, is_noiseless=is_noiseless)
 
 
 def without_factor(process: GaussianProcess, factor: int, steps: int) -> GaussianProcess:

@@ -53,7 +53,11 @@ def _shortlist(
         if generation < CONSTANTS.generations and len(rows):
             parents = rows[np.argsort(bounds)[: CONSTANTS.bred_from]]
             new = candidates.changed(encoding, parents, ranked, count // 2, rng)
-    # Half are the most promising; the others keep the list varied.
+    return shortlisted(rows, bounds, size)
+
+
+def shortlisted(rows: np.ndarray, bounds: np.ndarray, size: int) -> np.ndarray:
+    """So many of the rows. Half have the lowest bounds, and the others keep the list varied."""
     best, rest = np.split(np.argsort(bounds, kind="stable"), [size // 2])
     spaced = np.unique(np.linspace(0, len(rest) // 2, size // 2, endpoint=False).astype(int))
     return rows[np.concatenate([best, rest[spaced] if len(rest) else rest])]
@@ -86,6 +90,27 @@ def batch_order(
             updates = np.vstack([updates, update])
 
 
+def new_settings(
+    encoding: Encoding,
+    rows: np.ndarray,
+    mean: np.ndarray,
+    covariance: np.ndarray,
+    noise: float,
+    kappas: np.ndarray,
+    is_known: Callable[[Setting], bool],
+) -> list[Setting]:
+    """A setting for each κ, from those of the rows that are new. The first row is the incumbent."""
+    settings: list[Setting] = []
+
+    def is_new(pick: int) -> bool:
+        setting = encoding.setting(rows[pick])
+        return not is_known(setting) and setting not in settings and encoding.space.allows(setting)
+
+    for pick in batch_order(mean, covariance, noise, kappas, is_new):
+        settings.append(encoding.setting(rows[pick]))
+    return settings
+
+
 def select_batch(
     encoding: Encoding,
     surrogate: GaussianProcess,
@@ -104,12 +129,5 @@ def select_batch(
     points = encoding.layout.points(rows)
     mean = surrogate.mean(points) + edge_penalty(encoding, rows)
     kappas = 2 * kappa * (np.arange(count) + 0.5) / count
-    settings: list[Setting] = []
-
-    def is_new(pick: int) -> bool:
-        setting = encoding.setting(rows[pick])
-        return not is_known(setting) and setting not in settings and encoding.space.allows(setting)
-
-    for pick in batch_order(mean, surrogate.covariance(points), surrogate.noise, kappas, is_new):
-        settings.append(encoding.setting(rows[pick]))
-    return settings
+    covariance = surrogate.covariance(points)
+    return new_settings(encoding, rows, mean, covariance, surrogate.noise, kappas, is_known)

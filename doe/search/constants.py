@@ -48,6 +48,25 @@ class Constants:
 
     most_listed: int = 20_000  # settings; a larger space is never known to be used up
 
+    # Without noise. The sizes are by hand, and were tried on COCO's bbob functions in 2 to 10
+    # dimensions, where either surrogate alone did worse than both.
+    exact_settings_per_factor: int = 10  # that the budget must pay for, on all problems
+    exact_rounds: int = 100
+    exact_pairs_from: int = 75  # settings in the budget; rounds of two halve the time to choose
+    exact_refit_growth: float = 1.15
+    most_fitted: int = 240  # settings that a surrogate is fitted to
+    global_width: float = 1.0  # median gaps to the best, beyond which values are compressed
+    global_kappa: float = 1.5
+    local_width: float = 3.0
+    local_kappa: float = 0.5
+    local_fit_steps: int = 8
+    neighbours_per_factor: int = 6
+    trust_radius: float = 0.5  # as a share of the neighbours' reach
+    rough_noise: float = 0.03  # as a share of the scores' variance
+    polishing_steps: tuple[float, ...] = (0.4, 0.2, 0.1, 0.03)  # as shares of the region
+    polished: int = 80  # candidates at each step
+    polished_from: int = 4
+
     # Incumbents run again in every round, as irace's elites do (López-Ibáñez and others, 2016).
     incumbents: int = 2
 

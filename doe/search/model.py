@@ -22,6 +22,10 @@ from doe.search.proposals import Proposal
 WarmStart = dict[str, Any]  # "sizes" are the log hyperparameters, fitted to so many "runs"
 
 
+def warm_start_of(done: Sequence[Proposal]) -> WarmStart:
+    return next((each.memory for each in reversed(done) if each.memory), {})
+
+
 class Posterior(NamedTuple):
     results: Results
     surrogate: GaussianProcess | None  # none while all runs of a block tie
@@ -57,7 +61,7 @@ class Model:
         layout = self.encoding.layout
         if not means["score"].std() > 0:
             return None, start
-        if not start:
+        if "sizes" not in start:
             surrogate = fit_surrogate(layout, self.rows, means, steps=CONSTANTS.first_fit_steps)
         elif runs >= CONSTANTS.refit_growth * start["runs"]:
             surrogate = fit_surrogate(
@@ -65,12 +69,12 @@ class Model:
             )
         else:
             return fit_surrogate(layout, self.rows, means, start["sizes"], steps=0), start
-        return surrogate, {"runs": runs, "sizes": surrogate.logs.tolist()}
+        return surrogate, start | {"runs": runs, "sizes": surrogate.logs.tolist()}
 
     def posterior(self, done: Sequence[Proposal]) -> Posterior:
         """Without a surrogate, a setting is judged by its own runs alone."""
         results, size = self.history.results(), len(self.history.settings)
-        start: WarmStart = next((each.memory for each in reversed(done) if each.memory), {})
+        start = warm_start_of(done)
         surrogate, means = None, group_means(results)
         if self.history.study.search or self.encoding.levels.sum() <= MOST_LEVELS:
             surrogate, start = self._surrogate(means, len(results.cost), start)

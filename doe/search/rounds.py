@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from itertools import count
 
 from analysis.for_studies import RACE_ROUND
-from doe.search.guided import Search
 from doe.search.history import History
 from doe.search.ledger import Ledger
+from doe.search.noiseless import NoiselessSearch
 from doe.search.pacing import PacedSearch
 from doe.search.proposals import Proposal, Stage
 from doe.search.racing import Race
@@ -32,7 +32,7 @@ def runs_of(proposal: Proposal, history: History, number: int) -> list[Run]:
 def _chooser(history: History, ledger: Ledger) -> Race | PacedSearch:
     if not history.study.search:
         return Race(history)
-    return PacedSearch(Search(history), ledger)
+    return PacedSearch(NoiselessSearch(history), ledger)
 
 
 def rounds(

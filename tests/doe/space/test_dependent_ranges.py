@@ -59,7 +59,7 @@ def test_a_search_finds_a_best_setting_on_the_end():
     keys = {"problems": ["p"], "factors": {"size": SIZE, "elite": ELITE}, "search": {"budget": 60}}
     engine = driven(keys, lambda problem, own, seed: (own["size"] - 20) ** 2 / 4 - own["elite"])
     assert all(run.setting["elite"] <= run.setting["size"] for run in engine.tuning.runs)
-    assert engine.findings().recommended == pytest.approx({"size": 22, "elite": 22}, abs=1)
+    assert engine.findings().recommended == {"size": 22, "elite": 22}
 
 
 @pytest.mark.parametrize(
