@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from analysis.report.files import REPORT_FILES
     from analysis.report.terminal import terminal_text
     from analysis.report.writing import write_report, write_tables
+    from analysis.surrogate.censoring import log_mean_efforts
     from analysis.surrogate.features import MOST_LEVELS, Layout
     from analysis.surrogate.fitting import fit_surrogate, pruned
     from analysis.surrogate.gaussian_process import GaussianProcess
@@ -52,6 +53,7 @@ __getattr__, __dir__ = lazy_exports(
         "report.files": "REPORT_FILES",
         "report.terminal": "terminal_text",
         "report.writing": "write_report write_tables",
+        "surrogate.censoring": "log_mean_efforts",
         "surrogate.features": "MOST_LEVELS Layout",
         "surrogate.fitting": "fit_surrogate pruned",
         "surrogate.gaussian_process": "GaussianProcess",

@@ -86,6 +86,28 @@ class Constants:
     settled_p: float = 0.001  # small, because the test is made after every round
     settled_blocks: int = 10
 
+    # The start of a search for speed. The numbers are by hand, and were tried on local search,
+    # differential evolution and clause learning, as were those for its later rounds.
+    first_cap: float = 1 / 64  # of the cutoff
+    cap_growth: float = 3.0  # while too few runs finish
+    finishing_share: float = 0.25  # of random settings, that the cap is to let finish
+    start_margin: float = 1.3  # by which the cap lies above that quantile
+    fewest_finishers: int = 3  # runs that a cap is taken from
+    start_finishers: int = 5  # settings, without which the start goes on longer
+    longest_start_share: float = 0.5  # of the budget
+    start_round_share: float = 0.03  # of the budget, if every run reaches its cap
+    start_round: int = 20  # settings, at most
+    start_blocks: int = 2
+
+    # Its later rounds. A challenger's cap is the larger of two multiples of an incumbent's effort.
+    over_usual: float = 3.0  # of the geometric mean
+    over_slow: float = 1.5  # of that and one standard deviation of the logarithms
+    reference_runs: int = 60  # the latest with the whole cutoff, which those are taken from
+    problem_share: float = 0.7  # of the variance of log efforts, until runs tell
+    problem_share_weight: int = 4  # of that guess, in runs
+    highest_cap: float = 0.7  # of the cutoff; a higher one would save next to nothing
+    uncapped_share: float = 0.2  # of the budget, for the finals and the simplification
+
     # Simplifying. A loss is in standard deviations of the surrogate's doubt about it. The limits
     # are from simulated solvers with idle options, and from tuning differential evolution, where
     # the surrogate overlooked large effects that only the trials showed.

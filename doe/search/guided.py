@@ -175,7 +175,7 @@ class Search:
 
     def _within(self, done: list[Proposal], allowance: Allowance) -> Proposal:
         """After an early stop, the last stages get their usual shares of what was spent."""
-        self.budget, left = allowance
+        self.budget, left = allowance.budget, allowance.left
         if self.stop:
             closing = CONSTANTS.final_share + CONSTANTS.simplify_share * simplifies(self.study)
             self.budget = max(math.ceil(self.stop["at"] / (1 - closing)), 4)

@@ -39,6 +39,7 @@ class History:
         self.settings: list[Setting] = []
         self._places: dict[str, int] = {}
         self.keys: dict[tuple[int, int], str] = {}  # by setting and block; some may still be out
+        self.with_cap: set[tuple[int, int]] = set()  # those of them that had less than the cutoff
 
     def block(self, number: int) -> Block:
         return self.problems[number % len(self.problems)], 1 + number // len(self.problems)
@@ -57,9 +58,16 @@ class History:
 
     def add(self, runs: Iterable[Run]) -> None:
         for run in runs:
-            self.keys[
-                self.place(run.setting), self.block_number(run.problem.name, run.replication)
-            ] = run.key
+            own = self.place(run.setting), self.block_number(run.problem.name, run.replication)
+            self.keys[own] = run.key
+            (self.with_cap.add if run.cutoff else self.with_cap.discard)(own)
+
+    def has_run(self, place: int, block: int) -> bool:
+        """Whether the run is made or planned. One that was capped is still to be made."""
+        if (key := self.keys.get((place, block))) is None:
+            return False
+        outcome = self.outcomes.get(key)
+        return outcome is None or outcome.status != "capped" or (place, block) not in self.with_cap
 
     def made(self) -> dict[tuple[int, int], Outcome]:
         """The outcomes of the runs that have ended, by setting and block, in the order planned."""
@@ -85,7 +93,7 @@ class History:
         """For each setting, those of the blocks that it has not run."""
         places = [self._places.get(canonical(setting), -1) for setting in settings]
         lacking = [
-            [block for block in blocks if (place, block) not in self.keys] for place in places
+            [block for block in blocks if not self.has_run(place, block)] for place in places
         ]
         return [(setting, own) for setting, own in zip(settings, lacking, strict=True) if own]
 
@@ -100,9 +108,13 @@ class History:
         )
 
     def next_blocks(self, count: int) -> list[int]:
-        """New blocks, or at the limit those that the fewest settings have run."""
+        """New blocks, or at the limit those that the fewest settings have run.
+
+        Under capping a block is still new when only its pilot has run it.
+        """
         used = Counter(block for _, block in self.keys)
-        first = max(used, default=-1) + 1
+        pilots = int(self.study.is_capping)
+        first = max((block for block, runs in used.items() if runs > pilots), default=-1) + 1
         if first + count <= self.most_blocks:
             return list(range(first, first + count))
         return sorted(sorted(range(self.most_blocks), key=used.__getitem__)[:count])
@@ -113,7 +125,7 @@ class History:
         return [
             place
             for place in range(len(self.settings))
-            if all((place, block) in made for block in blocks)
+            if all((place, block) in made and self.has_run(place, block) for block in blocks)
         ]
 
     def objective(self, results: Results) -> Objective:

@@ -71,11 +71,15 @@ class Model:
             return fit_surrogate(layout, self.rows, means, start["sizes"], steps=0), start
         return surrogate, start | {"runs": runs, "sizes": surrogate.logs.tolist()}
 
+    def to_learn_from(self, results: Results) -> Results:
+        """The runs as the surrogate is to see them. A search for speed has its own way."""
+        return results
+
     def posterior(self, done: Sequence[Proposal]) -> Posterior:
         """Without a surrogate, a setting is judged by its own runs alone."""
         results, size = self.history.results(), len(self.history.settings)
         start = warm_start_of(done)
-        surrogate, means = None, group_means(results)
+        surrogate, means = None, group_means(self.to_learn_from(results))
         if self.history.study.search or self.encoding.levels.sum() <= MOST_LEVELS:
             surrogate, start = self._surrogate(means, len(results.cost), start)
         runs = np.maximum(np.bincount(results.setting, minlength=size), 1)

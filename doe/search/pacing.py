@@ -9,10 +9,12 @@ import math
 import numpy as np
 
 from doe.search.candidates import spread_out
+from doe.search.capping import CappedSearch
 from doe.search.guided import Search
 from doe.search.ledger import Ledger, charge_of
 from doe.search.proposals import Proposal, Stage
 from doe.search.schedule import Allowance, schedule_of
+from doe.study.budgets import FEWEST_RUNS
 
 FIRST_GUESS = 40  # the runs that a budget is taken to buy, until one has ended
 PRICED_RUNS = 40  # the fewest that the price of a run is taken from
@@ -44,7 +46,8 @@ class PacedSearch:
             return Allowance(most, int(left[0]))
         if not ledger.finished:
             guess = min(most, max(FIRST_GUESS, 2 * ledger.unfinished))
-            return Allowance(guess, int(min(guess, left[0])))
+            effort = ledger.effort_limit if math.isfinite(ledger.most_effort) else None
+            return Allowance(guess, int(min(guess, left[0])), effort)
         if math.isfinite(ledger.most_effort):
             # The last cutoff is never spent for certain, since any run might need all of it.
             usable = ledger.effort_limit - (self.study.target.limits.cutoff or 0)
@@ -57,7 +60,8 @@ class PacedSearch:
             price = max(now, 1e-3) / (ledger.finished + half_done)
             whole.append(ledger.deadline / price)
             left.append((ledger.deadline - now) / price - half_done)
-        return Allowance(max(int(min(whole)), 4), max(int(min(left)), 0))
+        budget = max(int(min(whole)), FEWEST_RUNS)
+        return Allowance(budget, max(int(min(left)), 0), budget * self._price(done))
 
     def _more_at_random(self, done: list[Proposal], allowance: Allowance) -> Proposal | None:
         """For workers that are free before enough runs have ended to fit a model to."""
@@ -96,4 +100,6 @@ class PacedSearch:
     def propose(self, done: list[Proposal]) -> Proposal | None:
         """The next round, or None if that depends on runs that are still out."""
         proposal = self._next(done)
+        if proposal and isinstance(self.search, CappedSearch):
+            proposal = self.search.with_caps(proposal, done)
         return proposal and proposal._replace(budget=self.study.most_runs)

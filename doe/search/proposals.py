@@ -27,6 +27,7 @@ class Proposal(NamedTuple):
     memory: dict[str, Any] | None = None  # the surrogate's warm start
     field: list[Setting] | None = None  # who is racing
     ending: Ending | None = None
+    caps: list[list[float | None]] | None = None  # for each entry and block; None is the cutoff
 
     @property
     def runs(self) -> int:

@@ -76,7 +76,7 @@ def _affordable(history: History, field: list[int], first: int, allowance: int) 
     """How many blocks from ``first`` the whole field has run, and how many it could reach."""
     had = spent = 0
     for block in range(first, history.most_blocks):
-        spent += sum((place, block) not in history.keys for place in field)
+        spent += sum(not history.has_run(place, block) for place in field)
         had += not spent
         if spent > allowance:
             return had, block - first
@@ -97,7 +97,7 @@ def next_round(
         blocks = _whole_passes(history, blocks)
     numbers = range(first, first + blocks)
     if numbers.stop == history.most_blocks:  # no later round could add to it, so more may join
-        lacking = [sum((place, own) not in history.keys for own in numbers) for place in ranked]
+        lacking = [sum(not history.has_run(place, own) for own in numbers) for place in ranked]
         field = ranked[: int(np.sum(np.cumsum(lacking) <= left))]
     settings = [history.settings[place] for place in field]
     entries, best = history.missing(settings, numbers), history.settings[ranked[0]]

@@ -1,9 +1,10 @@
 """The rounds of a race or a search, as batches of runs."""
 
 from collections.abc import Iterator, Mapping
-from itertools import count
+from itertools import chain, count
 
 from analysis.for_studies import RACE_ROUND
+from doe.search.capping import CappedSearch
 from doe.search.history import History
 from doe.search.ledger import Ledger
 from doe.search.noiseless import NoiselessSearch
@@ -24,15 +25,24 @@ def runs_of(proposal: Proposal, history: History, number: int) -> list[Run]:
             study, [study.space.active(setting)], [*map(history.block, blocks)], tags
         )
     ]
+    if proposal.caps:
+        caps = chain.from_iterable(proposal.caps)
+        runs = [run._replace(cutoff=cap) for run, cap in zip(runs, caps, strict=True)]
     if study.is_metered:  # a round that is cut short then has whole blocks, of any problems
-        return sorted(runs, key=lambda run: history.block_number(run.problem.name, run.replication))
+        runs.sort(key=lambda run: history.block_number(run.problem.name, run.replication))
+        return sorted(runs, key=lambda run: run.cutoff is not None)  # the next caps need these
     return sorted(runs, key=lambda run: (run.problem.name, run.replication))
+
+
+def _as_made(run: Run, outcome: Outcome) -> Run:
+    return run._replace(cutoff=outcome.cutoff) if outcome.status == "capped" else run
 
 
 def _chooser(history: History, ledger: Ledger) -> Race | PacedSearch:
     if not history.study.search:
         return Race(history)
-    return PacedSearch(NoiselessSearch(history), ledger)
+    search = CappedSearch if history.study.is_capping else NoiselessSearch
+    return PacedSearch(search(history), ledger)
 
 
 def rounds(
@@ -59,7 +69,8 @@ def rounds(
         if proposal.stage == Stage.END:
             return
         if proposal.stage == Stage.EARLIER:
-            history.add(run for run in runs_of(proposal, history, 0) if run.key in outcomes)
+            known = [run for run in runs_of(proposal, history, 0) if run.key in outcomes]
+            history.add(_as_made(run, outcomes[run.key]) for run in known)
             continue
         number += 1
         runs = runs_of(proposal, history, number)

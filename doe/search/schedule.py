@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from doe.search.constants import CONSTANTS
+from doe.search.simplification import simplifies
 from doe.study.study import Study
 
 
@@ -12,6 +13,7 @@ class Allowance(NamedTuple):
 
     budget: int
     left: int
+    effort: float | None = None  # what the whole budget comes to in effort, if it limits that
 
 
 class Schedule(NamedTuple):
@@ -36,4 +38,7 @@ def schedule_of(study: Study, budget: int | None = None) -> Schedule:
     if "replications" in study.spec.model_fields_set:
         blocks = min(blocks, len(study.problems) * study.spec.replications)
     start = min(int(CONSTANTS.start_share * budget), CONSTANTS.most_start_settings * blocks)
-    return Schedule(max(2, size // blocks), blocks, start, int(CONSTANTS.final_share * budget))
+    final = CONSTANTS.final_share
+    if study.is_capping:
+        final = CONSTANTS.uncapped_share - CONSTANTS.simplify_share * simplifies(study)
+    return Schedule(max(2, size // blocks), blocks, start, int(final * budget))
