@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from analysis.advice.power import blocks_to_confirm
     from analysis.data.columns import ABLATION, BASELINE, HOLDOUT, RACE_ROUND, ROLE, SCOPE, STUDY
     from analysis.data.determinism import Repeats, repeats_in
-    from analysis.data.experiment import FORMAT
+    from analysis.data.experiment import FORMAT, Experiment
     from analysis.data.folders import attributes_of, experiment_from, read_record, read_runs
     from analysis.data.levels import coded, setting_text
     from analysis.data.objective import Objective, implied_objective, objective_of
@@ -39,7 +39,7 @@ __getattr__, __dir__ = lazy_exports(
         "advice.power": "blocks_to_confirm",
         "data.columns": "ABLATION BASELINE HOLDOUT RACE_ROUND ROLE SCOPE STUDY",
         "data.determinism": "Repeats repeats_in",
-        "data.experiment": "FORMAT",
+        "data.experiment": "Experiment FORMAT",
         "data.folders": "attributes_of experiment_from read_record read_runs",
         "data.levels": "coded setting_text",
         "data.objective": "Objective implied_objective objective_of",

@@ -67,6 +67,10 @@ class Constants:
     polished: int = 80  # candidates at each step
     polished_from: int = 4
 
+    # Learning from a table of runs made elsewhere, by hand.
+    transfer_leaders: int = 3  # of its settings, which the search runs itself
+    transfer_observations: int = 200  # of the table's, and as many of the search's own
+
     # Incumbents run again in every round, as irace's elites do (López-Ibáñez and others, 2016).
     incumbents: int = 2
 

@@ -17,6 +17,7 @@ from doe.search.model import Model, Posterior
 from doe.search.proposals import Ending, Proposal, Stage
 from doe.search.schedule import Allowance, schedule_of
 from doe.search.simplification import changes, simplifies, simplify
+from doe.search.transfer import Transfer
 
 Rng = np.random.Generator
 
@@ -32,6 +33,8 @@ class Search:
         self.model = Model(history)
         self.encoding = self.model.encoding
         self.stop: Ending | None = None  # set once it is to explore no further
+        table = self.study.earlier_table
+        self.transfer = Transfer(table, self.model) if table else None
 
     def _posterior(self, done: list[Proposal]) -> Posterior:
         posterior = self.model.posterior(done)
@@ -53,10 +56,19 @@ class Search:
     def _lacking(self) -> int:
         """The runs that the initial design still lacks.
 
-        Earlier runs count, but few of one setting.
+        Earlier runs count, but few of one setting. An earlier table counts for up to half.
         """
         history, schedule = self.history, self.schedule
-        return schedule.start - min(len(history.keys), len(history.settings) * schedule.blocks)
+        elsewhere = len(self.transfer.rows) * schedule.blocks if self.transfer else 0
+        start = schedule.start - min(elsewhere, schedule.start // 2)
+        return start - min(len(history.keys), len(history.settings) * schedule.blocks)
+
+    def _given(self) -> list[Setting]:
+        """The study's starting settings and an earlier table's best, unless they have run."""
+        settings = list(self.study.design.settings)
+        if self.transfer:
+            settings += [own for own in self.transfer.leaders if own not in settings]
+        return [own for own in settings if not self.history.knows(own)]
 
     def _initial_design(self, given: list[Setting], left: int, rng: Rng) -> Proposal | None:
         """A round of those ``given`` and of settings from all over; None if too few are new."""
@@ -98,7 +110,12 @@ class Search:
         ranked = [history.settings[place] for place in posterior.ranked]
         known = (ranked[: min(returning, count - 1)] + given)[:count]
         kappa = CONSTANTS.first_kappa + (CONSTANTS.last_kappa - CONSTANTS.first_kappa) * progress**2
+        if self.transfer:  # its share falls as the search's own runs take over
+            most = (count - len(known)) * (1 - progress)
+            hints = self.transfer.challengers(posterior.results, most, kappa, rng)
+            known += [own for own in hints if own not in known]
         new = self._challengers(posterior, count - len(known), kappa, rng)
+        new = [own for own in new if own not in known]
         settings = spread_out(self.encoding, count, known + new, history.knows, rng, ranked)
         if len(settings) < count and returning:  # all have been tried, so the better get more runs
             better = ranked[: max(2, round(len(ranked) * (1 - progress)))]
@@ -182,8 +199,7 @@ class Search:
             left = max(min(left, self.budget - sum(each.runs for each in done)), 0)
         self.schedule = schedule_of(self.study, self.budget)
         rng = np.random.default_rng([abs(self.study.spec.seed), len(done)])
-        given = [own for own in self.study.design.settings if not self.history.knows(own)]
-        return self._next(done, left, given, rng)
+        return self._next(done, left, self._given(), rng)
 
     def _is_used_up(self) -> bool:
         """Whether every setting has run every problem, and more seeds are not allowed or no use."""

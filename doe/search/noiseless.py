@@ -113,10 +113,14 @@ class NoiselessSearch(Search):
         count, chosen = self._round_size(), list(given)
         planned = len(history.settings) - len(unplanned)
         wanted = max(min(2 * len(self.study.factors) + 2, self.schedule.start // problems), 3)
+        if self.transfer:
+            most = (count - len(chosen)) * runs / self.budget
+            hints = self.transfer.challengers(history.results(), most, CONSTANTS.global_kappa, rng)
+            chosen += [own for own in hints if own not in chosen]
         if planned < wanted:
             count = max(count, wanted - planned)
             chosen += [setting for setting, _ in unplanned.values()]
-        elif len(values.places) > 2 and np.ptp(values.losses):
+        elif len(chosen) < count and len(values.places) > 2 and np.ptp(values.losses):
             rows = self.model.rows
             unvalued = np.setdiff1d(np.arange(len(rows)), values.places)
             out = [place for place in unvalued if is_known(history.settings[place])]

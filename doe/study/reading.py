@@ -12,6 +12,7 @@ from agavrp.space.factors import Factor
 from agavrp.space.levels import label
 from doe.study.best_known import read_best_known
 from doe.study.document import Document, Place, from_file, from_mapping
+from doe.study.earlier_table import read_earlier_table
 from doe.study.factors import check_level
 from doe.study.from_python import with_a_problem
 from doe.study.irace.scenario import from_scenario, is_scenario
@@ -114,14 +115,20 @@ def study_from(document: Document) -> Study:
         raise
 
 
-def _following(spec: StudySpec, document: Document) -> tuple[Document, Path | None]:
+def _follows(spec: StudySpec, document: Document) -> FollowsSpec:
+    given = {"results": spec.follows} if isinstance(spec.follows, str) else spec.follows
+    follows = validated(FollowsSpec, {} if given is None else given, document, ("follows",))
+    if given is not None and follows.results is None and follows.table is None:
+        raise document.error(("follows",), "the key 'results' is missing, or else 'table'")
+    return follows
+
+
+def _following(follows: FollowsSpec, document: Document) -> tuple[Document, Path | None]:
     """The document with its paths from where they were in the study that it follows, and that
     study's results.
     """
-    if spec.follows is None:
+    if follows.results is None:
         return document, None
-    given = {"results": spec.follows} if isinstance(spec.follows, str) else spec.follows
-    follows = validated(FollowsSpec, given, document, ("follows",))
     results, home = (
         (document.folder / path).resolve() for path in (follows.results, follows.paths)
     )
@@ -140,7 +147,8 @@ def _following(spec: StudySpec, document: Document) -> tuple[Document, Path | No
 
 def _resolved(document: Document) -> Study:
     spec = validated(StudySpec, with_a_problem(document.values), document)
-    document, earlier = _following(spec, document)
+    follows = _follows(spec, document)
+    document, earlier = _following(follows, document)
     space = read_space(spec, document)
     target = read_target(spec, document)
     _check_values(spec, space.factors, target, document)
@@ -161,6 +169,9 @@ def _resolved(document: Document) -> Study:
     race = read_race(spec, document)
     if target.evaluator and spec.seeds != "common" and not (search or race):
         raise document.error(("seeds",), "an evaluator compares runs that have a seed in common")
+    table = None
+    if follows.table is not None:
+        table = read_earlier_table(follows, spec, space, list(names), list(held), document)
     if search:
         design = search_design(search, space, baseline, document)
     else:
@@ -197,5 +208,6 @@ def _resolved(document: Document) -> Study:
         best_known=best_known,
         published=published,
         earlier=earlier,
+        earlier_table=table,
         fallback_notice=notice,
     )

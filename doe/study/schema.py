@@ -69,8 +69,17 @@ class PublishedSpec(Spec):
 
 
 class FollowsSpec(Spec):
-    results: str  # the folder whose runs are reused
+    results: str | None = None  # the folder whose runs are reused
     paths: str = "."  # the folder that the study's other paths are from
+    table: Any = None  # of runs made elsewhere; the other keys are the flags of ``analyse`` for it
+    response: str | None = None
+    problem: str | None = None
+    goal: Annotated[Literal["minimize", "maximize"], Word] | None = None
+    wide: Annotated[Literal["replications", "problems", "settings"], Word] | None = None
+    ok: Names = []
+    failed: Names = []
+    decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
 
 
 def _number_as_text(value: Any) -> Any:

@@ -8,6 +8,7 @@ from agavrp.space.factors import Setting
 from agavrp.space.space import Space
 from doe.designs.building import Design
 from doe.study.document import Document
+from doe.study.earlier_table import EarlierTable
 from doe.study.schema import ConfirmSpec, RaceSpec, SearchSpec, SlurmSpec, StudySpec
 from doe.targets.base import Problem, Target
 
@@ -32,6 +33,7 @@ class Study:
     best_known: dict[str, float]  # by problem
     published: dict[str, Any]
     earlier: Path | None  # a result folder whose runs are reused
+    earlier_table: EarlierTable | None  # runs made elsewhere, for a search to learn from
     fallback_notice: str | None  # set if the study runs on its fallback problems
 
     @property
