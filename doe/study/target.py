@@ -1,5 +1,7 @@
 """From the ``target`` key to a target, with the limits that the study puts on its runs."""
 
+from dataclasses import replace
+
 from agavrp.base.errors import InputError
 from agavrp.base.hiding import require_own
 from doe.study.document import Document
@@ -78,4 +80,7 @@ def read_target(study: StudySpec, document: Document) -> Target:
     if isinstance(target, IraceTarget):
         # A runner that expects no bound would take it for a parameter, so a timeout gives none.
         target.hears_cutoff = bool(study.cutoff)
+        target.limits = replace(
+            target.limits, has_own_rounding=target.keys.bound_digits is not None
+        )
     return target

@@ -21,6 +21,7 @@ class Limits:
     grace: float = 0.0  # seconds between SIGTERM and SIGKILL
     memory: int | None = None  # bytes
     has_penalty: bool = False  # whether the study says what an unfinished run costs
+    has_own_rounding: bool = False  # whether the target says how many decimals a cap has
 
     @property
     def is_timed(self) -> bool:
@@ -44,7 +45,7 @@ class Limits:
             return self.cutoff
         whole = self.cutoff or 0.0
         is_count = self.clock == "effort" and whole >= WHOLE_FROM and whole % 1 == 0
-        return float(math.ceil(cap) if is_count else cap)
+        return float(math.ceil(cap) if is_count and not self.has_own_rounding else cap)
 
     def wall_limit(self, crowding: float = 1.0) -> float | None:
         """The timeout, or a backstop for a run that waits and so never uses its processor time.

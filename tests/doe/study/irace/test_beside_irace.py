@@ -128,3 +128,21 @@ def test_a_dependent_range_is_kept_alike(small):
         assert 1 <= int(words[7]) <= int(words[5])
         if words[9] == "on":
             assert int(words[11]) // 2 <= int(words[13]) <= int(words[11])
+
+
+@pytest.mark.parametrize("digits", [0, 1])
+def test_capping_passes_its_bounds_alike(small, digits):
+    options = f"maxTime = 8000\nboundMax = 200\nboundPar = 10\ncapping = 1\nboundDigits = {digits}"
+    script = """awk -v x=$last -v seed=$3 -v bound=$5 'BEGIN {
+      time = 12.03 + x * x / 20 * (1 + seed % 7 / 9)
+      if (time > bound) time = bound; print time, time }'"""
+    small(COMMON + options, 'x "--x " i (1, 40)', script)
+    theirs, ours = theirs_and_ours()
+    assert forms(ours) == forms(theirs)
+    for calls in (theirs, ours):
+        bounds = [float(words[4]) for words in calls]
+        assert 0 < min(bounds) < max(bounds) == 200
+        assert bounds == [round(bound, digits) for bound in bounds]
+    runs = pd.read_csv("results/scenario/runs.csv")
+    assert sorted(runs["cutoff"]) == sorted(float(words[4]) for words in ours)
+    assert "capped" in set(runs["status"])

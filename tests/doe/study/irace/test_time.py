@@ -86,6 +86,12 @@ def test_a_bound_is_rounded_up_to_bound_digits_but_not_past_bound_max(small, dig
     assert bounds() == passed
 
 
+def test_bound_digits_hold_where_a_large_whole_bound_max_looks_like_a_count(small):
+    path = small("maxTime = 9000\nboundMax = 300\nboundDigits = 2", **SAYING)
+    outcomes(path, ("0 0", 0.071), ("0 0", None))
+    assert bounds() == ["0.08", "300"]
+
+
 def test_the_times_of_a_capping_scenario_sum_to_no_more_than_max_time(small):
     script = "used=$((last * last)); [ $used -lt $5 ] || used=$5; echo $used $used"
     path = small("maxTime = 1500\nboundMax = 50\nboundPar = 10", 'x "--x " i (1, 20)', script)
@@ -94,6 +100,8 @@ def test_the_times_of_a_capping_scenario_sum_to_no_more_than_max_time(small):
     assert sorted(runs["cutoff"]) == sorted(map(float, bounds()))
     assert runs["status"].eq("ok").tolist() == (runs["x"] ** 2 < runs["cutoff"]).tolist()
     assert runs["cost"].min() == 1
+    capped = runs[runs["status"] == "capped"]
+    assert 0 < capped["cutoff"].max() < 50
 
 
 def test_without_capping_the_cost_is_a_quality_and_the_time_still_counts(small):
