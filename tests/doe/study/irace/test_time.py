@@ -105,9 +105,9 @@ def test_the_times_of_a_capping_scenario_sum_to_no_more_than_max_time(small):
 
 
 def test_without_capping_the_cost_is_a_quality_and_the_time_still_counts(small):
-    path = small("maxTime = 4000", script="echo -$last 100")
+    path = small("maxTime = 4000", script="echo -$((last + $3 % 5)) 100")
     runs = doe.run_study(path, out="out", jobs=1, report=False)
-    assert runs["cost"].tolist() == (-runs["x"]).tolist()
+    assert runs["cost"].tolist() == (-runs["x"] - runs["seed"] % 5).tolist()
     assert 30 <= len(runs) <= 50
 
 
