@@ -32,6 +32,11 @@ def _compiled(pattern: str, holds_cost: bool) -> re.Pattern[str]:
 
 
 class CommandTarget(Program):
+    """A command whose output has the cost.
+
+    If the cost is a time, the output is read only where there is a pattern, which must then match.
+    """
+
     def __init__(self, folder: Path, spec: "TargetSpec", names: Sequence[str]) -> None:
         """``names`` are those of the factors and the fixed values."""
         command = spec.command or []

@@ -57,6 +57,9 @@ class IraceTarget(Program):
 
     If there is an evaluator, the runner prints nothing or its time, and the cost is what
     ``evaluator CONFIG_ID INSTANCE_ID SEED INSTANCE COUNT CONFIG_IDS...`` prints later.
+
+    Switches, levels and instances are split at spaces outside quotes, so ``a.tsp --time 1`` is
+    three words and ``" "`` none. An inactive factor or a null level is left out with its switch.
     """
 
     reads_errors = True
@@ -124,7 +127,11 @@ class IraceTarget(Program):
         return not may_have_time_for_cost(outcome.status, outcome.cost, outcome.responses)
 
     def _instance(self, problem: str) -> tuple[list[str], str]:
-        """The problem's words, and the path of its file from the study's folder."""
+        """The problem's words, and the path of its file from the study's folder.
+
+        One in a folder of ``instances`` is passed by its full path, and any other as written.
+        Without that key, any problem that is a file is passed by its full path.
+        """
         starts = [Path(own).as_posix() + "/" for own in self.keys.instances or ()]
         start = max((own for own in starts if problem.startswith(own)), key=len, default="")
         is_inside = bool(start) or "./" in starts

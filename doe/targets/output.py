@@ -1,4 +1,7 @@
-"""Reading what a program prints, however much it is, without the disk."""
+"""Reading what a program prints, however much it is, without the disk.
+
+Only the end is held in memory, so one match of a pattern may span ``WINDOW_BYTES`` at most.
+"""
 
 import math
 import os

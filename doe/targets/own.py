@@ -1,4 +1,13 @@
-"""What a function and a program share: they are known by all of the user's code that they reach."""
+"""What a function and a program share: they are known by all of the user's code that they reach.
+
+A function's helpers are the user's modules and compiled extensions that it imports, and the scripts
+and programs under the study's folder that its text names. A module whose name is worked out during
+a run counts once a run that imports it has ended. A program's helpers are the modules that it
+starts with ``python -m`` and whatever its scripts name, and are known by their bytes.
+
+The key ``sources`` replaces the files found this way, though a function that is passed as an object
+keeps its modules. Such a function also changes with Python's minor version, as its bytecode does.
+"""
 
 from pathlib import Path
 from typing import Any

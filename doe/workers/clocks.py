@@ -1,4 +1,8 @@
-"""The processor time that a worker's descendants have used, for ``cost: cpu_seconds``."""
+"""The processor time that a worker's descendants have used, for ``cost: cpu_seconds``.
+
+Work handed to a server that the run did not start is missed. Outside Linux, so is a child whose
+parent ends first, since only Linux lets the worker adopt it.
+"""
 
 from collections.abc import Iterable
 from contextlib import suppress

@@ -2,6 +2,10 @@
 
 The study chooses the worker for each run. So it knows which runs a lost worker had, and can tell
 one that kills workers from those beside it.
+
+A run that gets SIGTERM, SIGINT or SIGHUP starts again, since a job that ends sends these to all its
+processes. SIGKILL, as when memory runs out, fails it at once. The limit on losses also ends a run
+that is longer than a job's wall time. Nothing is stored from a worker that fails its first check.
 """
 
 import math

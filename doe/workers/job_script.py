@@ -1,6 +1,9 @@
 """The script of a Slurm job, which dask-jobqueue writes.
 
 A key under ``slurm`` comes first, then the user's configuration of dask-jobqueue, then our default.
+That holds for the wall time, memory, queue, account, interface, Python, directives and worker
+arguments, and the configured prologue comes before ``setup``. A job's cores, its one process, its
+name and its log are always the study's.
 """
 
 import shlex

@@ -1,4 +1,9 @@
-"""In a worker: the processes that a run has left behind."""
+"""In a worker: the processes that a run has left behind.
+
+A program's are killed. A function keeps its pools and what its file started as it loaded; if a call
+leaves any other process, the worker is replaced. Threads that it leaves are not noticed. Outside
+Linux, a process whose parent has ended lives until its worker does.
+"""
 
 import os
 import sys

@@ -1,4 +1,8 @@
-"""Noticing a file in the study's folder that runs, side by side, write over one another."""
+"""Noticing a file in the study's folder that runs, side by side, write over one another.
+
+It can miss a file outside the nearest ``MOST_ENTRIES``, a hidden or short-lived one, and any file
+when all the runs start at once.
+"""
 
 import os
 import threading

@@ -2,6 +2,9 @@
 
 dask-jobqueue writes the job script. Its cluster would not notice a job that ends before its worker
 has joined, nor report that ``sbatch`` refused one, so the jobs are kept up from here.
+
+If the study is killed, its running jobs end as their workers lose the scheduler, and pending ones a
+minute after they start.
 """
 
 import math

@@ -1,4 +1,10 @@
-"""Stopping a run at its limits, from outside its worker: a function may never give way."""
+"""Stopping a run at its limits, from outside its worker: a function may never give way.
+
+Memory is the sum of what the run's processes have resident, so pages that they share count once for
+each. A look now and then can miss a peak of that sum, but ``stopwatch`` catches that of any one
+process. A function's run includes its worker, so the call after one that was stopped is a first
+call again, and pays anew for whatever it imports or compiles.
+"""
 
 import math
 import threading

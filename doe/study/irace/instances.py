@@ -1,4 +1,7 @@
-"""A scenario's training and test instances, as a study's problems and holdout."""
+"""A scenario's training and test instances, as a study's problems and holdout.
+
+A repeated line is taken once, and a test instance that is also for training is not held out.
+"""
 
 import math
 import os
