@@ -76,16 +76,20 @@ def _remove_figures(folder: Path) -> None:
             path.unlink()
 
 
-def drawn(galleries: Sequence[Gallery], folder: Path) -> list[Drawn]:
-    folder.mkdir(exist_ok=True)
-    _remove_figures(folder)
-    found, taken = [], {path.stem for path in folder.glob("*.pdf")}
+def drawn(galleries: Sequence[Gallery], folder: Path | None = None) -> list[Drawn]:
+    """With a folder, each figure is also saved there."""
+    found, taken = [], set()
+    if folder:
+        folder.mkdir(exist_ok=True)
+        _remove_figures(folder)
+        taken = {path.stem for path in folder.glob("*.pdf")}
     with matplotlib.rc_context(_STYLE):
         for gallery in galleries:
             images = {}
             for name, figure in zip(gallery.panels, _figures(gallery), strict=True):
                 save(figure, text := io.StringIO(), "svg")
-                _save_for_a_paper(figure, folder / _file_name(name, taken))
+                if folder:
+                    _save_for_a_paper(figure, folder / _file_name(name, taken))
                 encoded = base64.b64encode(text.getvalue().encode()).decode()
                 images[name] = f"data:image/svg+xml;base64,{encoded}"
             found.append(Drawn(gallery, images))

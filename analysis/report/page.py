@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from functools import cache
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -9,15 +10,17 @@ import jinja2
 
 from analysis.advice.evidence import Evidence
 from analysis.report import answer, grid
-from analysis.report.drawing import Drawn
+from analysis.report.drawing import Drawn, drawn
 from analysis.report.exporting import text_width
 from analysis.report.names import MOST_NAMED
+from analysis.report.pictures import galleries
 from analysis.report.tables.section import Part, Section
 from analysis.report.wording import verdict
 
 LONG = 28  # characters; a column with more may wrap anywhere
 WIDEST = 130  # characters in a row, beyond which the factors share a cell
 FEW_COLUMNS = 4  # with more, a phone shows each row as a card
+NOTEBOOK_GALLERIES = 4
 
 
 @cache
@@ -91,4 +94,6 @@ def as_html(findings: Evidence, found: Sequence[Section], figures: Sequence[Draw
 
 
 def for_notebook(findings: Evidence) -> str:
-    return _templates().get_template("notebook.html").render(**_opening(findings))
+    """The answer, and the report's first figures."""
+    figures = drawn(list(islice(galleries(findings), NOTEBOOK_GALLERIES)))
+    return _templates().get_template("notebook.html").render(**_opening(findings), figures=figures)
