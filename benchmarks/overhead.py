@@ -1,16 +1,28 @@
 """What a run costs beyond the target itself, beside Optuna, and how studies and analyses grow.
 
-python -m benchmarks.overhead
+python -m benchmarks.overhead [tune]
+
+With ``tune``, only the comparison of ``agavrp.tune`` with Optuna's random sampler is made.
 """
 
 import json
+import sys
 import tempfile
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any
+from unittest.mock import patch
 
+import numpy as np
+
+import agavrp
 from benchmarks.measuring import measured
+from doe.search.pacing import PacedSearch
 
 FACTORS = {name: [1, 2, 3] for name in "abcde"}
+TUNED_RUNS = (60, 400)
 TARGET = "def run(problem, settings, seed):\n    return settings['a'] + seed % 1000 / 100\n"
 
 
@@ -33,7 +45,64 @@ def optuna_seconds(folder: Path) -> float:
     return (time.perf_counter() - began) / 243
 
 
-def main() -> None:
+def _clocks() -> np.ndarray:
+    return np.array([time.perf_counter(), time.process_time()])
+
+
+def _instant(settings: dict[str, float], seed: int = 0) -> float:
+    return sum((value - 0.3) ** 2 for value in settings.values()) + seed % 1000 / 1e4
+
+
+def _tune(runs: int, folder: Path, report: bool = False, is_kept: bool = True) -> None:
+    space = dict.fromkeys(FACTORS, (0.0, 1.0))
+    out = folder if is_kept else None
+    repr(agavrp.tune(_instant, space, runs, out=out, report=report, quiet=True))
+
+
+def _optuna(runs: int, folder: Path) -> None:
+    import optuna
+
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    sampler = optuna.samplers.RandomSampler(1)
+    study = optuna.create_study(storage=f"sqlite:///{folder}/optuna.db", sampler=sampler)
+    study.optimize(
+        lambda trial: _instant({name: trial.suggest_float(name, 0, 1) for name in FACTORS}), runs
+    )
+
+
+def _all_but_choosing(work: Callable[[int, Path], None], runs: int) -> np.ndarray:
+    """Seconds by the clock and of the processor, without the time in our search's ``propose``."""
+    choosing, propose = np.zeros(2), PacedSearch.propose
+
+    def timed(*arguments: Any) -> Any:
+        began = _clocks()
+        proposal = propose(*arguments)
+        choosing[:] += _clocks() - began
+        return proposal
+
+    with tempfile.TemporaryDirectory() as folder, patch.object(PacedSearch, "propose", timed):
+        began = _clocks()
+        work(runs, Path(folder))
+        return _clocks() - began - choosing
+
+
+def tune_beside_optuna() -> None:
+    """Ours includes working out the answer. A first short study pays for each side's imports."""
+    works: dict[str, Callable[[int, Path], None]] = {
+        "Optuna, random, SQLite": _optuna,
+        "tune": partial(_tune, is_kept=False),
+        "tune with out": _tune,
+        "tune with out and a report": partial(_tune, report=True),
+    }
+    print("Milliseconds a run on all but choosing: by the clock (of the processor)")
+    for name, work in works.items():
+        _all_but_choosing(work, 20)
+        spent = {runs: 1e3 * _all_but_choosing(work, runs) / runs for runs in TUNED_RUNS}
+        cells = [f"{runs} runs: {own[0]:5.1f} ({own[1]:4.1f})" for runs, own in spent.items()]
+        print(f"{name:27}", *cells, sep="   ", flush=True)
+
+
+def growth() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder, found = Path(name), {}
         (folder / "target.py").write_text(TARGET)
@@ -77,4 +146,6 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    tune_beside_optuna()
+    if sys.argv[1:] != ["tune"]:
+        growth()
