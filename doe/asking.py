@@ -60,22 +60,28 @@ class Study:
 
     Parameters
     ----------
-    study
+    study : mapping or path
         The keys of a study file as a mapping, or the file. ``target`` and ``problems`` may be left
         out. In a mapping, a pair ``(low, high)`` is a range, as in ``tune``.
-    out
+    out : path, optional
         The result folder. Each result is stored there as it is told, and a ``Study`` that is opened
         on it later goes on. Without it, no files are left.
-    retry_failed
+    retry_failed : bool
         Ask again for the runs that were told to have failed.
-    report
+    report : bool
         Have ``findings`` write the report to ``out``, once the study has ended.
-    quiet
+    quiet : bool
         Do not say what the study is and how much of it is done.
+
+    Raises
+    ------
+    agavrp.InputError
+        For a mistake in the study, or if another process is writing to ``out``.
 
     Examples
     --------
-    >>> with Study({"factors": {"size": [1, 2, 3]}, "replications": 2}, quiet=True) as study:
+    >>> keys = {"factors": {"size": [1, 2, 3]}, "replications": 2}
+    >>> with agavrp.Study(keys, quiet=True) as study:
     ...     while runs := study.ask():
     ...         for run in runs:
     ...             study.tell(run, abs(run.setting["size"] - 2) + run.seed % 7 / 100)
@@ -120,7 +126,18 @@ class Study:
         self.close()
 
     def close(self) -> None:
-        """Put the folder's tables in order, and let others write to it. Nothing is lost without."""
+        """Put the folder's tables in order, and let other processes write to it.
+
+        The end of a ``with`` block does this. No result is lost if it is never called.
+
+        Examples
+        --------
+        >>> study = agavrp.Study({"factors": {"size": [1, 2]}}, out="results/lab", quiet=True)
+        >>> study.tell(study.ask()[0], 4.5)
+        >>> study.close()
+        >>> pd.read_csv("results/lab/runs.csv")["cost"].tolist()
+        [4.5]
+        """
         self._closing()
 
     def _require_open(self) -> None:
@@ -138,10 +155,21 @@ class Study:
         self._out = {name_of(run): run for run in self._clerk.wanted()}
 
     def ask(self) -> list[Run]:
-        """The runs that are wanted now, those still out included; none once the study has ended.
+        """The runs that are wanted now, those that were asked for and not yet told included.
 
-        Each has ``setting``, ``problem``, ``seed``, ``cutoff`` and ``id``. A race or a search
-        chooses its next round when all of these have been told.
+        A race or a search chooses its next round when all of these have been told.
+
+        Returns
+        -------
+        list of Run
+            Each has ``setting``, ``problem``, ``seed``, ``cutoff`` and ``id``. The list is empty
+            once the study has ended.
+
+        Examples
+        --------
+        >>> study = agavrp.Study({"factors": {"size": [1, 2]}}, quiet=True)
+        >>> sorted(run.setting["size"] for run in study.ask())
+        [1, 2]
         """
         self._require_open()
         self._catch_up()
@@ -170,9 +198,9 @@ class Study:
 
         Parameters
         ----------
-        run
+        run : Run or str
             A run from ``ask``, or its ``id``.
-        result
+        result : float, mapping, None or Exception
             Its cost; a mapping with ``cost`` and further numbers, such as ``seconds``; or None, NaN
             or an exception for a failure.
 
@@ -181,6 +209,14 @@ class Study:
         agavrp.InputError
             If the run has been told already or is not this study's, or if the result is none of
             these. Nothing changes then.
+
+        Examples
+        --------
+        >>> study = agavrp.Study({"factors": {"size": [1, 2]}}, quiet=True)
+        >>> first, second = study.ask()
+        >>> study.tell(second.id, {"cost": 4.5, "seconds": 12})
+        >>> study.ask() == [first]
+        True
         """
         self._require_open()
         asked = self._asked_for(run)
@@ -195,7 +231,28 @@ class Study:
         self._out.pop(name_of(asked), None)
 
     def findings(self) -> for_studies.Findings:
-        """The analysis of the runs so far. It warns if the study has not ended."""
+        """The analysis of the runs so far.
+
+        Once the study has ended, this also writes the report to ``out``.
+
+        Returns
+        -------
+        analysis.Findings
+            As from ``analyse``. Its verdict warns if the study has not ended.
+
+        Raises
+        ------
+        agavrp.InputError
+            If no run has given a result yet.
+
+        Examples
+        --------
+        >>> study = agavrp.Study({"factors": {"size": [1, 2]}}, quiet=True)
+        >>> for run in study.ask():
+        ...     study.tell(run, 10 / run.setting["size"])
+        >>> study.findings().recommended
+        {'size': 2}
+        """
         engine = self._sitting.engine
         if self._closing.alive:
             self._catch_up()

@@ -37,7 +37,18 @@ FIRST_RUNS = 10  # if this many fail before any succeeds, the target is taken to
 
 
 class StudyError(RuntimeError):
-    """A study stopped because its first runs all failed. They are recorded."""
+    """A study stopped because its first runs all failed.
+
+    The message shows one failure. The runs are recorded, and ``retry_failed`` makes them again.
+
+    Examples
+    --------
+    >>> try:
+    ...     agavrp.tune(lambda settings: None, {"x": (0.0, 1.0)}, budget=20, quiet=True)
+    ... except doe.StudyError as error:
+    ...     print(str(error).rpartition(": ")[2])
+    the target returned None, which has no cost
+    """
 
 
 @dataclass(frozen=True)

@@ -228,22 +228,23 @@ def run_study(
 
     Parameters
     ----------
-    study
+    study : path or mapping
         A study file, an irace scenario, or a study file's keys as a mapping. In a mapping the
-        target may be a function itself, and paths are from the working folder.
-    out
+        target may be a function itself, and paths are from the working folder. A pair such as
+        ``(0.0, 1.0)`` is two levels here, and not a range as in ``tune``.
+    out : path, optional
         The result folder: by default ``results/NAME``, or ``results/study`` for a mapping.
-    jobs
+    jobs : int, optional
         Runs at a time: by default the study's ``jobs``, or else one for each core.
-    scheduler
+    scheduler : str, optional
         The address of a Dask scheduler to send the runs to.
-    retry_failed
+    retry_failed : bool
         Make the runs that failed or timed out again.
-    report
+    report : bool
         Write the report and its tables.
-    quiet
+    quiet : bool
         Show neither progress nor the answer.
-    slurm
+    slurm : bool, optional
         Whether the runs go to Slurm: by default, if the study has that key.
 
     Returns
@@ -263,7 +264,8 @@ def run_study(
     >>> def run(problem, settings, seed):
     ...     return settings["size"]
     >>> study = {"target": run, "problems": ["p"], "factors": {"size": [1, 2]}}
-    >>> run_study(study, out="results/sizes", report=False, quiet=True)["cost"].tolist()
+    >>> runs = agavrp.run_study(study, out="results/sizes", jobs=1, report=False, quiet=True)
+    >>> runs["cost"].tolist()
     [1.0, 2.0]
     """
     resolved = read_study(study)

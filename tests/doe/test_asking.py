@@ -1,5 +1,6 @@
 """``agavrp.Study``: ask and tell."""
 
+import doctest
 import functools
 import json
 import math
@@ -109,6 +110,14 @@ os._exit(9)
         study.tell(second, 8)
         assert [run.id for run in study.ask()] == [third]
     assert sorted(pd.read_csv("out/runs.csv")["cost"]) == [7, 8]
+
+
+@pytest.mark.parametrize("name", ["ask", "tell", "findings", "close"])
+def test_the_example_of_a_method_runs(lab, name):
+    names = {"agavrp": agavrp, "pd": pd}
+    (example,) = doctest.DocTestFinder().find(getattr(agavrp.Study, name), globs=names)
+    outcome = doctest.DocTestRunner().run(example)
+    assert outcome.attempted and not outcome.failed
 
 
 def test_a_wrong_tell_is_an_error_and_changes_nothing(lab):
