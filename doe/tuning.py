@@ -16,7 +16,7 @@ from analysis import for_studies
 from doe import progress
 from doe.executor import FIRST_RUNS, Executor, Options, StudyError, failure_text
 from doe.store import versions
-from doe.study.from_python import document_of
+from doe.study.from_python import document_of, names_with_tuples
 from doe.study.reading import study_from
 from doe.study.runs import Run
 from doe.study.study import Study
@@ -27,6 +27,7 @@ from doe.workers.in_process import InProcessBackend
 from doe.workers.stream import Backend
 
 _NEED_WORKERS = ("timeout", "memory", "grace", "slurm")
+_FOR_OPTUNAS = {"direction": "goal", "n_trials": "budget", "n_jobs": "jobs", "storage": "out"}
 
 
 class _Executor(Executor):
@@ -69,6 +70,8 @@ class _Executor(Executor):
             run, outcome = self.first_failure or finished[0]
             where = failure_text(run, outcome).partition(f": {outcome.reason}")[0]
             error.add_note(f"{where}. None of the first {count} gave a result.{retry}")
+            if isinstance(error, AttributeError) and str(error.name).startswith("suggest_"):
+                error.add_note("The function gets no trial, but the settings: use settings['x'].")
             return error
         return StudyError(f"None of {count} gave a result. {failure_text(*finished[0])}{retry}")
 
@@ -92,7 +95,8 @@ def _study(
     is_stopped = keys.get("cutoff") and cost != "effort"
     has_workers = keys.get("jobs") not in (None, 1) or any(map(keys.get, _NEED_WORKERS))
     kind = SentTarget if has_workers or is_stopped else KeptTarget if is_kept else PassingTarget
-    keys = keys | {"target": {"python": Tuned(function, kind), "cost": cost}, "jobs": None}
+    tuned = Tuned(function, kind, names_with_tuples(keys))
+    keys = keys | {"target": {"python": tuned, "cost": cost}, "jobs": None}
     return study_from(document_of(keys))
 
 
@@ -134,36 +138,36 @@ def tune(
 
     Parameters
     ----------
-    function
+    function : callable
         Takes the settings as a dictionary, and any of ``problem``, ``seed`` and ``cutoff`` that it
         names. Returns the cost, or a mapping with ``cost`` and further numbers.
-    space
+    space : mapping
         For each factor a list of levels, a ``range``, a pair ``(low, high)``, the same with
         ``"log"`` after it, or a mapping as in a study file. A pair of integers gives integers.
-    budget
-        The number of runs.
-    time
+    budget : int, optional
+        The number of runs. A confirmation against a ``baseline`` comes on top.
+    time : float or str, optional
         A limit by the clock, in seconds or such as ``"20m"``.
-    cost
+    cost : str, optional
         ``"seconds"`` or ``"cpu_seconds"`` makes the function's run time its cost. ``"effort"`` says
         that it returns a count of its own work.
-    out
+    out : path, optional
         A result folder, from which the same call goes on. Without it, no files are left.
-    jobs
+    jobs : int, optional
         Runs at a time in worker processes, or -1 for one on each core. By default the function is
         called in this process, unless a limit such as ``timeout`` needs a worker.
-    retry_failed
+    retry_failed : bool
         Make the failed runs in ``out`` again.
-    report
+    report : bool
         Write the report and its tables to ``out``.
-    quiet
+    quiet : bool
         Show no progress.
     **keys
         Any other key of a study file, such as ``goal``, ``baseline``, ``problems`` or ``seed``.
 
     Returns
     -------
-    Findings
+    analysis.Findings
         Its ``recommended`` is the setting to use. After Ctrl-C, it is from the runs so far.
 
     Raises
@@ -174,12 +178,16 @@ def tune(
 
     Examples
     --------
-    >>> found = tune(lambda s: (s["x"] - 0.3) ** 2, {"x": (0.0, 1.0)}, budget=30, quiet=True)
+    >>> def loss(settings):
+    ...     return (settings["x"] - 0.3) ** 2
+    >>> found = agavrp.tune(loss, {"x": (0.0, 1.0)}, budget=20, quiet=True)
     >>> round(found.recommended["x"], 1)
     0.3
     """
     if taken := sorted({"target", "factors"} & keys.keys()):
         raise InputError(f"tune takes the function and the space first, so it has no {taken[0]!r}")
+    if theirs := sorted(_FOR_OPTUNAS.keys() & keys.keys()):
+        raise InputError(f"tune has no {theirs[0]!r}: it is called {_FOR_OPTUNAS[theirs[0]]!r}")
     keys |= _search(keys, budget, time) | {"factors": space, "jobs": jobs}
     study = _study(function, keys, cost, out is not None)
     slurm = slurm_for(study, None, None)

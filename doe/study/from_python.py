@@ -8,6 +8,7 @@ from doe.study.document import Document, from_mapping
 
 ONLY_PROBLEM = "problem"  # the name of the one that a study has if it names none
 MOST_LISTED = 10_000  # values of a ``range`` that a design takes as its levels
+_VALUES = ("factors", "fixed")
 
 
 def _is_number(value: Any) -> bool:
@@ -32,6 +33,20 @@ def _factor(given: Any, is_searched: bool) -> Any:
     return sorted(given, key=repr) if isinstance(given, set | frozenset) else given
 
 
+def names_with_tuples(keys: Mapping[str, Any]) -> frozenset[str]:
+    """The factors and fixed values that have a tuple for a value, as in ``[(1, 1), (1, 2)]``."""
+    factors, fixed = (own if isinstance(own := keys.get(key), Mapping) else {} for key in _VALUES)
+    levels = {name: [value] for name, value in fixed.items()} | {
+        name: given.get("levels") if isinstance(given, Mapping) else given
+        for name, given in factors.items()
+    }
+    return frozenset(
+        name
+        for name, own in levels.items()
+        if isinstance(own, list | tuple | set) and any(isinstance(each, tuple) for each in own)
+    )
+
+
 def document_of(keys: Mapping[str, Any]) -> Document:
     values = {str(key).lower(): value for key, value in keys.items()}
     if values.get("problems") is None:
@@ -47,6 +62,12 @@ def document_of(keys: Mapping[str, Any]) -> Document:
         f" {(float(given[0]), float(given[1]))}."
         for name, given in factors.items()
         if _is_range(given) and read[name].get("integer") and given[0] <= 0 < given[1] <= 10
+    )
+    document.notes.extend(
+        f"{name} has only the two levels {given[0]} and {given[1]}; for any value between, write"
+        f" {tuple(given)}."
+        for name, given in factors.items()
+        if is_searched and isinstance(given, list) and [*map(type, given)] == [float, float]
     )
     return document
 

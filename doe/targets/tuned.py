@@ -48,12 +48,22 @@ def _parameters(function: Callable[..., Any]) -> dict[str, inspect.Parameter]:
     return {"settings" if own is settings else own.name: own for own in wanted}
 
 
-def _runner(function: Callable[..., Any], target: Target) -> Runner:
+class _TunedTarget(Target):
+    tuples: frozenset[str] = frozenset()  # names whose tuples the study holds as lists
+
+    def as_given(self, settings: dict[str, Any]) -> dict[str, Any]:
+        return {
+            name: tuple(value) if name in self.tuples and isinstance(value, list) else value
+            for name, value in settings.items()
+        }
+
+
+def _runner(function: Callable[..., Any], target: _TunedTarget) -> Runner:
     parameters = _parameters(function)
     target.hears_cutoff = "cutoff" in parameters
 
     def run(problem: Any, settings: dict[str, Any], seed: int, cutoff: float | None = None) -> Any:
-        values = {"settings": settings, "problem": problem, "seed": seed}
+        values = {"settings": target.as_given(settings), "problem": problem, "seed": seed}
         values["cutoff"] = plain_number(cutoff) if cutoff else math.inf
         arguments, named = [], {}
         for role, own in parameters.items():
@@ -77,14 +87,14 @@ class _Lenient(Fingerprint):
             return ["opaque", type(value).__qualname__]
 
 
-class SentTarget(CallableTarget):
+class SentTarget(_TunedTarget, CallableTarget):
     """It goes to workers."""
 
     def load(self) -> Runner:
         return _runner(self.function(), self)
 
 
-class KeptTarget(PythonTarget):
+class KeptTarget(_TunedTarget, PythonTarget):
     """It stays in the caller's process, and has the identity that it would have if it were sent."""
 
     def __init__(self, folder: Path, function: Callable[..., Any]) -> None:
@@ -115,7 +125,7 @@ class KeptTarget(PythonTarget):
         return _runner(self._function, self)
 
 
-class PassingTarget(Target):
+class PassingTarget(_TunedTarget):
     """It stays in the caller's process, and its runs are not kept, so it needs no identity."""
 
     def __init__(self, folder: Path, function: Callable[..., Any]) -> None:
@@ -131,11 +141,14 @@ class Tuned:
     """The value of the key ``python`` in a study that ``tune`` makes."""
 
     function: Callable[..., Any]
-    kind: Callable[[Path, Callable[..., Any]], Target]
+    kind: Callable[[Path, Callable[..., Any]], _TunedTarget]
+    tuples: frozenset[str]
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
         return self.function(*arguments, **named)
 
     def target(self, folder: Path) -> Target:
         _parameters(self.function)  # refuses a function that cannot be called
-        return self.kind(folder, self.function)
+        target = self.kind(folder, self.function)
+        target.tuples = self.tuples
+        return target

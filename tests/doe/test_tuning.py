@@ -44,6 +44,26 @@ def test_a_lambda_is_tuned_here_and_leaves_no_files(lab, monkeypatch):
     assert set(Path().rglob("*")) == before
 
 
+@pytest.mark.parametrize("keys", [{}, {"out": "out"}, {"timeout": 60}])
+def test_a_tuple_reaches_the_function_as_a_tuple(lab, keys):
+    costs = {((1, 1), (5,)): 2, ((1, 2), (5,)): 1}
+    keys = keys | {"design": "full", "fixed": {"sizes": (5,)}}
+    found = tune(lambda s: costs[s["ngrams"], s["sizes"]], {"ngrams": [(1, 1), (1, 2)]}, **keys)
+    assert found.best["value"] == 1
+
+
+def test_a_list_that_looks_like_a_range_is_remarked_on(capsys):
+    tune(bowl, {"x": [0.0, 1.0]}, 4, quiet=False)
+    assert "for any value between, write (0.0, 1.0)" in capsys.readouterr().err
+
+
+def test_optunas_words_are_answered_with_ours():
+    with pytest.raises(InputError, match="no 'direction': it is called 'goal'"):
+        tune(bowl, SPACE, 10, direction="maximize")
+    with pytest.raises(AttributeError, match="gets no trial, but the settings"):
+        tune(lambda trial: trial.suggest_float("x", 0, 1), SPACE, 10)
+
+
 def _decorated(function):
     return functools.wraps(function)(lambda *arguments: function(*arguments))
 
