@@ -53,6 +53,7 @@ def upgraded_record(record: Record) -> Record:
         "cost_is_time": False,
     }
     since_7a3bd9c = {"objective": "auto", "cutoff": None, "effort_column": None}
+    since_7a3bd9c |= dict.fromkeys(["subject_to", "tradeoff", "groups"])
     record = since_1b8762e | since_7a3bd9c | record
     return record if "space" in record else record | {"space": _space_of(record)}
 

@@ -5,6 +5,7 @@ import re
 import shlex
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from agavrp.base.errors import InputError, run_command
 
@@ -73,6 +74,26 @@ def _parser(name: str = NAME) -> argparse.ArgumentParser:
         choices=["auto", "mean", "relative", "rank", "anac"],
         help="what makes a setting better; default: the study's, or auto",
     )
+    add(
+        "--subject-to",
+        nargs="+",
+        action="extend",
+        metavar="LIMIT",
+        help="limits on a setting's mean of other columns, such as 'seconds <= 2'",
+    )
+    add(
+        "--tradeoff",
+        nargs="+",
+        metavar=("COL", "maximize"),
+        help="a second column to minimise, or to maximise: the answer is then a menu",
+    )
+    add(
+        "--groups",
+        nargs="+",
+        action="extend",
+        metavar="NAME=PATTERNS",
+        help="kinds of problems that may each get a setting, such as 'small=s*,t*' 'large=X*'",
+    )
     add("--best-known", type=Path, metavar="TABLE", help="of problems and their best known costs")
     add("--order", type=int, metavar="N", help="of interactions; default: 2 if the settings allow")
     add("--ss-type", type=int, choices=[1, 2, 3], default=2, help="of sums of squares; default: 2")
@@ -109,6 +130,19 @@ def _parser(name: str = NAME) -> argparse.ArgumentParser:
     return parser
 
 
+def _goal_keys(options: argparse.Namespace) -> dict[str, Any]:
+    """The three flags as the keys of a study file."""
+    groups: dict[str, list[str]] = {}
+    for word in options.groups or ():
+        name, _, patterns = word.partition("=")
+        if not (name.strip() and patterns.strip()):
+            raise InputError(f"--groups takes the likes of 'small=s*,t*' 'large=X*', not {word!r}")
+        groups.setdefault(name.strip(), []).extend(map(str.strip, patterns.split(",")))
+    second = options.tradeoff
+    second = second and {"response": second[0], "goal": " ".join(second[1:])}
+    return {"subject_to": options.subject_to, "tradeoff": second, "groups": groups or None}
+
+
 def _command(options: argparse.Namespace) -> str:
     """The command that repeats this analysis in the table's folder."""
     words, parser = ["python", "-m", "analysis", options.source.name], _parser()
@@ -128,14 +162,16 @@ def main(words: list[str] | None = None, name: str = NAME) -> int:
     options = _parser(name).parse_args(words)
     from analysis.data.best_known import with_best_known
     from analysis.data.folders import read_folder
+    from analysis.data.goals import goals_from
     from analysis.data.tables import read_table
-    from analysis.findings import Findings, adjusted
+    from analysis.findings import Findings, adjusted, with_goals
     from analysis.report.files import REPORT_FILES
     from analysis.report.terminal import terminal_text
     from analysis.report.writing import write_report, write_tables
 
     source, response = options.source, options.response or "cost"
     factors = options.factors
+    goals = goals_from(**_goal_keys(options))
     if source.is_dir():
         experiment = replace(
             read_folder(source), problem=options.problem or "problem", blocks=options.blocks
@@ -154,6 +190,7 @@ def main(words: list[str] | None = None, name: str = NAME) -> int:
             options.encoding,
             wide=options.wide,
             goal=options.goal,
+            goals=goals,
             settled=dict.fromkeys(options.ok, "ok") | dict.fromkeys(options.failed, "failed"),
         )
         experiment = replace(experiment, provenance={"command": _command(options)})
@@ -173,6 +210,7 @@ def main(words: list[str] | None = None, name: str = NAME) -> int:
             options.continuous,
             options.objective,
         )
+        experiment = with_goals(experiment, goals)
         if options.best_known:
             experiment = with_best_known(
                 experiment, options.best_known, decimal=options.decimal, encoding=options.encoding

@@ -11,9 +11,11 @@ import pandas as pd
 
 from agavrp.base.errors import InputError
 from analysis.advice.evidence import Evidence
+from analysis.advice.goal_claims import best_of_goals
 from analysis.data.best_known import with_best_known
 from analysis.data.experiment import Experiment, experiment_of
 from analysis.data.folders import read_folder
+from analysis.data.goals import Goals, goals_from
 from analysis.data.runs import failures_for, names
 from analysis.data.scoring import Failures
 from analysis.data.tuners import tuner_experiment
@@ -26,12 +28,21 @@ class Findings(Evidence):
     Public: ``verdict`` (sentences), ``recommended`` (a setting), ``best`` (with its fixed values
     and command), ``scale`` (that of the tests), and the tables ``importance``, ``comparison``,
     ``ablation``, ``anova``, ``ranking``, ``best_per_problem``, ``nac``, ``level_means``, ``tukey``,
-    ``diagnostics`` and ``gains`` (None without confirmation runs). The other attributes may change.
+    ``diagnostics``, ``gains`` (None without confirmation runs) and ``tradeoff`` (the front; None
+    without a second response). The other attributes may change.
     """
 
     @cached_property
     def verdict(self) -> list[str]:
         return wording.verdict(self)
+
+    @property
+    def best(self) -> dict[str, Any]:
+        return super().best | best_of_goals(self)
+
+    @property
+    def tradeoff(self) -> pd.DataFrame | None:
+        return self.aims.menu.table if self.aims.menu else None
 
     def __repr__(self) -> str:
         return terminal.answer_text(self, terminal.usable_width(), self.experiment.notes)
@@ -57,6 +68,9 @@ def analyse(
     order: int | None = None,
     ss_type: int = 2,
     objective: str | None = None,
+    subject_to: str | Sequence[str] | None = None,
+    tradeoff: str | Mapping[str, str] | None = None,
+    groups: Mapping[str, str | Sequence[str]] | None = None,
 ) -> Findings:
     """Analyse a table of runs, or a result folder. What is not given is taken from the study that
     made them.
@@ -67,11 +81,19 @@ def analyse(
 
     ``objective`` says which setting is better: the one with the better "mean" over the problems,
     geometric mean ("relative"), mean "rank" or "anac". By default it is the study's, or "auto".
+
+    ``subject_to`` limits a setting's mean of other columns, as in "seconds <= 2". ``tradeoff`` is a
+    second column to minimise, or ``{"response": "quality", "goal": "maximize"}``. ``groups`` has
+    patterns of problems by name, as in ``{"small": ["s*"]}``. Any of these three replaces all
+    that the study had.
     """
+    goals = goals_from(subject_to, tradeoff, groups)
     if isinstance(runs, pd.DataFrame):
         asked = None if response == "cost" else response
         is_plain = "factors" in runs.attrs or (factors and not asked and "cost" in runs)
-        of_a_tuner = None if is_plain else tuner_experiment(runs, asked, names(factors or ()))
+        of_a_tuner = (
+            None if is_plain else tuner_experiment(runs, asked, names(factors or ()), goals)
+        )
         experiment = of_a_tuner or experiment_of(runs)
         response = asked or experiment.response
     elif Path(runs).is_file():
@@ -82,6 +104,7 @@ def analyse(
         experiment, problem=problem, blocks=names(blocks), scale=scale or experiment.scale
     )
     experiment = adjusted(experiment, factors, response, goal, failures, continuous, objective)
+    experiment = with_goals(experiment, goals)
     if best_known is not None:
         experiment = with_best_known(experiment, best_known)
     return Findings(experiment, order, ss_type)
@@ -122,4 +145,10 @@ def adjusted(
         published=experiment.published if same else {},
         objective=objective or (experiment.objective if response == experiment.response else None),
         course=_course_for(experiment, is_same_question),
+        tradeoff=experiment.tradeoff if response == experiment.response else None,
     )
+
+
+def with_goals(experiment: Experiment, goals: Goals) -> Experiment:
+    """With these goals in place of the study's, if there are any."""
+    return replace(experiment, **goals.described()) if goals else experiment

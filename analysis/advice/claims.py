@@ -44,6 +44,16 @@ class Kind(Enum):
     WINNER_FAILS = auto()
     RANKS_DISAGREE = auto()
     SURFACE_MISSES = auto()
+    # Limits, trade-offs and groups
+    LIMITS_KEPT = auto()
+    LIMITS_IN_DOUBT = auto()
+    LIMITS_BROKEN = auto()
+    BASELINE_BREAKS = auto()
+    LIMITS_HELD_OUT = auto()
+    MENU = auto()
+    NO_TRADEOFF = auto()
+    GROUPS_DIFFER = auto()
+    GROUPS_ALIKE = auto()
     # How sure that is
     NO_NOISE = auto()
     SURENESS_UNKNOWN = auto()
@@ -57,6 +67,7 @@ class Kind(Enum):
     NO_GAIN_SHOWN = auto()
     CARRIES_GAIN = auto()
     # What to run next
+    TRY_GROUPS = auto()
     TRY_BEYOND = auto()
     NEVER_RUN = auto()
     CONFIRM_NEXT = auto()

@@ -15,7 +15,7 @@ from analysis.ranking.top_five import TOP
 
 def how_sure(found: Evidence) -> Iterator[Claim]:
     columns, has_a_top = found.standings.chances, len(found.standings.order) > 2 * TOP
-    if not found.standings.differ:
+    if not found.standings.differ or found.aims.goals.responses:  # the cost alone does not decide
         return
     if found.standings.is_exact:
         yield Claim(Kind.NO_NOISE)
@@ -95,7 +95,7 @@ def _answers_gains(found: Evidence, gains: Gains) -> Iterator[Claim]:
 
 
 def confirmation(found: Evidence) -> Iterator[Claim]:
-    if found.confirmed:
+    if found.confirmed and found.aims.is_contest(found.confirmed.reference):
         yield from _answers_gains(found, found.confirmed)
     if (steps := found.ablation) is not None:
         carrying = steps[steps["confirmed"]].sort_values("gain", ascending=False)

@@ -17,6 +17,8 @@ from analysis.advice.power import (
     seeds_for_a_gain,
     seeds_for_a_tie,
 )
+from analysis.advice.what_matters import problems_differ
+from analysis.data.levels import level_text
 from analysis.data.risk import ALPHA
 from analysis.data.scales import is_flat
 
@@ -35,6 +37,7 @@ class Plan(NamedTuple):
     edges: dict[str, int] | None = None  # upward (1) or downward (−1)
     settings: tuple[dict[str, Any], ...] = ()  # the contenders
     seeds: int = 0
+    groups: dict[str, list[str]] | None = None  # of problems that want different settings
 
 
 def edges(found: Evidence) -> dict[str, int]:
@@ -70,7 +73,27 @@ def _is_unchecked(found: Evidence) -> bool:
     return not (found.standings.is_exact and found.recommendation.was_run)
 
 
+def _groups_wanted(found: Evidence) -> dict[str, list[str]] | None:
+    """By the factor on which most problems disagree. Each group is named after its level."""
+    if found.aims.goals or (found.runs.race_round is not None and not found.searched):
+        return None
+    claims = [own for own in problems_differ(found) if own.kind == Kind.PROBLEMS_WANT]
+    if not claims:
+        return None
+    claim = max(claims, key=lambda own: sum(len(names) for _, names in own.evidence["groups"]))
+    groups = claim.evidence["groups"]
+    return {f"{claim.subject} {level_text(level)}": problems for level, problems in groups}
+
+
 def plan(found: Evidence) -> Plan:
+    if not found.aims.goals:
+        return _for_the_cost(found)._replace(groups=_groups_wanted(found))
+    if found.searched:  # an edge or an idle factor of the cost may be none of the goals'
+        return Plan(Step.SEARCH_ON)
+    return Plan(Step.CONFIRM if _is_unchecked(found) else Step.NOTHING)
+
+
+def _for_the_cost(found: Evidence) -> Plan:
     judged, directions = found.judged, edges(found)
     if found.searched and found.experiment.ending and not directions:
         return Plan(Step.NOTHING)
@@ -101,6 +124,8 @@ def what_next(found: Evidence) -> Iterator[Claim]:
     if is_flat(found.runs).all():
         return
     following = plan(found)
+    if following.groups:
+        yield Claim(Kind.TRY_GROUPS)
     if following.edges:
         yield Claim(Kind.TRY_BEYOND, list(following.edges), {"directions": following.edges})
     if following.idle:
@@ -110,6 +135,9 @@ def what_next(found: Evidence) -> Iterator[Claim]:
             yield Claim(Kind.NEVER_RUN)
         if not found.is_noiseless:
             yield Claim(Kind.CONFIRM_NEXT)
+    if found.aims.goals:
+        yield from [Claim(Kind.SEARCH_ON)] if found.searched else ()
+        return
     seeds, problems = seeds_for_a_gain(found), problems_for_a_gain(found)
     tie = None if seeds or following.step == Step.REFINE else seeds_for_a_tie(found)
     for kind, need in (
@@ -129,5 +157,5 @@ def what_next(found: Evidence) -> Iterator[Claim]:
         and not found.is_noiseless
     ):
         yield Claim(Kind.WIDEN_OR_REPLICATE)
-    elif following.step == Step.NOTHING and not problems and found.standings.cells.count.max() > 1:
+    elif following == Plan(Step.NOTHING) and not problems and found.standings.cells.count.max() > 1:
         yield Claim(Kind.NOTHING_LEFT)

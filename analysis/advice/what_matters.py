@@ -7,6 +7,8 @@ import pandas as pd
 
 from analysis.advice.claims import Claim, Kind
 from analysis.advice.evidence import Evidence
+from analysis.advice.specialists import specialists_of
+from analysis.data.levels import setting_at
 from analysis.data.risk import ALPHA
 from analysis.data.scales import is_flat
 from analysis.effects.anova import aliased_terms
@@ -76,7 +78,22 @@ def _interactions(found: Evidence) -> Iterator[Claim]:
         yield Claim(Kind.MAY_BE_ALIAS, doubtful)
 
 
-def _problems_differ(found: Evidence) -> Iterator[Claim]:
+def _likings(found: Evidence) -> Iterator[Claim]:
+    if likings := found.likings:
+        runs, name = found.all_runs, found.judged["factor"][likings.factor]
+        groups = [
+            (setting_at(runs.settings, row)[name], sorted(map(str, runs.problems[problems])))
+            for row, problems in likings.wanted.items()
+        ]
+        groups.sort(key=lambda group: (-len(group[1]), group[1]))
+        evidence = {"groups": groups, "overall": found.judged["matters"][likings.factor]}
+        yield Claim(Kind.PROBLEMS_WANT, name, evidence)
+
+
+def problems_differ(found: Evidence) -> Iterator[Claim]:
+    if found.searched:
+        yield from _likings(found)
+        return
     effects, judged, same_way = found.effects, found.judged, []
     for place in judged.query("varies_by_problem").index:
         factor, wanted = effects.coding.axes[place], effects.by_problem.favourites(place)
@@ -127,6 +144,16 @@ def _caveats(found: Evidence) -> Iterator[Claim]:
         yield Claim(Kind.APPROXIMATE, list(tests.index[differ]), {"concerns": concerns})
 
 
+def _of_a_search(found: Evidence) -> Iterator[Claim]:
+    """Its model is of all problems together, so a factor that only groups feel looks idle."""
+    groups = specialists_of(found)
+    for claim in _main_claims(found, found.judged):
+        if not (groups and groups.differ and claim.kind in (Kind.WEAK_EVIDENCE, Kind.NO_EVIDENCE)):
+            yield claim
+    yield from problems_differ(found)
+    yield Claim(Kind.FROM_A_MODEL)
+
+
 def what_matters(found: Evidence) -> Iterator[Claim]:
     if len(found.all_runs.settings) < 2:
         return
@@ -135,14 +162,13 @@ def what_matters(found: Evidence) -> Iterator[Claim]:
     elif not found.searched and (tangled := found.effects.inseparable):
         yield _jointly(found, tangled)
         yield from _main_claims(found, found.judged.drop(index=tangled))
-        for part in (_problems_differ, _on_other_problems, _caveats):
+        for part in (problems_differ, _on_other_problems, _caveats):
             yield from part(found)
     elif found.judged["p"].isna().all():
         yield Claim(Kind.UNTESTABLE)
     elif found.searched:
-        yield from _main_claims(found, found.judged)
-        yield Claim(Kind.FROM_A_MODEL)
+        yield from _of_a_search(found)
     else:
         yield from _main_claims(found, found.judged)
-        for part in (_interactions, _problems_differ, _on_other_problems, _caveats):
+        for part in (_interactions, problems_differ, _on_other_problems, _caveats):
             yield from part(found)

@@ -7,6 +7,7 @@ import numpy as np
 
 from analysis.advice.claims import Claim, Kind
 from analysis.advice.evidence import Evidence
+from analysis.advice.goal_claims import readings_of_the_answer
 from analysis.advice.recommendation import Basis
 from analysis.data.levels import row_of
 from analysis.data.risk import ALPHA
@@ -20,7 +21,7 @@ def _failures_of_the_pick(found: Evidence) -> Iterator[Claim]:
 
 def _mean_against_ranks(found: Evidence) -> Iterator[Claim]:
     """They disagree if either's winner is shown not to be the best by the other."""
-    if found.runs.race_round is not None:
+    if found.runs.race_round is not None or found.aims.goals:
         return
     by_mean, by_rank = (
         found.standings
@@ -52,7 +53,8 @@ def what_to_set(found: Evidence) -> Iterator[Claim]:
     row = row_of(found.runs.settings, advice.setting) if is_ranked else None
     rank = None if row is None else int(np.argmax(standings.order == row)) + 1
     evidence = {"basis": advice.basis, "rank": rank, "settings": len(standings.order)}
-    if is_ranked or advice.basis != Basis.ESTIMATE:
+    is_only_nearest = not all(own.is_within for own in readings_of_the_answer(found)[0])
+    if (is_ranked or advice.basis != Basis.ESTIMATE) and not is_only_nearest:
         yield Claim(Kind.RECOMMENDED, advice.setting, evidence)
     if advice.at_baseline:
         yield Claim(Kind.STAYS_AT_BASELINE, list(advice.at_baseline))

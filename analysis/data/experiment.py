@@ -10,6 +10,7 @@ from agavrp.space.description import space_from
 from agavrp.space.levels import label
 from agavrp.space.space import Space
 from analysis.data.columns import RACE_ROUND
+from analysis.data.goals import GOAL_KEYS
 from analysis.data.headings import SECONDS, says
 from analysis.data.objective import Objective, implied_objective, objective_of
 from analysis.data.runs import Runs
@@ -32,6 +33,7 @@ ATTRIBUTES = (
     "failures",
     "scale",
     "objective",
+    *GOAL_KEYS,
 )
 
 
@@ -47,6 +49,11 @@ class Experiment:
     failures: Failures | None = None
     scale: str | None = None
     objective: str | None = None
+    subject_to: Any = None  # these three are as in a study file
+    tradeoff: Any = None
+    groups: Any = None
+    problems: Sequence[str] = ()  # all of a study's, whether they have runs yet or not
+    holdout: Sequence[str] = ()
     space: Space | None = None  # of the study that made the runs; a foreign table has none
     continuous: Sequence[str] = ()  # the factors that get a quadratic surface
     baseline: Mapping[str, Any] | None = None

@@ -129,6 +129,8 @@ def experiment_from(
     return replace(
         experiment_of(_with_levels(runs, record)),
         name=record["name"],
+        problems=list(record["problems"]),
+        holdout=list(record["holdout"]),
         confirmation=None if confirmation is None else _with_levels(confirmation, record),
         published=record["published"],
         warnings=list(_warnings(record, len(runs))),

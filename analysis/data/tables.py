@@ -5,12 +5,14 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from agavrp.base.errors import InputError
 from agavrp.sheets.columns import cells_of, has_column, key, place_of
 from agavrp.sheets.decimals import is_number
 from agavrp.sheets.sheet import MAX_ROWS, Sheet, read_sheet
 from agavrp.sheets.totals import without_totals
 from analysis.data import frames, roles
 from analysis.data.experiment import Experiment
+from analysis.data.goals import NO_GOALS, Goals, column_for
 from analysis.data.status import Settled, is_unfinished
 from analysis.data.tuners import CONSTRAINTS, layout_of, tuner_runs
 from analysis.data.values import holds_numbers, response_column
@@ -51,6 +53,14 @@ def _with_named_index(sheet: Sheet, response: str) -> Sheet:
     return sheet
 
 
+def _further_responses(sheet: Sheet, goals: Goals, factors: Sequence[str]) -> list[str]:
+    try:
+        header = list(filter(None, sheet.header))
+        return [column_for(name, header, factors) for name in goals.responses]
+    except InputError as error:
+        raise sheet.error(str(error)) from None
+
+
 def read_table(
     path: Path,
     response: str | None,
@@ -63,10 +73,12 @@ def read_table(
     wide: str | None = None,
     settled: Settled | None = None,
     goal: str | None = None,
+    goals: Goals = NO_GOALS,
 ) -> Experiment:
     """Columns are found whatever their letter case. What is None is guessed, with a note.
 
     ``wide`` says what the columns of a wide table are, and ``settled`` what status words mean.
+    The further responses that the ``goals`` name are read too.
     """
     factors = list(factors or ())
     settled = settled or {}
@@ -74,6 +86,7 @@ def read_table(
     sheet = replace(_sheet(path, response or "cost", factors, encoding), decimal=decimal)
     columns: list[str] = []  # of statuses
     if layout := None if wide else layout_of(sheet.header):
+        goals = layout.goals(response, goals)
         response = sheet.header[place_of(sheet, layout.response(response, sheet.error))]
         factors = factors or [name for name in layout.factors if key(name) not in map(key, named)]
     else:
@@ -83,6 +96,7 @@ def read_table(
                 factors.append("setting")
             named += ["replication"]
         response = response or "cost"
+        named += _further_responses(sheet, goals, factors)
         problem = problem or roles.problem_column(sheet, [response, *named])
         taken = [response, *named, *filter(None, [problem])]
         columns = roles.status_columns(sheet, taken, settled)
@@ -94,7 +108,10 @@ def read_table(
     sheet = frames.placed_rows(sheet, factors, groups)
     table = frames.levels_and_response(sheet, response, factors, groups)
     runs = Experiment(table=table, factors=factors, response=response, problem=problem, goal=goal)
-    runs = replace(runs, name=path.stem, blocks=blocks, notes=sheet.notes)
+    runs = replace(runs, name=path.stem, blocks=blocks, notes=sheet.notes, **goals.described())
+    for name in _further_responses(sheet, goals, factors):
+        if key(name) != key(response):
+            table[name] = response_column(sheet, place_of(sheet, name))
     if layout:
         for name in roles.free_columns(sheet, list(table)):
             if name in layout.responses or name.startswith(f"{CONSTRAINTS}:"):

@@ -10,6 +10,7 @@ import pandas as pd
 from agavrp.base.errors import InputError
 from agavrp.base.text import listed, plural
 from analysis.data.experiment import Experiment
+from analysis.data.goals import NO_GOALS, Goals, goals_from, named_like
 from analysis.data.status import Settled, is_unfinished, meaning_of, settled_as
 
 OPTUNA, SCIKIT_LEARN = "Optuna", "scikit-learn"
@@ -33,6 +34,12 @@ class Layout:
                 " with --response, or response= in Python"
             )
         return chosen or self.responses[0]
+
+    def goals(self, chosen: str | None, asked: Goals) -> Goals:
+        """Optuna's two objectives are traded off, unless the user has another question."""
+        if chosen or asked or self.tuner != OPTUNA or len(self.responses) != 2:
+            return asked
+        return goals_from(tradeoff=self.responses[1])
 
 
 def layout_of(header: Sequence[str]) -> Layout | None:
@@ -71,9 +78,16 @@ def _breaks_constraint(cell: object) -> bool:
 def _optuna_trials(trials: Experiment, layout: Layout, settled: Settled) -> Experiment:
     """With a status, and without the trials that have no final value."""
     table, notes, warnings = trials.table, list(trials.notes), []
-    if others := [name for name in layout.responses if name != trials.response]:
-        notes.append(f"Only {trials.response} was analysed; --response chooses {listed(others)}.")
-    if trials.response in layout.responses and not trials.goal:
+    goals = goals_from(trials.subject_to, trials.tradeoff)
+    used = [trials.response, *(named_like(name, layout.responses) for name in goals.responses)]
+    if others := [name for name in layout.responses if name not in used]:
+        notes.append(f"Left out: {listed(others)}, which --response or --tradeoff chooses.")
+    if goals.second and goals.second.sign > 0 and not trials.goal:
+        notes.append(
+            "Optuna's table has no directions, so both responses are minimised unless you set"
+            f" --goal maximize or --tradeoff {goals.second.response} maximize."
+        )
+    elif trials.response in layout.responses and not trials.goal:
         notes.append("Optuna's table has no direction, so the goal is minimize unless you set it.")
     state = table.get("state", pd.Series("", table.index)).astype(object).fillna("").map(str)
     chosen = state.map(lambda word: settled_as(word, settled))
@@ -122,7 +136,10 @@ def tuner_runs(given: Experiment, layout: Layout, settled: Settled) -> Experimen
 
 
 def tuner_experiment(
-    frame: pd.DataFrame, response: str | None = None, factors: Sequence[str] = ()
+    frame: pd.DataFrame,
+    response: str | None = None,
+    factors: Sequence[str] = (),
+    goals: Goals = NO_GOALS,
 ) -> Experiment | None:
     """The runs in a table from Optuna or scikit-learn, or None if it is from neither.
 
@@ -135,6 +152,7 @@ def tuner_experiment(
     layout = layout_of(header)
     if layout is None or (response is not None and response not in header):
         return None
+    goals = layout.goals(response, goals)
     response = layout.response(response)
     table = frame.set_axis(header, axis=1).reset_index(drop=True).copy()
     for name in layout.factors:
@@ -144,4 +162,4 @@ def tuner_experiment(
     if pd.api.types.is_timedelta64_dtype(table[response]):
         table[response] = table[response].dt.total_seconds()
     given = Experiment(table=table, factors=factors or layout.factors, response=response)
-    return tuner_runs(given, layout, {})
+    return tuner_runs(replace(given, **goals.described()), layout, {})

@@ -39,6 +39,13 @@ class Gains(NamedTuple):
     reference_setting: dict[str, Any]
 
     @property
+    def rival(self) -> str:
+        """The reference in words."""
+        if self.reference == BASELINE:
+            return "the baseline"
+        return f"the {'top-ranked' if self.reference.startswith('r') else self.reference} setting"
+
+    @property
     def table(self) -> pd.DataFrame:
         labels = self.figures[["problems", "candidate"]]
         return beside(dict(labels), self.settings, dict(self.figures[COLUMNS]))

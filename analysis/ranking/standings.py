@@ -18,7 +18,8 @@ class Standings:
     """``runs`` and ``cells`` hold the objective's losses, and ``nac`` the paper's measure.
 
     A race or a search names its own ``winner``. In a search, the finalists come next, and then the
-    others by what its model has ``expected`` of them.
+    others by what its model has ``expected`` of them. Settings that are not ``allowed`` by the
+    limits come last, and cannot be the best.
     """
 
     def __init__(
@@ -29,6 +30,7 @@ class Standings:
         is_noiseless: bool = False,
         winner: int | None = None,
         expected: Callable[[], np.ndarray] | None = None,
+        allowed: np.ndarray | None = None,
     ) -> None:
         self.objective = objective
         self._costs = runs
@@ -40,7 +42,8 @@ class Standings:
             self.runs = replace(runs, cost=losses, sign=1)
             self.cells = objective_cells(self.runs, runs, objective)
         self.is_exact = is_noiseless and bool(self.cells.count.all())
-        self._winner = winner
+        self.allowed = np.ones(len(runs.settings), bool) if allowed is None else allowed
+        self._winner = winner if winner is not None and self.allowed[winner] else None
         self._expected = expected
 
     @cached_property
@@ -53,6 +56,7 @@ class Standings:
             is_finalist = (rounds == rounds.max()) & (counts > np.median(counts))
             expected = np.where(is_finalist, 0, self._expected())
             order = np.lexsort((np.argsort(order), expected, ~is_finalist))
+        order = order[np.argsort(~self.allowed[order], kind="stable")]
         if self._winner is None:
             return order
         return np.append(self._winner, order[order != self._winner])
@@ -84,10 +88,10 @@ class Standings:
     def contenders(self) -> np.ndarray:
         """For each setting, whether it could be the best."""
         if self.is_exact:
-            return self.cells.gaps_to(self.first) <= 0
+            return self.allowed & (self.cells.gaps_to(self.first) <= 0)
         if self.runs.race_round is not None and self.chances:
             return self.chances["could_be_best"]
-        return uncertainty.could_be_best(self.runs, self.cells, self.first)
+        return self.allowed & uncertainty.could_be_best(self.runs, self.cells, self.first)
 
     def is_beaten(self, setting: int) -> bool:
         """Whether the runs show that it is not the best."""
@@ -96,6 +100,8 @@ class Standings:
     @cached_property
     def chances(self) -> dict[str, np.ndarray]:
         found = uncertainty.chances(self.runs, self.cells, self.first)
+        if found and not self.allowed.all():
+            found = {"could_be_best": self.allowed & found["could_be_best"]}
         return found | {"could_be_best": self.contenders} if self.is_exact else found
 
     @cached_property

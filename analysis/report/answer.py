@@ -8,14 +8,18 @@ from typing import NamedTuple
 import pandas as pd
 
 from agavrp.base.text import plural
+from analysis.advice.claims import Kind
 from analysis.advice.evidence import Evidence
+from analysis.advice.goal_claims import goals
 from analysis.advice.leeway import Leeway, leeways
 from analysis.advice.what_to_set import dominating_problem
 from analysis.advice.worth import Source
 from analysis.data.columns import BASELINE, HOLDOUT
+from analysis.data.goals import limits_text
 from analysis.data.levels import level_text
 from analysis.ranking.paired import Figures
-from analysis.report.tables.section import Part, Section
+from analysis.report.tables.goals import several_settings
+from analysis.report.tables.section import SEVERAL, Part, Section
 from analysis.report.wording import sentence
 from analysis.report.words.phrases import gain_text, named
 from analysis.report.words.units import number, objective_name, units_of
@@ -39,6 +43,10 @@ def summary(findings: Evidence) -> str:
     )
     is_low = runs.sign > 0 or findings.objective.kind in ("rank", "anac")
     goal = f"{'lowest' if is_low else 'highest'} {objective_name(findings)}"
+    if second := findings.aims.goals.second:
+        goal += f" against the {'lowest' if second.sign > 0 else 'highest'} {second.response}"
+    if limits := findings.aims.goals.limits:
+        goal += f" with {limits_text(limits)}"
     return "{} of {} on {}, for the {}.".format(*counts, goal)
 
 
@@ -80,6 +88,8 @@ def _table(findings: Evidence) -> pd.DataFrame:
         table["baseline"] = [level_text(baseline[own]) if own in baseline else "" for own in names]
         if findings.steps is not None and len(findings.steps) > 1:
             table["its gain"] = _parts_of_the_gain(findings, names)
+    elif findings.aims.goals:  # what is free for the cost may not be for them
+        pass
     elif findings.searched and not baseline:
         found = leeways(findings.searched, findings.recommendation.setting)
         if any(texts := [_leeway_text(found.get(name)) for name in names]):
@@ -158,8 +168,40 @@ def _measured_again(findings: Evidence) -> Iterator[str]:
     yield from _on_the_holdout(findings, rival)
 
 
+def _with_goals(findings: Evidence) -> Iterator[str]:
+    claims, gains = list(goals(findings)), findings.confirmed
+    is_contest = bool(gains and findings.aims.is_contest(gains.reference))
+    if several_settings(findings):
+        yield from (sentence(claim, findings) for claim in claims)
+        if (row := findings.worth.gain) and not findings.is_baseline:
+            who = "The best" if findings.aims.menu else "The best single setting"
+            yield f"{who} has {_against(findings, row)}."
+    else:
+        if findings.changes and len(findings.recommended) > max(FEW_FACTORS, len(findings.changes)):
+            yield "Leave the other factors as the baseline has them."
+        if not (is_contest and findings.keeps_baseline and findings.answer.gains):
+            yield from _value(findings)
+        if is_contest and findings.answer.gains:
+            yield from _measured_again(findings)
+        yield from (sentence(claim, findings) for claim in claims)
+    if findings.worth.source == Source.OWN:
+        yield "This is not yet checked on fresh seeds."
+    elif findings.aims.menu and several_settings(findings):
+        yield "The menu's figures are from fresh seeds."
+    yield from _doubts(findings)
+
+
+def _doubts(findings: Evidence) -> Iterator[str]:
+    yield from (sentence(claim, findings) for claim in dominating_problem(findings))
+    if (failed := findings.answers_failures).any():
+        yield f"It failed or timed out in {failed.sum():,} of its {plural(len(failed), 'run')}."
+
+
 def _sentences(findings: Evidence) -> Iterator[str]:
     yield from findings.experiment.warnings
+    if findings.aims.goals:
+        yield from _with_goals(findings)
+        return
     if findings.changes and len(findings.recommended) > max(FEW_FACTORS, len(findings.changes)):
         yield "Leave the other factors as the baseline has them."
     if not (findings.keeps_baseline and findings.answer.gains):  # else it stands beside the rival's
@@ -179,13 +221,16 @@ def _sentences(findings: Evidence) -> Iterator[str]:
         )
     elif findings.worth.source == Source.OWN and not findings.is_baseline:
         yield "This is not yet checked on fresh seeds."
-    yield from (sentence(claim, findings) for claim in dominating_problem(findings))
-    if (failed := findings.answers_failures).any():
-        yield f"It failed or timed out in {failed.sum():,} of its {plural(len(failed), 'run')}."
+    yield from _doubts(findings)
 
 
 def shown(findings: Evidence) -> Shown:
     title = "Keep the baseline" if findings.is_baseline else "Use this setting"
     sentences, command = list(_sentences(findings)), findings.best["command"]
-    section = Section("answer", Part.GAIN, title, " ".join(sentences), _table(findings), rows=100)
+    name, table = "answer", _table(findings)
+    if several := several_settings(findings):  # best.json has the command of each
+        name, (title, table), command = SEVERAL, several, None
+    elif any(claim.kind == Kind.LIMITS_BROKEN for claim in goals(findings)):
+        title = "No setting keeps the limits; this is the nearest"
+    section = Section(name, Part.GAIN, title, " ".join(sentences), table, rows=100)
     return Shown(title, section, sentences, command and shlex.join(command))

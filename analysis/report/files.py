@@ -21,6 +21,7 @@ _TABLES = (
     "comparison",
     "pairs",
     "ablation",
+    "tradeoff",
 )
 REPORT_FILES = (
     "tables.md",

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from analysis.report.exporting import cells, is_level, numeric_columns
 from analysis.report.names import heading
-from analysis.report.tables.section import Section
+from analysis.report.tables.section import SEVERAL, Section
 
 
 class Column(NamedTuple):
@@ -22,9 +22,8 @@ def columns_of(section: Section, factors: Collection[str]) -> list[Column]:
     texts = zip(*cells(table, factors), strict=True)
     for name, (title, *own), is_number in zip(table, texts, numeric_columns(table), strict=True):
         is_factor = is_level(table, name, factors)
-        columns.append(
-            Column(str(name), title if is_factor else heading(title), own, is_number, is_factor)
-        )
+        shown = title if is_factor or section.name == SEVERAL else heading(title)
+        columns.append(Column(str(name), shown, own, is_number, is_factor))
     return columns
 
 

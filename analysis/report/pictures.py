@@ -11,7 +11,7 @@ from analysis.effects.anova import aliased_terms
 from analysis.ranking.nac import last_rounds
 from analysis.report.drawing import Gallery
 from analysis.report.names import key_to_names
-from analysis.report.plots import comparing, factors, settings
+from analysis.report.plots import comparing, factors, front, settings
 from analysis.report.tables.section import Part
 
 WIDE = 5.2  # inches
@@ -44,7 +44,8 @@ def _main_effects(findings: Evidence, names: list[str], caption: str) -> Iterato
 
 def _of_a_search(findings: Evidence) -> Iterator[Gallery]:
     assert findings.searched
-    if findings.experiment.course and len(findings.experiment.course["leaders"]) > 1:
+    course = findings.experiment.course
+    if course and len(course["leaders"]) > 1 and not findings.aims.menu:
         caption = (
             "The setting that led after so many runs, as the model of all runs now rates it. The"
             " model flatters it: only a confirmation measures the gain."
@@ -152,7 +153,7 @@ def _of_the_comparison(findings: Evidence) -> Iterator[Gallery]:
         )
         panels = {"performance profiles": partial(comparing.plot_profiles, findings)}
         yield Gallery(Part.SETTINGS, "Performance profiles", caption, panels, (WIDE, 3.2))
-    if compared.trade_off is not None:
+    if compared.trade_off is not None and not findings.aims.menu:
         caption = (
             "Means over the problems. No other setting is both better and faster than a dark one."
             " Times vary with the machine's load."
@@ -162,6 +163,12 @@ def _of_the_comparison(findings: Evidence) -> Iterator[Gallery]:
 
 
 def galleries(findings: Evidence) -> Iterator[Gallery]:
+    if menu := findings.aims.menu:
+        caption = "Nothing beats a setting of the front on both responses. Bars are 95% intervals."
+        caption += " The dots are a model's estimates from all runs." * bool(findings.searched)
+        caption += " The diamonds were measured again, on fresh seeds." * menu.is_fresh
+        panels = {"tradeoff": partial(front.plot_front, findings)}
+        yield Gallery(Part.GAIN, "The trade-off", caption, panels, (WIDE, 3.6))
     if findings.confirmed:
         caption = "With 95% intervals; a dark gain is confirmed."
         panels = {"gains": partial(settings.plot_gains, findings)}

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from analysis.advice.evidence import Evidence
-from analysis.data.columns import BASELINE
 from analysis.data.runs import is_failure
 from analysis.ranking import failures
 from analysis.report.tables.factors import of_factors
+from analysis.report.tables.goals import of_goals
 from analysis.report.tables.section import Part, Section
 from analysis.report.tables.settings import of_settings
 from analysis.report.words.units import units_of
@@ -23,7 +23,7 @@ def _with_plain_unit(table: pd.DataFrame, findings: Evidence) -> pd.DataFrame:
 
 def _of_gains(findings: Evidence) -> Iterator[Section]:
     if gains := findings.confirmed:
-        rival = "the baseline" if gains.reference == BASELINE else "the top-ranked setting"
+        rival = gains.rival
         caption = (
             f"Gain over {rival} on fresh seeds; positive is better. The 95% intervals hold for all"
             " candidates at once. Wins and losses count problems."
@@ -77,5 +77,5 @@ def _of_failures(findings: Evidence) -> Iterator[Section]:
 
 
 def sections(findings: Evidence) -> list[Section]:
-    makers = (of_settings, _of_gains, of_factors, _of_failures)
+    makers = (of_goals, of_settings, _of_gains, of_factors, _of_failures)
     return [section for make in makers for section in make(findings) if len(section.table)]

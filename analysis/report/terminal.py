@@ -16,7 +16,7 @@ from analysis.report import answer, grid
 from analysis.report.exporting import aligned, text_width
 from analysis.report.grid import Column
 from analysis.report.sections import sections
-from analysis.report.tables.section import Section
+from analysis.report.tables.section import SEVERAL, Section
 from analysis.report.tables.settings import of_settings
 from analysis.report.wording import paragraph, verdict
 
@@ -120,10 +120,18 @@ def _setting_text(section: Section, width: int) -> str:
     columns, room = grid.columns_of(section, ()), width - len(GAP)
     if 0 < len(section.table) <= ANSWER_ROWS and _excess(columns, room) <= 0:
         return textwrap.indent("\n".join(_lines(columns)), GAP)
-    pairs = (f"{name}={level}" for name, level, *_ in grid.rows_of(columns))
-    lines = _wrapped(", ".join(pairs), room).splitlines()
-    if len(lines) > ANSWER_ROWS:
-        lines[ANSWER_ROWS - 1 :] = ["... and the rest, as in best.json"]
+    is_several, lines = section.name == SEVERAL, []
+    settings = columns[1:] if is_several else columns[1:2]
+    most = max(ANSWER_ROWS // len(settings), 2)
+    for column in settings[: ANSWER_ROWS // 2]:
+        cells = zip(columns[0].cells, column.cells, strict=True)
+        pairs = ", ".join(f"{name}={level}" for name, level in cells if level or not is_several)
+        own = _wrapped(f"{column.heading}: " * is_several + pairs, room).splitlines()
+        lines += (
+            own if len(own) <= most else [*own[: most - 1], "... and the rest, as in best.json"]
+        )
+    if len(settings) > ANSWER_ROWS // 2:
+        lines.append("... and the others, as in best.json")
     return textwrap.indent("\n".join(lines), GAP)
 
 

@@ -6,13 +6,15 @@ from agavrp.base.text import listed
 from analysis.advice.claims import Claim
 from analysis.advice.deciding import claims_by_question
 from analysis.advice.evidence import Evidence
-from analysis.report.words import factors, next_steps, settings
+from analysis.report.words import factors, goals, next_steps, settings
 from analysis.report.words.units import units_of
 
 _WORDS = factors.WORDS | settings.WORDS | next_steps.WORDS
 
 
 def sentence(claim: Claim, found: Evidence) -> str:
+    if claim.kind in goals.WORDS:
+        return goals.WORDS[claim.kind](claim, found)
     if "unit" in claim.evidence:
         unit = units_of(found).of_gain(claim.evidence["unit"], found.runs.response)
         claim = claim._replace(evidence={**claim.evidence, "unit": unit})

@@ -7,7 +7,7 @@ from matplotlib.ticker import MaxNLocator
 from agavrp.base.errors import InputError
 from agavrp.base.figures import axes_or_new, literal
 from analysis.advice.evidence import Evidence
-from analysis.data.columns import BASELINE, STUDY
+from analysis.data.columns import STUDY
 from analysis.data.levels import row_of
 from analysis.ranking.nac import last_rounds
 from analysis.report.names import LONGEST_NAME, short_names
@@ -184,7 +184,7 @@ def plot_gains(findings: Evidence, ax: Axes | None = None) -> Axes:
     ]
     ax.set_yticks(places, [literal(text) for text in labels])
     ax.set_ylim(len(figures) - 0.5, -0.5)
-    rival = "the baseline" if findings.confirmed.reference == BASELINE else "the top-ranked setting"
+    rival = findings.confirmed.rival
     unit = units_of(findings).of_gain(figures["unit"][0], findings.runs.response)
     ax.set_xlabel(literal(f"gain over {rival} ({unit})", 60))
     return ax

@@ -8,6 +8,7 @@ import pandas as pd
 from analysis.advice.evidence import Evidence
 from analysis.report.words.units import units_of
 
+SEVERAL = "answers"  # the name of a table with a column for each of several settings
 _WITH_SETTINGS = (
     "best_runs",
     "best_per_problem",
@@ -16,6 +17,7 @@ _WITH_SETTINGS = (
     "published_top",
     "comparison",
     "gains",
+    "tradeoff",
     "failures_by_setting",
 )
 

@@ -73,6 +73,10 @@ def _ended_early(_: None, ending: Figures) -> str:
 
 WORDS: Words = {
     Kind.ENDED_EARLY: _ended_early,
+    Kind.TRY_GROUPS: (
+        "These problems want different settings. Name their groups to get a setting for each: with"
+        " the key groups, as a study's next.yaml does, or with --groups."
+    ),
     Kind.TRY_BEYOND: _try_beyond,
     Kind.NEVER_RUN: "Run the recommended setting: the model chose it, and it has not been run.",
     Kind.CONFIRM_NEXT: (

@@ -74,7 +74,7 @@ def test_both_of_optunas_objectives_are_read(read):
     experiment = read("optuna_two_objectives.csv")
     assert experiment.factors == ["params_m", "params_w", "params_x"]
     assert experiment.table.loc[0, ["values_0", "values_1"]].tolist() == [3.0636961687321453, 2]
-    assert "Only values_0 was analysed; --response chooses values_1." in experiment.notes
+    assert experiment.tradeoff == {"response": "values_1", "goal": "minimize"}
     assert read("optuna_two_objectives.csv", "values_1").response == "values_1"
 
 

@@ -121,7 +121,7 @@ def test_of_two_objectives_the_first_is_analysed(exported, shape):
     frame.insert(2, "values_1", 7.5)
     experiment = exported(shape(frame))
     assert (experiment.response, experiment.table["values_1"].tolist()) == ("values_0", [7.5] * 3)
-    assert "--response chooses values_1" in " ".join(experiment.notes)
+    assert "--tradeoff values_1 maximize" in " ".join(experiment.notes)
 
 
 @pytest.mark.parametrize(
