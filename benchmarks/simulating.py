@@ -11,7 +11,7 @@ from doe.engine.engine import Engine
 from doe.study.reading import read_study
 from doe.targets.outcome import Outcome
 
-Cost = Callable[[str, Setting, int], float]  # problem, setting, seed; NaN is a failure
+Cost = Callable[[str, Setting, int], float | Outcome]  # problem, setting, seed; NaN is a failure
 
 
 def driven(keys: Mapping[str, Any], cost: Cost) -> Engine:
@@ -20,7 +20,9 @@ def driven(keys: Mapping[str, Any], cost: Cost) -> Engine:
     while runs := engine.ask():
         for run in runs:
             result = cost(run.problem.name, run.setting, run.seed)
-            engine.tell(run, Outcome("failed") if math.isnan(result) else Outcome("ok", result))
+            if not isinstance(result, Outcome):
+                result = Outcome("failed") if math.isnan(result) else Outcome("ok", result)
+            engine.tell(run, result)
     return engine
 
 

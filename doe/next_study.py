@@ -125,6 +125,11 @@ def _changes(
     """What the next study is for and its keys; then, in case the target refuses those, more modest
     ones.
     """
+    if following.groups:
+        purpose = "It finds a setting for each kind of problem, and what that gains."
+        if study.search:  # its runs so far are reused, and the budget is spent anew
+            purpose = f"{purpose[:-1]}, starting from the runs so far."
+        yield purpose, {"groups": following.groups}
     if following.step in (for_studies.Step.REFINE, for_studies.Step.SEARCH_ON):
         start = (
             "It searches on from the runs so far"

@@ -23,6 +23,7 @@ from doe.targets.base import Problem
 SHARE_OF_A_DESIGN, SHARE_OF_A_SEARCH = 0.5, 0.2
 # Whatever that share is, there are so many blocks, if so many seeds a problem give them.
 FEWEST_BLOCKS, ENOUGH_SEEDS = 30, 10
+MOST_FALLBACKS = 2  # settings that are tried one by one if no candidate keeps the limits
 MOST_STEPS = 8  # of an ablation; the last takes all the changes that are left
 
 
@@ -54,7 +55,7 @@ def _top(study: Study) -> int:
 def _fewest_seeds(study: Study) -> int:
     """Two seeds tell noise from how problems differ, which matters less with many problems."""
     problems = len(study.problems)
-    least = 2 if problems < 2 * FEWEST_BLOCKS else 1
+    least = 2 if problems < 2 * FEWEST_BLOCKS or study.goals.responses else 1
     return min(max(math.ceil(FEWEST_BLOCKS / problems), least), ENOUGH_SEEDS)
 
 
@@ -72,6 +73,8 @@ def has_ablation(study: Study) -> bool:
 
 def most_runs(study: Study) -> int:
     settings = _top(study) + (0 if study.race or study.search else 1) + bool(study.baseline)
+    if study.goals:  # a menu, a limit's neighbours, or the single setting and each group's
+        settings = max(settings, max(len(study.goals.groups) + 2, 3) + bool(study.baseline))
     problems = len(study.problems)
     seeds = _given(study, "replications") or max(
         _fewest_seeds(study), _allowance(study, study.most_runs) / problems / settings
@@ -90,7 +93,12 @@ def _candidates(
     """By role: the baseline, the settings with these ranks, and the proposal. None comes twice."""
     order = findings.standings.order
     found = {f"rank {rank}": findings.setting(order[rank - 1]) for rank in ranks}
-    found["recommended"] = findings.proposed.setting
+    return _with_baseline(study, findings, found | {"recommended": findings.proposed.setting})
+
+
+def _with_baseline(
+    study: Study, findings: for_studies.Findings, found: dict[str, Setting]
+) -> dict[str, Setting]:
     chosen = {BASELINE: study.baseline | study.baseline_fixed} if study.baseline else {}
     for role, shown in found.items():
         setting = _as_run(study, findings, shown)
@@ -167,6 +175,21 @@ def _sized(
     return (field, most) if need.for_an_even_chance <= most * problems else (fields[0], fewest)
 
 
+def _for_goals(
+    study: Study, findings: for_studies.Findings, affordable: float
+) -> tuple[dict[str, Setting], int]:
+    """The candidates that the goals call for, with the seeds that they need and can be given."""
+    wanted = for_studies.goal_candidates(findings, _top(study))
+    field, problems = _with_baseline(study, findings, wanted.candidates), len(study.problems)
+    if given := _given(study, "replications"):
+        return field, given
+    if findings.is_noiseless and findings.aims.are_noiseless:
+        return field, 1
+    allowance = min(_allowance(study, len(findings.all_runs.cost)), affordable)
+    blocks = min(allowance / len(field), wanted.blocks + problems - 1)
+    return field, max(int(blocks / problems), _fewest_seeds(study))
+
+
 def confirmation_plan(
     study: Study,
     findings: for_studies.Findings,
@@ -174,9 +197,9 @@ def confirmation_plan(
     affordable: float = math.inf,
 ) -> Plan:
     """``stored`` has the keys of the runs already made. ``affordable`` limits the new ones."""
-    if older := _of_an_older_release(study, findings, stored):
+    if not study.goals and (older := _of_an_older_release(study, findings, stored)):
         return older
-    candidates, seeds = _sized(study, findings, affordable)
+    candidates, seeds = (_for_goals if study.goals else _sized)(study, findings, affordable)
     most = affordable / len(candidates) / len(study.problems + study.holdout)
     stream = digest(canonical(sorted(map(canonical, candidates.values()))))
     return Plan(candidates, int(max(min(seeds, most), 1)), stream)
@@ -186,6 +209,17 @@ def confirmation_runs(study: Study, plan: Plan) -> list[Run]:
     runs = plan.runs(study, STUDY, study.problems) + plan.runs(study, HOLDOUT, study.holdout)
     roles = list(plan.candidates)
     return sorted(runs, key=lambda run: roles.index(run.tags[ROLE]))
+
+
+def fallback_runs(study: Study, findings: for_studies.Findings, plan: Plan) -> list[Run]:
+    """If no candidate has kept the limits, a safer setting's runs on the same seeds."""
+    if not (shown := for_studies.fallback_candidate(findings)):
+        return []
+    assert findings.aims.fresh
+    role = f"safer {len(findings.aims.fresh.roles) + 1}"
+    return confirmation_runs(
+        study, plan._replace(candidates={role: _as_run(study, findings, shown)})
+    )
 
 
 def _path(study: Study, winner: Setting, order: list[str]) -> Iterator[Setting]:

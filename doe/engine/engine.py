@@ -18,9 +18,12 @@ from agavrp.base.errors import InputError
 from analysis import for_studies
 from doe.engine import shares
 from doe.engine.confirmation import (
+    MOST_FALLBACKS,
+    Plan,
     ablation_runs,
     confirmation_plan,
     confirmation_runs,
+    fallback_runs,
     has_ablation,
 )
 from doe.engine.queue import RunQueue
@@ -28,6 +31,7 @@ from doe.engine.record import record_of
 from doe.engine.table import RunTable, usage_columns
 from doe.search.ledger import Clock, Ledger
 from doe.search.proposals import Proposal
+from doe.study.goals import ResponseWatch
 from doe.study.runs import Run, blocks_of, outcome_of, planned
 from doe.study.study import Study
 from doe.targets.conditions import doubts_about
@@ -79,6 +83,7 @@ class Engine:
         self.confirmation = RunTable(study.factors, self.outcomes, usage_columns(study))
         self.ledger = Ledger(study, clock)
         self._queue = RunQueue(self.ledger, self.outcomes, study.target.limits.cutoff)
+        self._responses = ResponseWatch(study.goals, study.document)
         self._batches = self._all_batches()
 
     def _fresh_batch(self, phase: Phase, runs: list[Run], share: float) -> Iterator[list[Run]]:
@@ -93,13 +98,25 @@ class Engine:
         else:
             yield runs
 
+    def _fallbacks(self, plan: Plan) -> Iterator[list[Run]]:
+        """While no candidate has kept the limits, a safer setting joins the confirmation."""
+        study = self.study
+        for _ in range(MOST_FALLBACKS if study.goals.limits and self.confirmation.runs else 0):
+            confirmed = set(map(shares.block_of, self.confirmation.runs))
+            runs = fallback_runs(study, self._findings(has_fresh_runs=True), plan)
+            if not (runs := [run for run in runs if shares.block_of(run) in confirmed]):
+                return
+            yield from self._fresh_batch(Phase.CONFIRMATION, runs, 1.0)
+
     def _all_batches(self) -> Iterator[list[Run]]:
         """An empty batch says that the runs that are out must end first."""
         study = self.study
         self.ledger.share = shares.tuning_share(study)
         for runs in tuning_batches(study, self.outcomes, self.proposals, self.ledger):
             self.tuning.runs += runs
+            self._responses.see(filter(None, (outcome_of(run, self.outcomes) for run in runs)))
             yield runs
+        self._responses.see([], is_last=True)
         while self.ledger.unfinished:
             yield []
         if study.confirm and self.has_results:
@@ -109,6 +126,7 @@ class Engine:
                 plan = shares.filling(study, plan, self.ledger.finished)
             runs = confirmation_runs(study, plan)
             yield from self._fresh_batch(Phase.CONFIRMATION, runs, shares.confirmation_share(study))
+            yield from self._fallbacks(plan)
             if has_ablation(study) and self.confirmation.runs:
                 self.phase = Phase.ABLATION
                 runs = ablation_runs(study, self.findings(), plan)
@@ -166,6 +184,7 @@ class Engine:
         counted = self.study.target.limits.judged(outcome)
         self.outcomes[run.key] = counted.after(self.outcomes.get(run.key))
         self._queue.finish(run, counted)
+        self._responses.see([counted])
         return counted
 
     @property
@@ -203,7 +222,9 @@ class Engine:
 
     def findings(self) -> for_studies.Findings:
         """The analysis of the runs so far."""
-        has_fresh_runs = self.is_confirmed and self.confirmation.runs
+        return self._findings(self.is_confirmed and bool(self.confirmation.runs))
+
+    def _findings(self, has_fresh_runs: bool) -> for_studies.Findings:
         fresh = self.confirmation.with_text_levels() if has_fresh_runs else None
         runs = self.tuning.with_text_levels()
         return for_studies.Findings(for_studies.experiment_from(self.record(), runs, fresh))

@@ -83,6 +83,7 @@ def record_of(study: Study, proposals: Sequence[Proposal], finished: bool) -> di
                 "timeout",
             }
         ),
+        **study.goals.described(),
         "space": described(study.space),
         "levels": {factor.name: list(factor.levels) for factor in study.space.factors},
         "conditional": study.space.conditional,

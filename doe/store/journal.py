@@ -45,11 +45,8 @@ def _search_name(study: Study, settings: list[Setting]) -> str:
     rules = sorted(map(written, study.space.forbidden))
     listed = sorted(set(map(canonical, settings)))
     limit = spec.replications if "replications" in spec.model_fields_set else None
-    return digest(
-        canonical(
-            [study.design.kind, runs, factors, rules, listed, limit, spec.goal, spec.failures]
-        )
-    )[:16]
+    parts = [study.design.kind, runs, factors, rules, listed, limit, spec.goal, spec.failures]
+    return digest(canonical(parts + [study.goals.described()] * bool(study.goals)))[:16]
 
 
 def _path(study: Study, folder: Path, baseline: Setting | None = None) -> Path:

@@ -15,6 +15,7 @@ from doe.study.document import Document, Place, from_file, from_mapping
 from doe.study.earlier_table import read_earlier_table
 from doe.study.factors import check_level
 from doe.study.from_python import with_a_problem
+from doe.study.goals import read_goals
 from doe.study.irace.scenario import from_scenario, is_scenario
 from doe.study.plans import MAX_RUNS, read_design, read_race, read_search, search_design
 from doe.study.problems import found_problems, note_folders, problem_names
@@ -67,10 +68,11 @@ def _published(spec: StudySpec, factors: list[Factor], document: Document) -> di
     return published
 
 
-def _confirm(spec: StudySpec, problems: int, document: Document) -> ConfirmSpec | None:
-    if spec.confirm is False or (
-        spec.confirm is None and spec.baseline is None and not spec.holdout
-    ):
+def _confirm(
+    spec: StudySpec, problems: int, has_goals: bool, document: Document
+) -> ConfirmSpec | None:
+    is_called_for = spec.baseline is not None or spec.holdout or has_goals
+    if spec.confirm is False or (spec.confirm is None and not is_called_for):
         return None
     confirm = validated(
         ConfirmSpec, {} if spec.confirm in (None, True) else spec.confirm, document, ("confirm",)
@@ -164,7 +166,8 @@ def _resolved(document: Document) -> Study:
         raise document.error(
             held[name], f"{name!r} cannot be held out, as it is among the problems"
         )
-    confirm = _confirm(spec, len(names) + len(held), document)
+    goals = read_goals(spec, list(names), list(held), document)
+    confirm = _confirm(spec, len(names) + len(held), bool(goals), document)
     search = read_search(spec, target.limits, bool(confirm), document)
     race = read_race(spec, document)
     if target.evaluator and spec.seeds != "common" and not (search or race):
@@ -172,6 +175,8 @@ def _resolved(document: Document) -> Study:
     table = None
     if follows.table is not None:
         table = read_earlier_table(follows, spec, space, list(names), list(held), document)
+    if search and goals:  # a change that gains nothing on the cost may serve the goals
+        search = search.model_copy(update={"simplify": False})
     if search:
         design = search_design(search, space, baseline, document)
     else:
@@ -188,6 +193,7 @@ def _resolved(document: Document) -> Study:
         problems = found_problems(problem_names("fallback", spec, document), target, document)
         holdout = []
         published = {}
+        goals = replace(goals, groups={})  # their patterns are for the study's own problems
         notice = f"These results are for the fallback problems, not the study's own. {error}"
     note_folders(problems + holdout, document)
     document.notes[:] = dict.fromkeys(document.notes)
@@ -199,6 +205,7 @@ def _resolved(document: Document) -> Study:
         design=design,
         problems=problems,
         holdout=holdout,
+        goals=goals,
         baseline=baseline,
         baseline_fixed=baseline_fixed,
         confirm=confirm,

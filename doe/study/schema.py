@@ -133,6 +133,9 @@ class StudySpec(ScoringKeys):
     seed: int = 1
     seeds: Annotated[Literal["common", "independent"], Word] = "common"
     objective: Annotated[Literal["auto", "mean", "relative", "rank", "anac"], Word] = "auto"
+    subject_to: Any = None
+    tradeoff: Any = None
+    groups: Any = None
     baseline: dict[str, Any] | None = None
     confirm: Any = None
     race: Any = None

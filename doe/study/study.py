@@ -6,6 +6,7 @@ from typing import Any
 
 from agavrp.space.factors import Setting
 from agavrp.space.space import Space
+from analysis.for_studies import Goals
 from doe.designs.building import Design
 from doe.study.document import Document
 from doe.study.earlier_table import EarlierTable
@@ -24,6 +25,7 @@ class Study:
     design: Design
     problems: list[Problem]
     holdout: list[Problem]
+    goals: Goals
     baseline: Setting | None
     baseline_fixed: dict[str, Any]  # the fixed values that the baseline has otherwise
     confirm: ConfirmSpec | None
@@ -63,7 +65,7 @@ class Study:
 
     @property
     def is_capping(self) -> bool:
-        is_for_speed = bool(self.target.clock) and self.spec.sign > 0
+        is_for_speed = bool(self.target.clock) and self.spec.sign > 0 and not self.goals
         return bool(self.search and is_for_speed and self.search.capping is not False)
 
     @property
