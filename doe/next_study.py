@@ -127,9 +127,14 @@ def _changes(
     """
     if following.groups:
         purpose = "It finds a setting for each kind of problem, and what that gains."
+        changes: Values = {"groups": following.groups}
         if study.search:  # its runs so far are reused, and the budget is spent anew
             purpose = f"{purpose[:-1]}, starting from the runs so far."
-        yield purpose, {"groups": following.groups}
+            for_one_setting = {"capping", "patience", "simplify"}
+            changes["search"] = study.search.model_dump(
+                exclude_defaults=True, exclude=for_one_setting
+            )
+        yield purpose, changes
     if following.step in (for_studies.Step.REFINE, for_studies.Step.SEARCH_ON):
         start = (
             "It searches on from the runs so far"

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from analysis.data.determinism import repeats_in
 from analysis.surrogate.features import Layout
 from analysis.surrogate.fitting import fit_surrogate
 from analysis.surrogate.gaussian_process import GaussianProcess
@@ -192,6 +193,8 @@ class Response:
             squares = ((runs["apart"] - groups.transform("mean")) ** 2).sum()
             unknown = variances[0] if variances else float(np.var(runs["apart"]))
             variances.append(squares / df if df >= FEWEST_REPEATS else unknown)
+        if repeats_in(own.setting, own.problem, own.value).are_exact:
+            return 0.0, variances[0]
         return variances[1], max(variances[0] - variances[1], 0)
 
     def of_settings(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -10,6 +10,8 @@ from doe.search import candidates
 from doe.search.constants import CONSTANTS
 from doe.search.encoding import Encoding
 
+Penalty = Callable[[np.ndarray], np.ndarray]  # what each of some rows must make up for, in scores
+
 
 def lower_bound(mean: np.ndarray, deviation: np.ndarray, kappa: float) -> np.ndarray:
     """The lower confidence bound μ − κσ. The lowest is the most promising."""
@@ -37,6 +39,7 @@ def _shortlist(
     kappa: float,
     size: int,
     rng: np.random.Generator,
+    penalty: Penalty,
 ) -> np.ndarray:
     """Promising rows, each generation bred from the lowest bounds of the one before."""
     incumbent, count = encoding.layout.points(ranked[:1]), max(CONSTANTS.candidates, size)
@@ -47,9 +50,7 @@ def _shortlist(
     for generation in range(1, CONSTANTS.generations + 1):
         mean, deviation = surrogate.against(encoding.layout.points(new), incumbent)
         rows = np.vstack([rows, new])
-        bounds = np.append(
-            bounds, lower_bound(mean + edge_penalty(encoding, new), deviation, kappa)
-        )
+        bounds = np.append(bounds, lower_bound(mean + penalty(new), deviation, kappa))
         if generation < CONSTANTS.generations and len(rows):
             parents = rows[np.argsort(bounds)[: CONSTANTS.bred_from]]
             new = candidates.changed(encoding, parents, ranked, count // 2, rng)
@@ -119,15 +120,22 @@ def select_batch(
     kappa: float,
     is_known: Callable[[Setting], bool],
     rng: np.random.Generator,
+    further_penalty: Penalty | None = None,
 ) -> list[Setting]:
     """New settings to run, from safe bets with no κ to bold ones with twice ``kappa``.
 
     ``ranked`` are the rows that were run, the incumbent first.
     """
+
+    def penalty(rows: np.ndarray) -> np.ndarray:
+        return edge_penalty(encoding, rows) + (further_penalty(rows) if further_penalty else 0)
+
     size = max(CONSTANTS.shortlist, 3 * count)
-    rows = np.vstack([ranked[:1], _shortlist(encoding, surrogate, ranked, kappa, size, rng)])
+    rows = np.vstack(
+        [ranked[:1], _shortlist(encoding, surrogate, ranked, kappa, size, rng, penalty)]
+    )
     points = encoding.layout.points(rows)
-    mean = surrogate.mean(points) + edge_penalty(encoding, rows)
+    mean = surrogate.mean(points) + penalty(rows)
     kappas = 2 * kappa * (np.arange(count) + 0.5) / count
     covariance = surrogate.covariance(points)
     return new_settings(encoding, rows, mean, covariance, surrogate.noise, kappas, is_known)

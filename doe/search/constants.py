@@ -126,5 +126,14 @@ class Constants:
     most_trials: int = 3  # beside the winner, in a round
     trial_blocks: int = 6  # fewer settings are tried rather than give each fewer
 
+    # Limits, trade-offs and groups, by hand and checked with benchmarks/goals.
+    limit_wall: float = 30  # in scores: more than any setting can hope to gain
+    limit_room: float = 0.3  # of a run's noise: about 1.5 standard errors of a confirmation
+    limit_hope: float = 0.2  # the share of kappa by which a setting may hope to keep a limit
+    front_hope: float = 0.5  # and to improve the front
+    front_generations: int = 4
+    second_end_share: float = 0.3  # of the rounds, which extend the second response's end
+    group_turns: int = 2  # the rounds for each group, to one for the best single setting
+
 
 CONSTANTS = Constants()

@@ -43,6 +43,10 @@ class Search:
         penalty = acquisition.edge_penalty(self.encoding, self.model.rows)
         return posterior._replace(expected=posterior.expected + penalty)
 
+    def ranked(self, done: list[Proposal]) -> list[int]:
+        """The history's settings, the incumbent first."""
+        return self._posterior(done).ranked
+
     def _challengers(
         self, posterior: Posterior, count: int, kappa: float, rng: Rng
     ) -> list[Setting]:
@@ -123,10 +127,18 @@ class Search:
         entries = history.missing(settings, blocks)
         return Proposal(Stage.MODEL, entries, self.budget, ranked[0], posterior.warm_start)
 
+    def _eligible(self, field: list[int]) -> list[int]:
+        """Those of the field that may win."""
+        return field
+
+    def _may_replace(self, winner: Setting, simpler: Setting) -> bool:
+        """Whether nothing but its cost could speak against a simpler form of the winner."""
+        return True
+
     def _best_run(self, posterior: Posterior) -> Setting:
         """The best of the settings that ran every problem. Of equals, it has the fewest changes."""
         history = self.history
-        field = history.that_ran(range(len(history.problems)))
+        field = self._eligible(history.that_ran(range(len(history.problems))))
         costs = racing.common_costs(history, posterior.results, field).mean(axis=0)
         baseline = self.study.baseline if simplifies(self.study) else None
         changed = np.array([len(changes(history.settings[own], baseline or {})) for own in field])
@@ -163,11 +175,15 @@ class Search:
         own, is_exact = self._own(done), self._repeats_nothing(posterior)
         if simpler := [each for each in own if each.stage == Stage.SIMPLIFY]:
             winner = self._best_run(posterior) if is_exact else (simpler[0].field or [])[0]
-            return simplify(self.model, posterior, winner, simpler, left, is_exact)
+            return simplify(
+                self.model, posterior, winner, simpler, left, is_exact, self._may_replace
+            )
         raced = [each for each in own if each.stage == Stage.RACE]
         final = self._final(posterior, raced, max(left - self._runs_to_simplify(is_exact), 0), rng)
         if final.stage == Stage.END and final.best and simplifies(self.study):
-            return simplify(self.model, posterior, final.best, [], left, is_exact)
+            return simplify(
+                self.model, posterior, final.best, [], left, is_exact, self._may_replace
+            )
         return final
 
     def _next(self, done: list[Proposal], left: int, given: list[Setting], rng: Rng) -> Proposal:

@@ -78,7 +78,7 @@ class PacedSearch:
         measured = history.measured()
         if not measured or (proposal.best and history.place(proposal.best) in measured):
             return proposal
-        best = next(own for own in self.model.posterior(done).ranked if own in measured)
+        best = next(own for own in self.search.ranked(done) if own in measured)
         return proposal._replace(best=history.settings[best])
 
     def _next(self, done: list[Proposal]) -> Proposal | None:

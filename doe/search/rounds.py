@@ -5,6 +5,10 @@ from itertools import chain, count
 
 from analysis.for_studies import RACE_ROUND
 from doe.search.capping import CappedSearch
+from doe.search.goals.front import FrontSearch
+from doe.search.goals.grouped import GroupedSearch
+from doe.search.goals.limited import LimitedSearch
+from doe.search.guided import Search
 from doe.search.history import History
 from doe.search.ledger import Ledger
 from doe.search.noiseless import NoiselessSearch
@@ -38,11 +42,16 @@ def _as_made(run: Run, outcome: Outcome) -> Run:
     return run._replace(cutoff=outcome.cutoff) if outcome.status == "capped" else run
 
 
+def _kind_of_search(study: Study) -> type[Search]:
+    if goals := study.goals:
+        return GroupedSearch if goals.groups else FrontSearch if goals.second else LimitedSearch
+    return CappedSearch if study.is_capping else NoiselessSearch
+
+
 def _chooser(history: History, ledger: Ledger) -> Race | PacedSearch:
     if not history.study.search:
         return Race(history)
-    search = CappedSearch if history.study.is_capping else NoiselessSearch
-    return PacedSearch(search(history), ledger)
+    return PacedSearch(_kind_of_search(history.study)(history), ledger)
 
 
 def rounds(

@@ -6,7 +6,7 @@ group testing, and is never undone as a whole again. So two changes that only wo
 stay: undoing either one loses the gain.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import combinations
 
 import numpy as np
@@ -20,6 +20,8 @@ from doe.search.constants import CONSTANTS
 from doe.search.model import Model, Posterior
 from doe.search.proposals import Proposal, Stage
 from doe.study.study import Study
+
+MayReplace = Callable[[Setting, Setting], bool]  # of the winner, and of a simpler form of it
 
 
 def simplifies(study: Study) -> bool:
@@ -50,7 +52,8 @@ class Simplification:
     """What the runs so far say of simpler forms of a winner.
 
     ``rounds`` are those that were spent on simplifying it. ``is_exact`` says that one run on each
-    problem tells all there is to know of a setting.
+    problem tells all there is to know of a setting. ``may_replace`` rules out those that break a
+    limit, whatever they cost.
     """
 
     def __init__(
@@ -60,6 +63,7 @@ class Simplification:
         winner: Setting,
         rounds: Sequence[Proposal],
         is_exact: bool = False,
+        may_replace: MayReplace = lambda *_: True,
     ) -> None:
         self.history = model.history
         self.encoding = model.encoding
@@ -67,6 +71,7 @@ class Simplification:
         self.surrogate = posterior.surrogate and pruned(posterior.surrogate, CONSTANTS.evidence)
         self.winner = winner
         self.is_exact = is_exact
+        self._may_replace = may_replace
         self.baseline = self.history.study.baseline or {}
         self.changes = changes(winner, self.baseline)
         tried = [own for each in rounds for own in reversed(each.field or ()) if own != winner]
@@ -80,7 +85,8 @@ class Simplification:
 
     def _is_refuted(self, setting: Setting) -> bool:
         group = self._group_of(setting)
-        return any(refuted <= group for refuted in self.refuted)
+        is_behind = any(refuted <= group for refuted in self.refuted)
+        return is_behind or not self._may_replace(self.winner, setting)
 
     def _undone(self, setting: Setting, names: Iterable[str]) -> Setting | None:
         """None also if that undoes the whole of a refuted group."""
@@ -207,10 +213,11 @@ def simplify(
     rounds: Sequence[Proposal],
     left: int,
     is_exact: bool = False,
+    may_replace: MayReplace = lambda *_: True,
 ) -> Proposal:
     """The round after ``rounds`` of simplifying ``winner``, with ``left`` runs to go, or the end.
 
     The winner is the first of each round's ``field``, and the end's ``best`` has been run.
     """
-    simplification = Simplification(model, posterior, winner, rounds, is_exact)
+    simplification = Simplification(model, posterior, winner, rounds, is_exact, may_replace)
     return simplification.propose(left, CONSTANTS.simplify_rounds - len(rounds))

@@ -7,7 +7,7 @@ from agavrp.base.errors import InputError, suggestion
 from agavrp.base.text import listed, plural
 from analysis.for_studies import GOAL_KEYS, Goals, goals_from, grouped, named_like
 from doe.study.document import Document
-from doe.study.schema import StudySpec
+from doe.study.schema import SearchSpec, StudySpec
 from doe.targets.outcome import Outcome
 
 FIRST_RESULTS = 8  # if so many runs succeed without a response, its name is taken to be wrong
@@ -36,6 +36,25 @@ def read_goals(
         except InputError as error:
             raise document.error((key,), error) from None
     return goals_from(**given)
+
+
+def search_under(goals: Goals, search: SearchSpec, document: Document) -> SearchSpec:
+    """Without what goes by one setting's cost alone. If the study asks for that, it is refused."""
+    if goals and search.capping:
+        raise document.error(
+            ("search", "capping"),
+            "capping stops a run by its cost alone, so it cannot be combined with subject_to,"
+            " tradeoff or groups",
+        )
+    if not (goals.second or goals.groups):
+        return search
+    for name in ("patience", "simplify"):
+        if name in search.model_fields_set and getattr(search, name):
+            key = "tradeoff" if goals.second else "groups"
+            raise document.error(
+                ("search", name), f"{name} goes by one best setting, and {key} asks for several"
+            )
+    return search.model_copy(update={"simplify": False})
 
 
 def _responses_of(outcome: Outcome) -> dict[str, float]:

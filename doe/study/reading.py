@@ -15,7 +15,7 @@ from doe.study.document import Document, Place, from_file, from_mapping
 from doe.study.earlier_table import read_earlier_table
 from doe.study.factors import check_level
 from doe.study.from_python import with_a_problem
-from doe.study.goals import read_goals
+from doe.study.goals import read_goals, search_under
 from doe.study.irace.scenario import from_scenario, is_scenario
 from doe.study.plans import MAX_RUNS, read_design, read_race, read_search, search_design
 from doe.study.problems import found_problems, note_folders, problem_names
@@ -169,14 +169,13 @@ def _resolved(document: Document) -> Study:
     goals = read_goals(spec, list(names), list(held), document)
     confirm = _confirm(spec, len(names) + len(held), bool(goals), document)
     search = read_search(spec, target.limits, bool(confirm), document)
+    search = search and search_under(goals, search, document)
     race = read_race(spec, document)
     if target.evaluator and spec.seeds != "common" and not (search or race):
         raise document.error(("seeds",), "an evaluator compares runs that have a seed in common")
     table = None
     if follows.table is not None:
         table = read_earlier_table(follows, spec, space, list(names), list(held), document)
-    if search and goals:  # a change that gains nothing on the cost may serve the goals
-        search = search.model_copy(update={"simplify": False})
     if search:
         design = search_design(search, space, baseline, document)
     else:

@@ -1,0 +1,1 @@
+"""The search under ``subject_to``, ``tradeoff`` and ``groups``."""
