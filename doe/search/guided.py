@@ -99,9 +99,10 @@ class Search:
         history = self.history
         if len(history.problems) > self.schedule.blocks:
             return False
-        return (
-            history.most_blocks == len(history.problems) or repeats_of(posterior.results).are_exact
-        )
+        if history.most_blocks == len(history.problems):
+            return True
+        # An evaluator compares the runs of a block, and may by now have removed an old one's files.
+        return not self.study.target.evaluator and repeats_of(posterior.results).are_exact
 
     def _guided(
         self, posterior: Posterior, runs: int, progress: float, given: list[Setting], rng: Rng

@@ -45,6 +45,8 @@ def _as_made(run: Run, outcome: Outcome) -> Run:
 def _kind_of_search(study: Study) -> type[Search]:
     if goals := study.goals:
         return GroupedSearch if goals.groups else FrontSearch if goals.second else LimitedSearch
+    if study.target.evaluator:  # its costs compare only within a block
+        return Search
     return CappedSearch if study.is_capping else NoiselessSearch
 
 

@@ -45,7 +45,12 @@ def programs(lab, small):
     lab.write("evaluator", EVALUATOR)
 
 
-def test_the_evaluator_gives_each_run_its_cost_among_all_on_its_instance_and_seed(lab, capsys):
+@pytest.mark.parametrize("deterministic", [0, 1])
+def test_the_evaluator_gives_each_run_its_cost_among_all_on_its_instance_and_seed(
+    lab, small, capsys, deterministic
+):
+    """Seeds change nothing here, yet a new setting must not go where the others' files are gone."""
+    small(f"{OPTIONS}\ndeterministic = {deterministic}", script=RUNNER)
     lab.write("evaluator", EVALUATOR + TIDYING)
     runs = doe.run_study("scenario.txt", out="out", jobs=2, report=False)
     least = runs.groupby(["problem", "seed"])["x"].transform("min")
