@@ -8,7 +8,7 @@ import os
 import re
 import shlex
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -40,6 +40,7 @@ _PLACEHOLDER = re.compile(r"(?<![{$])\{([^\W\d][\w -]*)\}")
 _OURS = ("problem", "seed", "scratch", "python")
 _PROGRAMS = (".py", ".sh", ".r", ".jl", ".jar", ".exe", ".js", ".pl", ".rb")
 _SETTINGS = (".toml", ".yaml", ".yml", ".ini", ".cfg", ".conf", ".log")
+_OUTPUT = re.compile(r"(?<![a-z])(out(put)?|results?|sol(ution)?|proof|drat)(?![a-z])", re.I)
 
 Attempt = Callable[[list[str]], Trial]  # runs a command once
 
@@ -124,15 +125,19 @@ def _is_file(word: str) -> bool:
     return len(word) < 250 and Path(word).is_file()
 
 
-def _problem_at(pieces: Sequence[tuple[str, str]]) -> int | None:
-    """The last file that is no program and no file of settings; one by itself rather than an
-    option's.
+def _problem_at(pieces: Sequence[tuple[str, str]], outputs: Collection[str]) -> int | None:
+    """The place of the last file that is no program, file of settings or output.
+
+    One that stands by itself is preferred to an option's. The study gives the command every file
+    like this one, so taking an output for it would have them all written over.
     """
     files = [
         place
         for place, (_, value) in enumerate(pieces)
         if place and _is_file(value) and not value.lower().endswith(_PROGRAMS + _SETTINGS)
+        if value not in outputs
     ]
+    files = [place for place in files if not _OUTPUT.search(Path(pieces[place][1]).name)] or files
     alone = [
         place
         for place in files
@@ -191,8 +196,39 @@ def command_as_study(
     words: Sequence[str], problems: Sequence[str], path: Path, attempt: Attempt | None
 ) -> tuple[str, list[str]]:
     """The text of a study file at ``path``, and what was guessed."""
-    draft, notes = _Draft(path.resolve().parent), []
     words = template.split(words[0]) if len(words) == 1 else words
+    values = [joined[2] if (joined := _JOINED.fullmatch(word)) else word for word in words]
+    before = {value: Path(value).stat().st_mtime_ns for value in values if _is_file(value)}
+    attempt = attempt and _once(attempt)
+    drafted = _drafted(words, problems, path, attempt, ())
+    outputs = [
+        value
+        for value in values
+        if _is_file(value) and Path(value).stat().st_mtime_ns != before.get(value)
+    ]
+    return _drafted(words, problems, path, attempt, outputs) if outputs else drafted
+
+
+def _once(attempt: Attempt) -> Attempt:
+    trials: list[Trial] = []
+
+    def first(words: list[str]) -> Trial:
+        if not trials:
+            trials.append(attempt(words))
+        return trials[0]
+
+    return first
+
+
+def _drafted(
+    words: Sequence[str],
+    problems: Sequence[str],
+    path: Path,
+    attempt: Attempt | None,
+    outputs: Collection[str],
+) -> tuple[str, list[str]]:
+    """``outputs`` are the files that the command is known to write."""
+    draft, notes = _Draft(path.resolve().parent), []
     named = [name for word in words for name in _PLACEHOLDER.findall(word)]
     if own := [name for name in dict.fromkeys(named) if name not in _OURS]:
         draft.factors = {name: [1, 2] for name in own}
@@ -203,7 +239,7 @@ def command_as_study(
             "the command has nothing to tune: give it flags, options with numbers, as in"
             " --alpha 0.5, or placeholders, as in --alpha {alpha}"
         )
-    if "problem" not in named and (place := _problem_at(pieces)) is not None:
+    if "problem" not in named and (place := _problem_at(pieces, outputs)) is not None:
         file = Path(pieces[place][1])
         problems = problems or [
             file.with_name(f"*{file.suffix}" if file.suffix else file.name).as_posix()

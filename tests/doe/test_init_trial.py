@@ -1,6 +1,7 @@
 """``agavrp init`` runs the command once, and writes a study that runs as it is."""
 
 import json
+import os
 import shutil
 import sys
 from pathlib import Path
@@ -45,6 +46,17 @@ def test_a_command_that_does_not_end_is_stopped_with_all_that_it_started(lab, ca
     assert "was stopped after" in capsys.readouterr().out
     assert not lab.strays()
     assert set(written()["target"]) == {"command", "pattern"}
+
+
+@pytest.mark.parametrize(("name", "flags"), [("tour.txt", []), ("out.txt", ["--no-try"])])
+def test_a_file_that_the_command_writes_is_not_taken_for_its_problem(lab, name, flags):
+    lab.write("a.tsp", "")
+    lab.write(name, "from an earlier run")
+    os.utime(name, (0, 0))
+    init.main([*flags, script(lab, 'echo 7 | tee "$4"'), "--alpha", "0.5", "a.tsp", name])
+    assert written()["target"]["command"].endswith(f"{{problem}} {name}")
+    assert written()["problems"] == ["*.tsp"]
+    assert lab.calls() == (not flags)
 
 
 def test_a_failure_is_not_taken_for_success(lab, capsys):
