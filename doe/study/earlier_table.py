@@ -179,7 +179,8 @@ def _read(keys: FollowsSpec, names: list[str], folder: Path) -> tuple[str, for_s
             return "the table", _experiment(path, keys, names)
     if not isinstance(keys.table, str):
         raise InputError("the table is a file, or in Python a DataFrame")
-    return keys.table, _experiment(folder / keys.table, keys, names)
+    path = folder / keys.table
+    return keys.table, _experiment(path / "runs.csv" if path.is_dir() else path, keys, names)
 
 
 def read_earlier_table(

@@ -107,3 +107,17 @@ def test_a_gain_that_only_the_table_shows_is_not_confirmed(lab, command):
     assert best["setting"] == {"a": 1}
     assert not best["confirmed"]
     assert pd.read_csv("results/s/runs.csv")["cost"].max() < 4
+
+
+def test_a_result_folder_stands_for_its_table_of_runs():
+    tune(
+        lambda s: s["x"],
+        {"x": [0.25, 0.5], "y": [1, 2]},
+        design="full",
+        fixed={"kind": "a"},
+        out="earlier",
+    )
+    assert costs(following("", {"table": "earlier"}, factors={"x": FACTORS["x"]})) == {
+        0.25: 0.25,
+        0.5: 0.5,
+    }
