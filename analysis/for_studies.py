@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from analysis.report.terminal import terminal_text
     from analysis.report.writing import write_report, write_tables
     from analysis.surrogate.by_group import Within, fit_by_group
-    from analysis.surrogate.censoring import log_mean_efforts
+    from analysis.surrogate.censoring import compared_efforts
     from analysis.surrogate.features import MOST_LEVELS, Layout
     from analysis.surrogate.fitting import fit_surrogate, pruned
     from analysis.surrogate.gaussian_process import GaussianProcess
@@ -63,7 +63,7 @@ __getattr__, __dir__ = lazy_exports(
         "report.files": "REPORT_FILES",
         "report.terminal": "terminal_text",
         "report.writing": "write_report write_tables",
-        "surrogate.censoring": "log_mean_efforts",
+        "surrogate.censoring": "compared_efforts",
         "surrogate.by_group": "Within fit_by_group",
         "surrogate.features": "MOST_LEVELS Layout",
         "surrogate.fitting": "fit_surrogate pruned",

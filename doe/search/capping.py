@@ -17,8 +17,8 @@ import numpy as np
 import pandas as pd
 
 from agavrp.space.factors import Setting
-from analysis.for_studies import Results, log_mean_efforts
-from doe.search import caps
+from analysis.for_studies import Results, compared_efforts
+from doe.search import caps, racing
 from doe.search.candidates import spread_out
 from doe.search.constants import CONSTANTS
 from doe.search.guided import Rng, Search
@@ -31,7 +31,9 @@ from doe.search.schedule import Allowance
 class CensoredModel(Model):
     def to_learn_from(self, results: Results) -> Results:
         capped = np.array([own.status == "capped" for own in self.history.made().values()])
-        return log_mean_efforts(results, capped)
+        study, basis = self.history.study, self.encoding.layout.points(self.rows).basis
+        penalty = study.spec.penalty.cost or study.target.limits.cutoff or 0.0
+        return compared_efforts(results, capped, basis, penalty)
 
 
 class CappedSearch(Search):
@@ -82,10 +84,11 @@ class CappedSearch(Search):
         count = min(
             int(np.clip(runs // blocks, 4, CONSTANTS.start_round)), allowance.left // blocks
         )
-        given = [own for own in self.study.design.settings if not history.knows(own)]
         rng = np.random.default_rng([abs(self.study.spec.seed), len(done)])
         origins = history.settings[::-1]
-        settings = spread_out(self.encoding, count, given[:count], history.knows, rng, origins)
+        settings = spread_out(
+            self.encoding, count, self._given()[:count], history.knows, rng, origins
+        )
         if len(settings) < 2 and history.keys:
             return None
         entries = history.missing(settings, history.next_blocks(blocks))
@@ -100,12 +103,32 @@ class CappedSearch(Search):
     def _guided(
         self, posterior: Posterior, runs: int, progress: float, given: list[Setting], rng: Rng
     ) -> Proposal:
-        """It takes all the blocks that have had a pilot."""
-        usual = self.schedule
+        """It takes all the blocks that have had a pilot, with fewer settings if those are dear."""
+        history, usual = self.history, self.schedule
         self.schedule = usual._replace(blocks=max(usual.blocks, len(self._piloted())))
+        sizes = caps.problem_sizes(caps.efforts_of(history), len(history.problems))
+        if sizes and self.study.is_metered:
+            problems = np.array(history.next_blocks(self.schedule.blocks)) % len(history.problems)
+            dearness = np.clip(np.exp(sizes.size[problems]).mean(), 1, CONSTANTS.dearest_round)
+            runs = max(round(runs / dearness), min(runs, 4 * len(problems)))
         guided = super()._guided(posterior, runs, progress, given, rng)
         self.schedule = usual
         return guided
+
+    def _final(self, posterior: Posterior, raced: list[Proposal], left: int, rng: Rng) -> Proposal:
+        """The finalists differ from each other, so that one is left if the favourite stalls."""
+        if raced or self._repeats_nothing(posterior):
+            return super()._final(posterior, raced, left, rng)
+        size = min(CONSTANTS.search_finalists, max(2, left // 8))
+        coordinates = self.encoding.layout.points(self.model.rows).coordinates
+        ranked = posterior.ranked[: CONSTANTS.finalists_from]
+        field = ranked[:1]
+        for place in ranked:
+            distance = np.linalg.norm(coordinates[field] - coordinates[place], axis=1).min()
+            field += [place] if distance > CONSTANTS.finalist_distance else []
+        field = list(dict.fromkeys(field + ranked))[:size]
+        first = self.history.next_blocks(max(left // len(field), 1))[0]
+        return racing.next_round(self.history, posterior, field, len(field), first, left)
 
     def _start_pilot(self, runs: pd.DataFrame) -> Setting | None:
         """The baseline, or else the quickest of the settings that have always finished."""

@@ -77,7 +77,8 @@ def problem_sizes(runs: pd.DataFrame, problems: int) -> Sizes | None:
     between = total - within
     trust = counts * between / (counts * between + within)
     size = trust * means
-    usual = (logs - size[problem]).tail(CONSTANTS.reference_runs).mean()
+    latest = min(max(len(whole) // 3, CONSTANTS.fewest_finishers), CONSTANTS.reference_runs)
+    usual = (logs - size[problem]).tail(latest).mean()
     return Sizes(usual, size, np.sqrt(within + (1 - trust) * between))
 
 
@@ -95,11 +96,13 @@ def challenger_caps(runs: pd.DataFrame, problems: int) -> np.ndarray:
     There is none where they do not finish: just to finish would be a gain there.
     """
     sizes, whole = problem_sizes(runs, problems), runs[~runs["had_cap"]]
-    if not sizes or whole["finished"].tail(CONSTANTS.reference_runs).mean() < 0.5:
+    able = whole[whole.groupby("setting")["finished"].transform("any")]
+    if not sizes or able["finished"].tail(CONSTANTS.reference_runs).mean() < 0.5:
         return np.full(problems, math.inf)
     margin = np.maximum(CONSTANTS.over_usual, CONSTANTS.over_slow * np.exp(sizes.deviation))
     caps = margin * np.exp(sizes.usual + sizes.size)
-    caps[np.setdiff1d(whole["problem"], whole.loc[whole["finished"], "problem"])] = math.inf
+    tried = np.bincount(whole["problem"], minlength=problems)
+    caps[(tried > 1) & (np.bincount(runs["problem"], runs["finished"], problems) == 0)] = math.inf
     return caps
 
 

@@ -110,6 +110,9 @@ class Constants:
     problem_share: float = 0.7  # of the variance of log efforts, until runs tell
     problem_share_weight: int = 4  # of that guess, in runs
     highest_cap: float = 0.7  # of the cutoff; a higher one would save next to nothing
+    dearest_round: float = 2.0  # a round on hard problems shrinks by up to this factor
+    finalists_from: int = 60  # the best settings, among which the finalists are sought
+    finalist_distance: float = 0.3  # between finalists, where a range has a length of 1
     uncapped_share: float = 0.2  # of the budget, for the finals and the simplification
 
     # Simplifying. A loss is in standard deviations of the surrogate's doubt about it. The limits

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from analysis.surrogate.censoring import log_mean_efforts
+from analysis.surrogate.censoring import compared_efforts
+from analysis.surrogate.stalling import stall_probabilities
 from analysis.surrogate.warping import Results
 from doe.engine.engine import Engine
 from doe.search import caps
@@ -85,6 +86,15 @@ def test_where_few_settings_finish_the_cap_is_lifted(lab):
     assert engine.findings().recommended["a"] > 0.85
 
 
+def test_a_setting_that_is_quick_but_sometimes_never_finishes_does_not_win(lab):
+    def risky(run):
+        if run.setting["a"] < 0.3 and luck(run).random() < 0.2:
+            return math.inf
+        return 500 + 1000 * run.setting["a"] * random.Random(run.seed).uniform(0.9, 1.1)
+
+    assert 0.3 <= searched(risky, 60).findings().recommended["a"] < 0.6
+
+
 def test_a_cap_follows_the_size_of_a_problem_that_no_challenger_has_met(lab):
     def by_size(run):
         return 200 * 8 ** random.Random(run.problem.name).random() * (1 + run.setting["a"])
@@ -106,5 +116,17 @@ def test_a_capped_run_adds_to_the_effort_and_not_to_the_finished_runs():
     setting, block = np.array([0, 1, 0, 1]), np.array([0, 0, 1, 1])
     results = Results(setting, block, block, np.array([2.0, 4, 20, 40]), np.zeros(4, bool))
     for capped, ratio in (([0, 0, 0, 0], 2), ([0, 0, 0, 1], 4)):
-        logs = log_mean_efforts(results, np.array(capped, bool)).cost
-        assert math.exp(logs[1] - logs[0]) == pytest.approx(ratio)
+        roots = 1 + compared_efforts(results, np.array(capped, bool), np.eye(2), 0).cost
+        assert (roots[1] / roots[0]) ** 3 == pytest.approx(ratio)
+
+
+@pytest.mark.parametrize(("stalls", "slowness"), [(0.3, 1), (0, 5)])
+def test_a_capped_run_is_a_stall_only_if_slowness_does_not_explain_it(stalls, slowness):
+    rng = np.random.default_rng(1)
+    setting, block = np.tile([0, 1], 300), np.repeat(np.arange(75), 8)
+    effort = rng.lognormal(0, 0.3, 600) * np.where(setting, slowness, 1)
+    effort[rng.random(600) < stalls * setting] = math.inf
+    results = Results(setting, block, block, effort.clip(max=6), np.zeros(600, bool))
+    assert (effort > 6)[setting == 1].mean() > 0.2
+    found = stall_probabilities(np.eye(2), results, effort > 6)
+    assert found == pytest.approx([0, stalls], abs=0.07)
