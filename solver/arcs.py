@@ -1,4 +1,10 @@
-"""Closed arcs: distances that are infinite, or so large that they can only mean "no way"."""
+"""Closed arcs: distances that are infinite, or so large that they can only mean "no way".
+
+A finite one counts as closed only if the open arcs connect all nodes, so distances that keep the
+triangle inequality never do. The first stage gives a closed arc a length that costs more than a
+whole solution of open ones. The second takes it to be as long as the way round it, plus a toll that
+rises while such arcs are in use, so it can cross them on its way between open solutions.
+"""
 
 import numpy as np
 

@@ -107,7 +107,7 @@ def test_the_docs_quote_the_committed_results():
         for name in ("best_per_problem", "published_top", "ranking", "comparison/best_runs")
     )
     for column, form in (("published", "{:.1f}"), ("mean_cost", "{:.1f}"), ("tied", "{}")):
-        assert " | ".join(best[column].map(form.format)) in readme
+        assert " | ".join(best[column].map(form.format)) in paper
     assert "{}, {}, {}, {} and {} of 243".format(*top["our_rank"]) in paper
     for page in (readme, paper):
         assert f"{ranking['could_be_best'].sum() - 1} of the other 242" in page

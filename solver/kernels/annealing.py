@@ -1,4 +1,9 @@
-"""Second stage: ruin and recreate, accepted as in simulated annealing."""
+"""Second stage: ruin and recreate, accepted as in simulated annealing.
+
+With splits it also shares a delivery among the vehicles that ask least for each unit (``offers``),
+makes room by handing load along shared customers (``chains``), may leave a customer short for a
+while at a fine that adapts, and passes through customers where that is shorter (``passing``).
+"""
 
 import math
 from typing import NamedTuple
