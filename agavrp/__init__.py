@@ -10,7 +10,7 @@ from importlib import import_module
 from agavrp.base.errors import InputError
 
 __all__ = ["InputError", "Study", "__version__", "analyse", "run_study", "solve", "tune"]
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _HOMES = {
     "Study": "doe.asking",
