@@ -131,26 +131,27 @@ def seeds_for_a_tie(found: Evidence) -> Need | None:
         lambda count: detectable(count) <= cells.gaps_to(first)[rival],
     )
     is_observed, count = count is not None, count or MOST_TIMES * seeds
-    size, unit = _size_of_a_unit(found, cells.spread)
+    difference, unit = _in_units(found, detectable(count), cells.spread)
     new_runs = (count - seeds) * problems * len(contenders)
-    return Need(
-        count, size * detectable(count), unit, new_runs, tuple(contenders.tolist()), is_observed
-    )
+    return Need(count, difference, unit, new_runs, tuple(contenders.tolist()), is_observed)
 
 
-def _size_of_a_unit(found: Evidence, spread: np.ndarray) -> tuple[float, str]:
-    """One unit of the overall loss, as a difference that is the same on every problem."""
+def _in_units(found: Evidence, loss: float, spread: np.ndarray) -> tuple[float, str]:
+    """A greater overall loss, as a difference that is the same on every problem."""
     standings, kind = found.standings, found.objective.kind
     if kind == "mean":
-        return usual_size(found.runs.cost), found.runs.response
-    if kind != "anac":
-        return (100.0, "%") if kind == "relative" else (1.0, "rank")
+        return loss * usual_size(found.runs.cost), found.runs.response
+    if kind == "relative":  # the loss is a logarithm, and worse is larger or else nearer to 0
+        way = found.runs.sign * found.objective.side
+        return 100 * abs(math.expm1(way * min(loss, 100))), "%"
+    if kind == "rank":
+        return loss, "rank"
     means = standings.cells.mean[standings.first]
     if standings.runs.scale == "raw" and len(means) == 1:
-        return float(spread[0]), standings.runs.response
+        return loss * float(spread[0]), standings.runs.response
     if standings.runs.scale == "raw" and (means > 0).all():
-        return float(100 / np.mean(means / spread)), "%"
-    return 1.0, "SD"
+        return loss * float(100 / np.mean(means / spread)), "%"
+    return loss, "SD"
 
 
 class _Trial(NamedTuple):
