@@ -21,6 +21,7 @@ from analysis.ranking.paired import Figures
 from analysis.report.tables.goals import several_settings
 from analysis.report.tables.section import SEVERAL, Part, Section
 from analysis.report.wording import sentence
+from analysis.report.words.others import beside_the_others
 from analysis.report.words.phrases import gain_text, named
 from analysis.report.words.units import number, objective_name, units_of
 
@@ -68,9 +69,8 @@ def _leeway_text(leeway: Leeway | None) -> str:
     if len(set(map(str, leeway.levels))) < 2:
         return ""
     if leeway.is_range:
-        return " to ".join(
-            f"{end:.3g}" if isinstance(end, float) else str(end) for end in leeway.levels
-        )
+        ends = (float(f"{end:.3g}") if isinstance(end, float) else end for end in leeway.levels)
+        return " to ".join(f"{end:g}" if isinstance(end, float) else str(end) for end in ends)
     return ", ".join(map(level_text, leeway.levels))
 
 
@@ -210,6 +210,8 @@ def _sentences(findings: Evidence) -> Iterator[str]:
         yield from _measured_again(findings)
     elif findings.is_baseline:
         yield "Nothing was shown to beat it."
+    elif others := beside_the_others(findings):
+        yield others
     elif (row := findings.own_gain) and row["reference"] != BASELINE and findings.standings.differ:
         average = units_of(findings).value(row["baseline_value"], row["value"])
         yield f"The average setting has {average}."

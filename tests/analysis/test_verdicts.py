@@ -250,3 +250,15 @@ def test_winning_the_easy_problems_does_not_make_up_for_failing_the_hard_ones():
 def test_few_common_seeds_keep_most_of_the_power_and_the_false_rate():
     found = rates(kinds.KINDS["few-blocks"], 25)
     assert found["a real effect is found"] > 0.55 and found["an idle factor matters"] < 0.15
+
+
+@pytest.mark.parametrize(
+    ("second", "sureness"),
+    [("20.0", "runs show that a is the best."), ("10.50", "not show that a is better than b.")],
+)
+def test_the_answer_to_a_comparison_has_the_other_algorithms(second, sureness):
+    costs = [mean + noise for mean in (10, float(second), 30) for noise in (-1, 0, 1)]
+    runs = pd.DataFrame({"algorithm": list("aaabbbccc"), "cost": costs})
+    said = " ".join(repr(analysis.analyse(runs, ["algorithm"])).split())
+    assert f"The others have {second} (b) and 30.0 (c)." in said
+    assert sureness in said
