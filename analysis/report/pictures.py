@@ -59,8 +59,8 @@ def _of_a_search(findings: Evidence) -> Iterator[Gallery]:
     panels = {"importance": partial(factors.plot_importance, findings)}
     yield Gallery(Part.FACTORS, "Importance", caption, panels, _bars(min(len(judged), 15)))
     caption = (
-        "The model's score, averaged over the settings that were run, with 95% intervals. The"
-        " dotted line is the answer."
+        "The model's loss, averaged over the settings that were run, with 95% intervals. A lower"
+        " loss is a better result. The dotted line is the answer."
     )
     yield from _main_effects(findings, judged["factor"].tolist(), caption)
 

@@ -164,7 +164,7 @@ def plot_best_so_far(findings: Evidence, ax: Axes | None = None) -> Axes:
         row := row_of(runs.settings, baseline)
     ) is not None:
         ax.axhline(expected[row], color=MARK, linestyle=":", label="the baseline")
-    ax.set(xlabel="runs", ylabel="score (lower is better)", xlim=(0, None))
+    ax.set(xlabel="runs", ylabel="loss (lower is better)", xlim=(0, None))
     ax.legend(fontsize="small", framealpha=0.8)
     return ax
 

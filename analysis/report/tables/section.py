@@ -62,7 +62,7 @@ class Section(NamedTuple):
 def response_name(findings: Evidence) -> str:
     """Of the model of the factors' effects."""
     if findings.searched:
-        return "score"
+        return "loss"
     forms = {"raw": "{}", "log": "log {}", "rank": "rank of {}"}
     scaled = forms[findings.scale].format(units_of(findings).noun)
     return f"standardised {scaled}" if "problem" in findings.effects.model.blocks else scaled
