@@ -23,13 +23,44 @@ from analysis.report import terminal, wording
 
 
 class Findings(Evidence):
-    """What ``analyse`` returns.
+    """The answer of a study or a table, and the evidence for it.
 
-    Public: ``verdict`` (sentences), ``recommended`` (a setting), ``best`` (with its fixed values
-    and command), ``scale`` (that of the tests), and the tables ``importance``, ``comparison``,
-    ``ablation``, ``anova``, ``ranking``, ``best_per_problem``, ``nac``, ``level_means``, ``tukey``,
-    ``diagnostics``, ``gains`` (None without confirmation runs) and ``tradeoff`` (the front; None
-    without a second response). The other attributes may change.
+    ``analyse`` and ``tune`` return it. Printed, or as a notebook's last line, it shows the answer.
+    The tables are DataFrames, with the columns of the CSV files of the same names. Attributes that
+    are not listed here may change.
+
+    Attributes
+    ----------
+    recommended : dict
+        The level to use for each factor.
+    best : dict
+        That setting with its fixed values, its command, its value beside the baseline's, and
+        whether the gain is confirmed.
+    verdict : list of str
+        What matters, what to set, how sure that is, and what to run next.
+    importance : pandas.DataFrame
+        For each factor, its share of the variance and whether it matters.
+    ranking : pandas.DataFrame
+        The settings in the order of the objective.
+    gains, ablation : pandas.DataFrame or None
+        On fresh seeds, each candidate's gain over the baseline, and each change's part of it.
+    tradeoff : pandas.DataFrame or None
+        With a second response, the settings that nothing beats on both.
+    comparison, nac, best_per_problem : pandas.DataFrame
+        The settings' results on each problem.
+    anova, level_means, tukey, diagnostics : pandas.DataFrame
+        The model that the tests of factors rest on.
+    scale : str
+        The scale of those tests: "raw", "log" or "rank".
+
+    Examples
+    --------
+    >>> runs = pd.DataFrame({"moves": ["swap", "shift"] * 3, "cost": [9, 5, 8, 4, 10, 6]})
+    >>> findings = agavrp.analyse(runs, ["moves"])
+    >>> findings.best["value"]
+    5.0
+    >>> findings.ranking["moves"].tolist()
+    ['shift', 'swap']
     """
 
     @cached_property
@@ -72,20 +103,58 @@ def analyse(
     tradeoff: str | Mapping[str, str] | None = None,
     groups: Mapping[str, str | Sequence[str]] | None = None,
 ) -> Findings:
-    """Analyse a table of runs, or a result folder. What is not given is taken from the study that
-    made them.
+    """Find which factors matter and which setting to use, from a table of runs or a result folder.
 
-    ``continuous`` factors get a quadratic surface. ``best_known`` gives a cost for each problem,
-    from which gaps are measured. Without ``order``, the model has two-way interactions if the
-    settings allow. ``problem``, ``goal``, ``failures`` and ``scale`` are as in ``nac``.
+    What is not given is taken from the study that made the runs.
 
-    ``objective`` says which setting is better: the one with the better "mean" over the problems,
-    geometric mean ("relative"), mean "rank" or "anac". By default it is the study's, or "auto".
+    Parameters
+    ----------
+    runs
+        A result folder, or a table with a row for each run. It may be Optuna's
+        ``trials_dataframe()`` or scikit-learn's ``cv_results_`` as a DataFrame.
+    factors
+        The columns that make up a setting.
+    response
+        The column of results.
+    problem
+        The column that names the problem, if the table has it.
+    blocks
+        Columns of other variation to take out, such as the machine.
+    goal
+        "minimize" or "maximize".
+    failures
+        What a failed run costs: "worst", a number, ``{"par": 10}`` or "drop".
+    scale
+        The scale on which factors are tested: "auto", "raw", "log" or "rank".
+    continuous
+        The factors that get a quadratic surface.
+    best_known
+        A cost for each problem, or a table file of them, from which gaps are measured.
+    order
+        How many factors may interact in the model. By default two, if the settings allow.
+    ss_type
+        The type of the sums of squares: 1, 2 or 3.
+    objective
+        What makes a setting better: its "mean" over the problems, its geometric mean
+        ("relative"), its mean "rank" or its "anac". By default it follows from the runs.
+    subject_to
+        Limits on a setting's mean of other columns, such as "seconds <= 2".
+    tradeoff
+        A second column to minimise, or ``{"response": "quality", "goal": "maximize"}``.
+    groups
+        Patterns of problems by name, such as ``{"small": ["s*"]}``. This, ``subject_to`` or
+        ``tradeoff`` replaces all three of the study's.
 
-    ``subject_to`` limits a setting's mean of other columns, as in "seconds <= 2". ``tradeoff`` is a
-    second column to minimise, or ``{"response": "quality", "goal": "maximize"}``. ``groups`` has
-    patterns of problems by name, as in ``{"small": ["s*"]}``. Any of these three replaces all
-    that the study had.
+    Returns
+    -------
+    Findings
+        The answer and its evidence.
+
+    Examples
+    --------
+    >>> runs = pd.DataFrame({"moves": ["swap", "shift"] * 3, "gap": [9, 5, 8, 4, 10, 6]})
+    >>> agavrp.analyse(runs, ["moves"], "gap").recommended
+    {'moves': 'shift'}
     """
     goals = goals_from(subject_to, tradeoff, groups)
     if isinstance(runs, pd.DataFrame):
