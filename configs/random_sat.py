@@ -1,6 +1,7 @@
-"""Write random 3-SAT problems for minisat.yaml into sat/, beside this file."""
+"""Write random 3-SAT problems into sat/, beside this file: random_sat.py [COUNT VARIABLES]"""
 
 import random
+import sys
 from pathlib import Path
 
 CLAUSES_PER_VARIABLE = 4.26  # where about half are satisfiable, and they are hardest
@@ -23,4 +24,5 @@ def write_problems(folder: Path, count: int, variables: int) -> None:
 
 
 if __name__ == "__main__":
-    write_problems(Path(__file__).with_name("sat"), count=10, variables=190)
+    count, variables = map(int, sys.argv[1:] or (10, 190))
+    write_problems(Path(__file__).with_name("sat"), count, variables)
