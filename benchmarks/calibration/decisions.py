@@ -6,10 +6,12 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+from scipy import stats
 
 from agavrp.space.factors import Setting
 from benchmarks.calibration.counting import Marks, Study
-from benchmarks.simulating import driven
+from benchmarks.simulating import driven, for_speed
+from doe.study.runs import Run
 
 Draw = Callable[[random.Random, bool], float]  # a run's cost, given whether it has the new level
 BASELINE = {"new": 0, "idle": 0}
@@ -65,6 +67,44 @@ def _disaster(luck: random.Random, is_new: bool) -> float:
     return luck.gauss(100, 0.5) + is_new * (25 if luck.random() < 1 / 8 else -1)
 
 
+def _par10(median: np.ndarray, sigma: float, cutoff: float) -> float:
+    """Of log-normal efforts, on problems with these medians."""
+    z = np.log(cutoff / median) / sigma
+    finished = median * np.exp(sigma**2 / 2) * stats.norm.cdf(z - sigma)
+    return float(np.mean(finished + 10 * cutoff * stats.norm.sf(z)))
+
+
+def _capped(cutoff: int, rng: np.random.Generator) -> Marks:
+    """A search for speed, on ten problems. Most settings are far slower than the baseline."""
+    sizes, best, sigma = rng.lognormal(0, 0.5, 10), rng.uniform(0.1, 0.5), 0.6
+    baseline = {"x": best + 0.35, "idle": 0}
+
+    def medians(setting: Setting) -> np.ndarray:
+        return 100 * sizes * math.exp(8 * (setting["x"] - best) ** 2)
+
+    def effort(run: Run) -> float:
+        luck = random.Random(f"{run.problem.name} {run.seed} {run.setting}")
+        return medians(run.setting)[int(run.problem.name)] * luck.lognormvariate(0, sigma)
+
+    keys = {
+        "problems": list(range(10)),
+        "factors": {"x": {"low": 0, "high": 1}, "idle": [0, 1, 2]},
+        "baseline": baseline,
+        "cutoff": cutoff,
+        "failures": {"par": 10},
+        "search": {"effort": 150_000, "round": 120},
+        "seed": int(rng.integers(10**6)),
+    }
+    found = for_speed(keys, effort).findings().best
+    own, usual = (_par10(medians(each), sigma, cutoff) for each in (found["setting"], baseline))
+    is_found = own < usual
+    return {
+        "a real gain is missed": not is_found,
+        "an interval for a gain misses": is_found
+        and not found["ratio_low"] <= own / usual <= found["ratio_high"],
+    }
+
+
 KINDS: dict[str, Study] = {
     "no-gain": partial(_decided, partial(_normal, 0), 1, 4, 5),
     "no-gain-in-times": partial(_decided, partial(_times, 1), 1, 8, 4),
@@ -72,5 +112,7 @@ KINDS: dict[str, Study] = {
     "small-gain": partial(_decided, partial(_normal, 0.4), 0.996, 4, 10),
     "steady-gain": partial(_decided, partial(_normal, 0.7), 0.993, 2, 30),
     "quicker": partial(_decided, partial(_times, 0.6), 0.6, 8, 8, objective="mean"),
+    "capped": partial(_capped, 8000),
+    "capped-with-timeouts": partial(_capped, 1500),
     "solved-more": partial(_decided, _solved, 1.5, 4, 15, goal="maximize"),
 }

@@ -112,6 +112,13 @@ def new_settings(
     return settings
 
 
+def once_observed(covariance: np.ndarray, kept: int, noise: float) -> np.ndarray:
+    """The covariance of the first ``kept`` points, once each of the others has been observed."""
+    across = covariance[kept:, :kept]
+    observed = covariance[kept:, kept:] + noise * np.eye(len(across))
+    return covariance[:kept, :kept] - across.T @ np.linalg.solve(observed, across)
+
+
 def select_batch(
     encoding: Encoding,
     surrogate: GaussianProcess,
@@ -121,10 +128,12 @@ def select_batch(
     is_known: Callable[[Setting], bool],
     rng: np.random.Generator,
     further_penalty: Penalty | None = None,
+    pending: np.ndarray | None = None,
 ) -> list[Setting]:
     """New settings to run, from safe bets with no κ to bold ones with twice ``kappa``.
 
-    ``ranked`` are the rows that were run, the incumbent first.
+    ``ranked`` are the rows that were run, the incumbent first. Those ``pending`` are still out, so
+    the doubt about them is as good as gone, and no bold pick is spent near them.
     """
 
     def penalty(rows: np.ndarray) -> np.ndarray:
@@ -137,5 +146,7 @@ def select_batch(
     points = encoding.layout.points(rows)
     mean = surrogate.mean(points) + penalty(rows)
     kappas = 2 * kappa * (np.arange(count) + 0.5) / count
-    covariance = surrogate.covariance(points)
+    if pending is not None:
+        points = encoding.layout.points(np.vstack([rows, pending]))
+    covariance = once_observed(surrogate.covariance(points), len(rows), surrogate.noise)
     return new_settings(encoding, rows, mean, covariance, surrogate.noise, kappas, is_known)

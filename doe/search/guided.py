@@ -53,8 +53,10 @@ class Search:
         if not posterior.surrogate or count < 1:
             return []
         ranked = self.model.rows[posterior.ranked]
+        out = self.model.rows[self.history.pending()]
+        knows = self.history.knows
         return acquisition.select_batch(
-            self.encoding, posterior.surrogate, ranked, count, kappa, self.history.knows, rng
+            self.encoding, posterior.surrogate, ranked, count, kappa, knows, rng, pending=out
         )
 
     def _lacking(self) -> int:

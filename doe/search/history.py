@@ -73,6 +73,10 @@ class History:
         """The outcomes of the runs that have ended, by setting and block, in the order planned."""
         return {run: self.outcomes[key] for run, key in self.keys.items() if key in self.outcomes}
 
+    def pending(self) -> list[int]:
+        """The settings with a run that is still out."""
+        return sorted({place for (place, _), key in self.keys.items() if key not in self.outcomes})
+
     def forget_dropped(self) -> None:
         """Forget the runs that a budget did not pay for. None may be out."""
         self.keys = {run: key for run, key in self.keys.items() if key in self.outcomes}

@@ -1,21 +1,21 @@
 """Budgets in effort and in time, and searches that keep their workers busy."""
 
-import heapq
-import itertools
 import json
 import math
 import random
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import analysis
 from agavrp import InputError
-from doe.engine.engine import Engine, Phase
+from benchmarks.simulating import Workers
+from doe.engine.engine import Engine
+from doe.search.acquisition import once_observed
 from doe.study.budgets import time_text
 from doe.study.reading import read_study
-from doe.targets.outcome import Outcome
 
 RANGES = {"a": {"low": 0, "high": 1}, "b": {"low": 0, "high": 1}}
 COUNTED = {"target": {"python": "target.py:run", "cost": "effort"}, "cutoff": 1000}
@@ -47,26 +47,8 @@ def counted(study, pick):
     return engine
 
 
-class Workers:
-    """Workers on a simulated clock, whose runs take log-normal times with a mean of 1.65 s."""
-
-    def __init__(self, count):
-        self.count, self.now, self.busy = count, 0.0, 0.0
-        self.times, self.numbers = random.Random(1), itertools.count()
-
-    def work(self, engine, until=math.inf):
-        out = []
-        while engine.phase != Phase.FINISHED and self.now < until:
-            while len(out) < self.count and (runs := engine.take(self.count - len(out))):
-                for run in runs:
-                    seconds = self.times.lognormvariate(0, 1)
-                    heapq.heappush(out, (self.now + seconds, next(self.numbers), seconds, run))
-            assert len(out) <= self.count
-            if out:
-                self.now, _, seconds, run = heapq.heappop(out)
-                self.busy += seconds
-                cost = 1 + run.setting["a"] + random.Random(run.seed).random()
-                engine.tell(run, Outcome("ok", cost, seconds))
+def cost_of(run):
+    return 1 + run.setting["a"] + random.Random(run.seed).random()
 
 
 @pytest.mark.parametrize(
@@ -143,7 +125,7 @@ def test_a_raised_effort_goes_on_and_the_same_one_makes_nothing_new(lab, capsys)
 
 def test_a_search_by_the_clock_ends_on_time_with_its_confirmation_across_kills(lab):
     study = study_of(lab, factors=RANGES, baseline={"a": 0.9, "b": 0.5}, search={"time": "2m"})
-    workers, outcomes, proposals = Workers(4), {}, []
+    workers, outcomes, proposals = Workers(4, cost_of), {}, []
     for until in (20, 50, 80, 105, math.inf):
         before = dict(outcomes)
         engine = Engine(study, outcomes, proposals, lambda: workers.now)
@@ -159,7 +141,7 @@ def test_a_search_by_the_clock_ends_on_time_with_its_confirmation_across_kills(l
 
 
 def test_an_eager_search_keeps_its_workers_busy_and_its_budget(lab):
-    workers = Workers(16)
+    workers = Workers(16, cost_of)
     engine = Engine(study_of(lab, factors=RANGES, search={"budget": 600, "eager": True}))
     workers.work(engine)
     assert workers.busy / 16 / workers.now > 0.8
@@ -180,3 +162,9 @@ def test_time_that_was_spent_counts_in_the_next_sitting(lab):
     clock.write_text("soon")
     with pytest.raises(InputError, match="should hold the seconds"):
         lab.run(search={"time": "1h"}, **keys)
+
+
+def test_a_run_that_is_still_out_takes_the_doubt_from_settings_like_it():
+    # Two candidates, of which the first is the pending setting itself and the second unrelated.
+    covariance = np.array([[1.0, 0, 1], [0, 1, 0], [1, 0, 1]])
+    assert once_observed(covariance, 2, noise=0.25) == pytest.approx(np.diag([0.2, 1]))
