@@ -48,15 +48,25 @@ def _signed(measures: Measures, second: Second, places: Sequence[int] | np.ndarr
     return values * [measures.runs.sign, second.sign]
 
 
-def _upheld(fresh: Fresh, second: Second, places: list[int], checked: Limited | None) -> list[int]:
-    """Less those that break a limit, or that another beats clearly on one and equals on both."""
+def _upheld(
+    fresh: Fresh, second: Second, before: dict[int, np.ndarray], checked: Limited | None
+) -> list[int]:
+    """The candidates that keep the limits and are not beaten. ``before`` has the study's values.
+
+    One is beaten if it is clearly worse on one response, and has clearly lost its lead on the
+    other: fresh runs that are too few to tell do not overrule the study.
+    """
+    places = list(before)
     if checked:
         within = [place for place in places if checked.is_within[place]]
         places = within or [min(places, key=checked.overrun.__getitem__)]
     values = _signed(fresh, second, places)
     errors = np.nan_to_num(np.column_stack([own.error[places] for own in _both(fresh, second)]))
     behind, doubt = values[:, None] - values, np.hypot(errors[:, None], errors)
-    is_beaten = ((behind >= 0).all(axis=2) & (behind > LUCK * doubt).any(axis=2)).any(axis=1)
+    earlier = np.array([before[place] for place in places])
+    lead = (earlier - earlier[:, None]).clip(0)
+    is_no_better = (behind >= 0) & (behind + lead >= LUCK * doubt)
+    is_beaten = (is_no_better.all(axis=2) & (behind > LUCK * doubt).any(axis=2)).any(axis=1)
     return [place for place, own in zip(places, is_beaten, strict=True) if not own]
 
 
@@ -110,7 +120,8 @@ def menu_of(
     if fresh:
         found = {own: row for row in chosen if (own := fresh.place_of(setting(row))) is not None}
         if len(found) == len(chosen):
-            kept = _upheld(fresh, second, list(found), checked)
+            before = dict(zip(found, _signed(measures, second, chosen), strict=True))
+            kept = _upheld(fresh, second, before, checked)
             places, source = {found[place]: place for place in kept}, fresh
     both, best = _both(source, second), next(iter(places.values()))
     options = [

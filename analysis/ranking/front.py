@@ -24,7 +24,9 @@ def _without_lucky(order: np.ndarray, values: np.ndarray, errors: np.ndarray) ->
     kept: list[int] = []
     for place in order:
         behind, ahead = ((values[place] - values[kept]) * [1, -1]).T
-        first, second = np.hypot(errors[place], errors[kept]).T
+        # Noise grows with a result, and if the two were equal it would be the better one's.
+        first = np.sqrt(2) * np.minimum(errors[place, 0], errors[kept, 0])
+        second = np.hypot(errors[place, 1], errors[kept, 1])
         if not ((behind > CLEARLY * first) & (ahead < LUCK * second)).any():
             kept.append(place)
     return np.array(kept, int)

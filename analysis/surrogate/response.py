@@ -10,12 +10,14 @@ import numpy as np
 import pandas as pd
 
 from analysis.data.determinism import repeats_in
+from analysis.data.levels import combined
 from analysis.surrogate.features import Layout
 from analysis.surrogate.fitting import fit_surrogate
 from analysis.surrogate.gaussian_process import GaussianProcess
 
 MOST_OBSERVATIONS = 400
 SHIFTS = (0.03, 0.3)  # below the best result, as shares of the way from it to the median
+SMALL_GAP = 0.5  # a usual gap beyond which the plain logarithm tells results apart well enough
 # A setting's own mean counts as much as the surrogate's once it has so many runs, if not before.
 EVEN_RUNS = 8
 FEWEST_REPEATS = 3  # that tell noise from what the surrogate misses
@@ -35,7 +37,7 @@ class Warp(NamedTuple):
     """``side`` × log(``side`` × value + ``shift``), or with a side of 0 the value itself."""
 
     side: int
-    shift: float = 0.0
+    shift: float | np.ndarray = 0.0
 
     def __call__(self, values: np.ndarray) -> np.ndarray:
         if not self.side:
@@ -64,16 +66,28 @@ def _without_outliers(values: np.ndarray) -> np.ndarray:
     return values.clip(2 * low - high, 2 * high - low) if high > low else values
 
 
-def _best_warp(
-    values: np.ndarray, means: pd.DataFrame, basis: np.ndarray, has_one_problem: bool
-) -> Warp:
-    """The one under which the factors' effects most nearly add up (Box and Cox, 1964)."""
-    warps = [Warp(side) for side in (1, -1) if (side * values > 0).all()]
-    if warps and not has_one_problem:  # problems' sizes multiply
-        return warps[0]
-    reach = np.median(values) - values.min()
-    if has_one_problem and reach > 0:
-        warps += [Warp(1, share * reach - values.min()) for share in SHIFTS]
+def _warps(runs: pd.DataFrame) -> list[Warp]:
+    """Those to choose from, with a shift for each problem.
+
+    A heuristic's results crowd toward the optimum, where only the logarithm of the gap tells them
+    apart. Problems' sizes multiply, so with several problems a gap is a share of the best result.
+    """
+    values, best = runs["value"].to_numpy(), runs.groupby("problem")["value"].min().to_numpy()
+    none = np.zeros(len(best))
+    logs = [Warp(side, none) for side in (1, -1) if (side * values > 0).all()]
+    if len(best) == 1:
+        reach = np.median(values) - best
+        gaps = [Warp(1, share * reach - best) for share in SHIFTS if reach[0] > 0]
+        return [*logs, *gaps, Warp(0, none)]
+    if not logs:
+        return [Warp(0, none)]
+    gap = np.median(np.abs(values / best[runs["problem"]] - 1))
+    shares = SHIFTS if 0 < gap < SMALL_GAP else ()
+    return [*logs, *(Warp(1, share * gap * np.abs(best) - best) for share in shares)]
+
+
+def _misfits(warps: list[Warp], means: pd.DataFrame, basis: np.ndarray) -> list[float]:
+    """How far the factors' effects are from adding up under each (Box and Cox, 1964)."""
     seen, group = means["value"].to_numpy(), means["group"].to_numpy()
     directions, sizes, _ = np.linalg.svd(_centred(basis, group), full_matrices=False)
     explained = sizes**2 / (sizes**2 + 0.05)
@@ -83,7 +97,7 @@ def _best_warp(
         squares = warped @ warped - explained @ (directions.T @ warped) ** 2
         return np.log(max(squares, 1e-300)) / 2 - np.log(warp.slope(seen)).mean()
 
-    return min([*warps, Warp(0)], key=misfit)
+    return list(map(misfit, warps))
 
 
 class Response:
@@ -105,40 +119,53 @@ class Response:
         self.rows = rows
         self.samples = samples._replace(problem=np.unique(samples.problem, return_inverse=True)[1])
         side = int(np.sign(samples.value[0]))
-        self._averaged = Warp(side if is_relative and (side * samples.value > 0).all() else 0)
+        is_geometric = is_relative and np.ptp(samples.problem) and (side * samples.value > 0).all()
+        self._averaged = Warp(side if is_geometric else 0)
         runs = pd.DataFrame(self.samples._asdict())
         worst = runs["value"].mask(runs["failed"]).groupby(runs["problem"]).transform("max")
         runs["value"] = runs["value"].mask(runs["failed"] & worst.notna(), worst)
-        means = self._observations(runs)
-        basis = layout.points(rows[means["setting"]]).basis
-        self.warp = _best_warp(runs["value"].to_numpy(), means, basis, not runs["problem"].any())
+        means, had = self._observations(runs)
+        warps, basis = _warps(runs), layout.points(rows[means["setting"]]).basis
+        misfits = _misfits([self._of_means(own, had) for own in warps], means, basis)
+        self._by_problem = warps[int(np.argmin(misfits))]
+        self.warp = self._of_means(self._by_problem, np.ones((1, had.shape[1]), bool))
         self.process: GaussianProcess | None = None
-        self._fit(means, start, steps)
+        self._fit(means, self._of_means(self._by_problem, had), start, steps)
         self._effects = self._effect(rows)
         self._levels = self._problem_levels(runs)
 
-    def _observations(self, runs: pd.DataFrame) -> pd.DataFrame:
-        """A row for each setting on each set of problems that it ran together."""
-        cells = runs.groupby(["batch", "setting", "problem"], as_index=False)["value"].agg(
-            ["mean", "size"]
-        )
-        cells["mean"] = self._averaged(cells["mean"].to_numpy())
-        cells["group"] = pd.util.hash_array(cells["problem"].to_numpy()) // 2**30
-        turns = cells.groupby(["batch", "setting"], as_index=False)[["mean", "size", "group"]].sum()
-        count = cells.groupby(["batch", "setting"]).size().to_numpy()
-        turns["total"] = turns["size"] * self._averaged.back(turns["mean"].to_numpy() / count)
-        sums = turns.groupby(["group", "setting"], as_index=False, sort=False)[["total", "size"]]
-        means = sums.sum().rename(columns={"size": "runs"})
-        means = means.assign(
-            value=means["total"] / means["runs"], group=pd.factorize(means["group"])[0]
-        )
-        if len(means) > MOST_OBSERVATIONS:  # those that ran most, and of the others an even part
-            spread = np.arange(len(means)) * 0.618 % 1
-            means = means.iloc[np.sort(np.lexsort((spread, -means["runs"]))[:MOST_OBSERVATIONS])]
-        return means
+    def _of_means(self, warp: Warp, had: np.ndarray) -> Warp:
+        """The same warp for means over some of the problems. ``had`` is ``[mean, problem]``."""
+        if not np.any(warp.shift):
+            return Warp(warp.side)
+        floors = self._averaged(-np.asarray(warp.shift))
+        return Warp(warp.side, -self._averaged.back(had @ floors / had.sum(axis=1).clip(1)))
 
-    def _fit(self, means: pd.DataFrame, start: np.ndarray | None, steps: int) -> None:
-        warped = self.warp(means["value"].to_numpy())
+    def _of_runs(self, problem: np.ndarray) -> Warp:
+        return Warp(self._by_problem.side, np.asarray(self._by_problem.shift)[problem])
+
+    def _observations(self, runs: pd.DataFrame) -> tuple[pd.DataFrame, np.ndarray]:
+        """A row for each setting on each set of problems that it ran together, and those sets."""
+        setting, problem = runs["setting"].to_numpy(), runs["problem"].to_numpy()
+        turn, first = combined([runs["batch"].to_numpy(), setting])
+        counts, sums = np.zeros((2, len(first), problem.max() + 1))
+        np.add.at(counts, (turn, problem), 1)
+        np.add.at(sums, (turn, problem), runs["value"].to_numpy())
+        had, size = counts > 0, counts.sum(axis=1)
+        cells = np.where(had, self._averaged(sums / counts.clip(1)), 0)
+        values = self._averaged.back(cells.sum(axis=1) / had.sum(axis=1))
+        group = pd.factorize(np.array([own.tobytes() for own in np.packbits(had, axis=1)]))[0]
+        row, kept = combined([group, setting[first]])
+        count = np.bincount(row, size)
+        means = pd.DataFrame({"group": group[kept], "setting": setting[first][kept]})
+        means = means.assign(runs=count, value=np.bincount(row, size * values) / count)
+        # If there are too many: those that ran most, and of the others an even part.
+        spread = np.arange(len(means)) * 0.618 % 1
+        chosen = np.sort(np.lexsort((spread, -count))[:MOST_OBSERVATIONS])
+        return means.iloc[chosen], had[kept[chosen]]
+
+    def _fit(self, means: pd.DataFrame, warp: Warp, start: np.ndarray | None, steps: int) -> None:
+        warped = warp(means["value"].to_numpy())
         scores = _without_outliers(_centred(warped, means["group"].to_numpy()))
         self._unit = float(scores.std())
         if self._unit > 1e-12 * np.abs(warped).max():
@@ -152,7 +179,10 @@ class Response:
 
     def _problem_levels(self, runs: pd.DataFrame) -> np.ndarray:
         """Such that means come out right on the way back from logarithms (Duan, 1983)."""
-        apart = self.warp(runs["value"].to_numpy()) - self._effects[runs["setting"]]
+        apart = (
+            self._of_runs(self.samples.problem)(runs["value"].to_numpy())
+            - self._effects[runs["setting"]]
+        )
         usual = pd.Series(apart).groupby(self.samples.problem).median().to_numpy()
         rest = _without_outliers(apart - usual[self.samples.problem])
         plain = Warp(self.warp.side)
@@ -160,7 +190,7 @@ class Response:
         return usual + plain(means)
 
     def _value(self, effects: np.ndarray) -> np.ndarray:
-        means = self.warp.back(effects[:, None] + self._levels)
+        means = self._by_problem.back(effects[:, None] + self._levels)
         return self._averaged.back(self._averaged(means).mean(axis=1))
 
     def predict(self, rows: np.ndarray) -> np.ndarray:
@@ -183,7 +213,8 @@ class Response:
     def _scatter(self) -> tuple[float, float]:
         """The variance of a run, and of how a setting's effect differs between problems."""
         own = self.samples
-        apart = self.warp(own.value) - self._effects[own.setting] - self._levels[own.problem]
+        apart = self._of_runs(own.problem)(own.value)
+        apart = apart - self._effects[own.setting] - self._levels[own.problem]
         runs = pd.DataFrame({"setting": own.setting, "problem": own.problem, "apart": apart})
         runs = runs[~own.failed | own.failed.all()]
         variances: list[float] = []
@@ -215,8 +246,12 @@ class Response:
             return self._averaged.back(sums / np.maximum(covered, 1))
 
         seen = averaged(cells["value"].to_numpy())
-        expected = averaged(self.warp.back(self._effects[setting] + self._levels[problem]))
-        apart = np.where(count > 0, self.warp(seen) - self.warp(expected), 0)
+        levels = self._effects[setting] + self._levels[problem]
+        expected = averaged(self._of_runs(problem).back(levels))
+        had = np.zeros((size, len(self._levels)), bool)
+        had[setting, problem] = True
+        warp = self._of_means(self._by_problem, had)
+        apart = np.where(count > 0, warp(seen) - warp(expected), 0)
         noise, liking = self._scatter()
         doubt = noise / np.maximum(count, 1)
         doubt += liking * (1 / np.maximum(covered, 1) - 1 / len(self._levels))

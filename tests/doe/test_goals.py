@@ -75,6 +75,22 @@ def test_the_menu_is_measured_on_fresh_seeds():
     assert "(95% interval" in words(found) and "from fresh seeds" in words(found)
 
 
+@pytest.mark.parametrize(("shift", "spread", "best"), [(30, 0, 4), (3, 200, 16)])
+def test_fresh_seeds_rule_out_an_option_only_if_they_can_tell(shift, spread, best):
+    fresh = []
+
+    def changing(problem, setting, seed):
+        """After the design, the slowest setting costs as much as the knee or more."""
+        outcome = timed(problem, setting, seed)
+        fresh.append(setting["steps"])
+        if len(fresh) <= 30 or setting["steps"] != 16:
+            return outcome
+        return outcome._replace(cost=110 + shift + spread / 4 * (-1) ** (fresh.count(16) // 2))
+
+    keys = {"tradeoff": "seconds", "confirm": {"replications": 4}}
+    assert driven(GRID | keys, changing).findings().recommended == {"steps": best}
+
+
 def test_what_specialising_gains_is_measured_on_fresh_seeds():
     found = driven(KINDS | {"groups": GROUPS, "replications": 2}, by_kind(1, 5)).findings()
     assert [own["setting"]["x"] for own in found.best["groups"].values()] == [1, 5]

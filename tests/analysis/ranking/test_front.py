@@ -18,6 +18,7 @@ def test_the_front_is_what_no_other_point_beats(points):
 def test_a_far_worse_setting_is_not_on_the_front_for_being_a_hair_quicker():
     values = np.array([[10.0, 5.0], [12.0, 1.0], [30.0, 0.99]])
     assert noisy_front(values, np.full((3, 2), 0.05)).tolist() == [0, 1]
+    assert noisy_front(values, np.array([[0.05, 0.05], [0.5, 0.05], [9, 0.05]])).tolist() == [0, 1]
     assert noisy_front(values, np.zeros((3, 2))).tolist() == [0, 1, 2]
 
 
