@@ -26,7 +26,6 @@ from analysis.ranking.paired import Figures, Pairs
 from analysis.ranking.standings import Standings
 from analysis.surrogate.by_group import fit_by_group
 
-OWN_WEIGHT = 0.3  # of a setting's own runs, beside the surrogate's word
 TESTED_RUNS = 3  # in its group, that a search's setting needs to be proposed, if any has so many
 FITTING_STEPS = 60
 Found = TypeVar("Found")
@@ -104,7 +103,7 @@ def proposals(found: Evidence) -> dict[str, Setting]:
         return {name: part.proposed.setting for name, part in _parts(found).items()}
     group = np.unique(grouping.group[: len(found.runs.problems)], return_inverse=True)[1]
     fit = fit_by_group(*found.aims.encoded, results_of(found.runs), group, steps=FITTING_STEPS)
-    scores = fit.expected + OWN_WEIGHT * fit.residual + fit.failures / np.maximum(fit.runs, 1)
+    scores = fit.expected + fit.failures / np.maximum(fit.runs, 1)
     tested = np.minimum(fit.runs - fit.failures, TESTED_RUNS)
     return {
         name: found.setting(int(np.lexsort((scores[:, place], -tested[:, place]))[0]))

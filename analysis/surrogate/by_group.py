@@ -7,7 +7,6 @@ scale learns how much else is (Bonilla and others, 2008, call this a multi-task 
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from analysis.surrogate.features import Layout, Points
 from analysis.surrogate.fitting import fit_surrogate
@@ -31,7 +30,6 @@ class ByGroup(NamedTuple):
 
     process: GaussianProcess | None  # none while all runs of a block tie
     expected: np.ndarray
-    residual: np.ndarray  # how far each setting's own runs lie above that
     runs: np.ndarray
     failures: np.ndarray
 
@@ -49,17 +47,14 @@ def fit_by_group(
     cell = results.setting * shape[1] + group[results.problem]
     means = group_means(results._replace(setting=cell))
 
-    def sums(cells: np.ndarray | pd.Series, values: np.ndarray | pd.Series) -> np.ndarray:
-        return np.bincount(cells, values, shape[0] * shape[1]).reshape(shape)
+    def sums(values: np.ndarray) -> np.ndarray:
+        return np.bincount(cell, values, shape[0] * shape[1]).reshape(shape)
 
-    runs, failures = sums(cell, np.ones(len(cell))), sums(cell, results.failed)
+    runs, failures = sums(np.ones(len(cell))), sums(results.failed)
     if not means["score"].std() > 0:
-        return ByGroup(None, np.zeros(shape), np.zeros(shape), runs, failures)
+        return ByGroup(None, np.zeros(shape), runs, failures)
     joint = Layout([*layout.levels, shape[1]])
     cells = np.column_stack([rows.repeat(shape[1], axis=0), np.tile(range(shape[1]), shape[0])])
     process = fit_surrogate(joint, cells, means, start, steps)
     expected = process.mean(joint.points(cells))
-    apart = means["score"] - expected[means["setting"]]
-    apart -= apart.groupby(means["group"]).transform("mean")
-    residual = sums(means["setting"], apart * means["runs"]) / np.maximum(runs, 1)
-    return ByGroup(process, expected.reshape(shape), residual, runs, failures)
+    return ByGroup(process, expected.reshape(shape), runs, failures)

@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from agavrp.base.text import listed
+from analysis.for_studies import GOAL_KEYS
 from doe.engine.record import record_of
 from doe.search.proposals import Proposal, Stage
 from doe.store.journal import earlier_record, journal_path
 from doe.study.study import Study
 
-KEYS = ("forbidden", "replications", "goal", "failures", "seed")
+KEYS = ("forbidden", "replications", "goal", "failures", "seed", *GOAL_KEYS)
 
 
 def _differing(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:

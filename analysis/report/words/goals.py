@@ -75,7 +75,8 @@ def _limits(claim: Claim, found: Evidence) -> str:
             f"No setting is shown to keep {limits}, and this is the likeliest to. {where} it has"
             f" {_readings(readings)}."
         )
-    if any(own.has_noise is None and not math.isnan(own.value) for own in readings):
+    is_unknown = any(own.has_noise is None and not math.isnan(own.value) for own in readings)
+    if is_unknown and not found.aims.are_noiseless:
         text += " With one run of each setting, the noise in that is not known."
     return text
 
@@ -147,7 +148,7 @@ def _groups_differ(claim: Claim, found: Evidence) -> str:
 
     parts = [f"on {own.name}, {gain(own.gain)}" for own in groups.choices if own.is_own][:4]
     where = "On fresh seeds" if groups.is_fresh else "By the runs that chose them"
-    text = f"{where}, a group's own setting beats the best single one: {'; '.join(parts)}."
+    text = f"{where}, a group's own setting against the best single one: {'; '.join(parts)}."
     if same := [own.name for own in groups.choices if not own.is_own]:
         text += f" The single one suits {listed(same)}."
     for row, problems in ((groups.gain, "Over all problems"), (groups.held_out, "On the holdout")):

@@ -14,6 +14,7 @@ from agavrp.space.factors import Setting
 from analysis.for_studies import Results, Within, fit_by_group, grouped
 from doe.search import acquisition
 from doe.search.constants import CONSTANTS
+from doe.search.goals.compromise import Compromise
 from doe.search.goals.responses import steps_from, warm_start_in
 from doe.search.guided import Rng, Search
 from doe.search.history import History
@@ -71,6 +72,8 @@ class GroupedSearch(Search):
         if steps and fit.process:
             start = {"runs": len(results.cost), "sizes": fit.process.logs.tolist()}
         self.fit, self.memory = fit, {MEMORY: start}
+        objective = self.history.objective(results)
+        self.compromise = Compromise(objective, results, fit.expected, self.group)
         self.single = self.history.settings[self._view(None, results).ranked[0]]
         turns = [*self.groups * CONSTANTS.group_turns, None]
         self.focus = turns[len(done) % len(turns)]
@@ -82,21 +85,31 @@ class GroupedSearch(Search):
         weights = np.bincount(self.group) if focus is None else np.equal(self.groups, focus)
         weights = weights / weights.sum()
         failures = fit.failures / np.maximum(fit.runs, 1)
-        expected = (fit.expected + failures) @ weights
+        scores = self.compromise(fit.expected) if focus is None else fit.expected[:, focus]
+        expected = scores + failures @ weights
         expected += acquisition.edge_penalty(self.encoding, self.model.rows)
         always_fails = (failures[:, weights > 0] == 1).any(axis=1)
-        residual = fit.residual @ weights
+        residual = np.zeros(len(expected))  # a setting's few runs in a group are mostly luck
         return Posterior(results, fit.process, self.memory, expected, residual, always_fails)
 
     def _challengers(
         self, posterior: Posterior, count: int, kappa: float, rng: Rng
     ) -> list[Setting]:
-        if not posterior.surrogate or count < 1:
+        if not (surrogate := posterior.surrogate) or count < 1:
             return []
+
+        def mean(rows: np.ndarray, group: int | None) -> np.ndarray:
+            return surrogate.mean(Within(surrogate.layout, group).points(rows))
+
+        def to_compromise(rows: np.ndarray) -> np.ndarray:
+            by_group = np.column_stack([mean(rows, group) for group in self.groups])
+            return self.compromise(by_group) - mean(rows, None)
+
         encoding, ranked = copy(self.encoding), self.model.rows[posterior.ranked]
-        encoding.layout = Within(posterior.surrogate.layout, self.focus)
+        encoding.layout = Within(surrogate.layout, self.focus)
+        penalty = to_compromise if self.focus is None else None
         return acquisition.select_batch(
-            encoding, posterior.surrogate, ranked, count, kappa, self.history.knows, rng
+            encoding, surrogate, ranked, count, kappa, self.history.knows, rng, penalty
         )
 
     def _initial_design(self, given: list[Setting], left: int, rng: Rng) -> Proposal | None:
@@ -127,7 +140,7 @@ class GroupedSearch(Search):
             if size > 1 and (entries := history.missing(field, self._blocks(runs // size))):
                 return Proposal(Stage.RACE, entries, self.budget, self.single, self.memory, field)
         own = self._view(None, posterior.results)
-        own = own._replace(expected=own.expected + CONSTANTS.own_weight * own.residual)
         has_run_all = self.fit.runs.min(axis=1) > 0
-        best = next((place for place in own.ranked if has_run_all[place]), own.ranked[0])
+        leaders = own.ranked[: CONSTANTS.search_finalists]
+        best = next((place for place in leaders if has_run_all[place]), leaders[0])
         return Proposal(Stage.END, [], self.budget, history.settings[best], self.memory)

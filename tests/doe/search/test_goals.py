@@ -76,6 +76,15 @@ def test_a_search_proposes_the_groups_and_then_gives_each_its_setting(lab):
     assert "no evidence that x" not in words(found)
 
 
+def test_the_best_single_setting_is_a_disaster_for_no_group():
+    def effort(problem, setting, seed):
+        best = 1.5 if problem.startswith("s") else 4.5
+        return (1 + 3 * (setting["x"] - best) ** 2) * (1 + noise(setting, seed) / 10)
+
+    keys = {"groups": GROUPS, "search": {"budget": 100}, "objective": "mean", "confirm": False}
+    assert driven(OF_KINDS | keys, effort).proposals[-1].best["x"] == pytest.approx(3, abs=0.6)
+
+
 GOALS = [
     (TIMED | {"subject_to": "seconds <= 10"}, timed),
     (TIMED | {"tradeoff": "seconds"}, timed),
