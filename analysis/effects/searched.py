@@ -20,6 +20,7 @@ from analysis.data.runs import Runs
 from analysis.effects.randomised import p_at_random
 from analysis.effects.surface import BACKGROUND, Surface, layout_of, rows_at, spread_rows
 from analysis.effects.terms import Coding
+from analysis.surrogate.censoring import compared_efforts
 from analysis.surrogate.fitting import fit_surrogate, without_factor
 from analysis.surrogate.gaussian_process import GaussianProcess
 from analysis.surrogate.warping import Results, group_means
@@ -50,7 +51,10 @@ class Searched:
 
     @cached_property
     def surrogate(self) -> Surface | None:
-        means = group_means(results_of(self.runs))
+        results = results_of(self.runs)
+        if self.runs.censored.any():
+            results = compared_efforts(results, self.runs.censored)
+        means = group_means(results)
         if len(means) < FEWEST_OBSERVATIONS or not means["score"].std() > 0:
             return None
         layout = layout_of(self.coding)
@@ -83,9 +87,11 @@ class Searched:
         return max(gain - without.log_marginal_likelihood(), 0)
 
     def _p_at_the_start(self) -> np.ndarray:
+        """The test goes by ranks, in which capped runs tie for the last place."""
         rounds = np.asarray(self.runs.race_round)
-        start = results_of(self.runs).only(rounds < rounds.min() + self.random_rounds)
-        return p_at_random(self.coding, start)
+        results = results_of(self.runs)
+        ranked = results._replace(cost=np.where(self.runs.censored, np.inf, results.cost))
+        return p_at_random(self.coding, ranked.only(rounds < rounds.min() + self.random_rounds))
 
     def judged_factors(self, changed_alone: Mapping[str, float]) -> pd.DataFrame:
         """As ``importance.judged_factors``. A search has one seed for a problem at a time, so it

@@ -24,8 +24,10 @@ def cells_of(runs: Runs) -> Cells:
     everything = np.ones(len(runs.cost))
     reference = means = _cell_means(runs, everything)
     if (rounds := runs.race_round) is not None:
-        # Survivors are no fair sample: measure by a problem's first round.
-        is_first = rounds == per_problem(runs, rounds, "min")[runs.problem]
+        # Survivors are no fair sample: measure by a problem's first round with a rival in it.
+        rivals = pd.Series(runs.setting).groupby([runs.problem, rounds]).transform("nunique") - 1
+        turn = np.where(rivals, rounds, rounds + rounds.max())
+        is_first = turn == per_problem(runs, turn, "min")[runs.problem]
         reference = _cell_means(runs, is_first.astype(float))
     size = magnitude(runs)
     is_flat = ties(reference.min().to_numpy(), reference.max().to_numpy())

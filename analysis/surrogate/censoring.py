@@ -21,14 +21,14 @@ def _means(values: np.ndarray, group: np.ndarray) -> np.ndarray:
 
 
 def compared_efforts(
-    results: Results, capped: np.ndarray, basis: np.ndarray, penalty: float
+    results: Results, capped: np.ndarray, basis: np.ndarray | None = None, penalty: float = 0.0
 ) -> Results:
     """The runs, each with its setting's estimate from the blocks that the same settings ran.
 
     Every block counts equally. One with a single run, or on which none finished, is left out. The
-    estimate includes the risk of a stall, for which ``basis`` spans the settings' additive effects
-    and ``penalty`` is the cost of a timeout. The cost given is the cube root of the estimate over a
-    good setting's, less 1.
+    cost given is the cube root of the estimate over a good setting's, less 1. With a ``basis``,
+    which spans the settings' additive effects, the estimate includes the risk of a stall.
+    ``penalty`` is then the cost of a timeout.
     """
     worst = 2 * results.cost.max()  # for a failure on a problem that has no success to go by
     cost = np.where(results.failed & (results.cost <= 0), worst, results.cost)
@@ -38,11 +38,12 @@ def compared_efforts(
     is_telling = (finished > 0) & (np.bincount(results.block)[results.block] > 1)
     is_telling |= not is_telling.any()
     results = results._replace(cost=cost).only(is_telling)
-    risks = log_risks(basis, results, capped[is_telling], penalty)[results.setting]
     members = pd.Series(pd.util.hash_array(results.setting) // 2**30).groupby(results.block)
     runs = pd.DataFrame({"effort": (cost / usual)[is_telling], "ended": ~capped[is_telling]})
     sums = runs.groupby([members.transform("sum"), results.setting]).transform("sum")
     estimate = sums["effort"] / np.maximum(sums["ended"], HALF_A_RUN)
-    logs = np.log(estimate.to_numpy(float)) + risks
+    logs = np.log(estimate.to_numpy(float))
+    if basis is not None:
+        logs += log_risks(basis, results, capped[is_telling], penalty)[results.setting]
     good = pd.Series(logs).groupby(results.block).transform("quantile", CENTRE).to_numpy()
     return results._replace(cost=np.expm1((logs - good) / 3))

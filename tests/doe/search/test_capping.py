@@ -70,6 +70,19 @@ def test_the_baseline_the_finals_and_the_confirmation_have_the_whole_cutoff(lab)
     assert capped["cost"].isna().all()
 
 
+def test_the_analysis_takes_a_capped_run_as_a_sign_of_slowness_and_not_as_a_result(lab):
+    def with_a_slow_rule(run):
+        return 500 * (1 + run.setting["a"]) * run.setting["rule"] * luck(run).uniform(0.7, 1.3)
+
+    factors = {"a": {"low": 0, "high": 1}, "rule": [1, 50]}
+    found = searched(with_a_slow_rule, 20, factors=factors).findings()
+    slow = found.ranking[found.ranking["rule"] == 50]
+    assert (slow["capped"] > 0).all()
+    assert slow[["value", "anac"]].isna().all(axis=None)
+    assert found.importance.set_index("factor").loc["rule", "matters"]
+    assert found.ranking["anac"].head(5).ne(0).all()
+
+
 def test_a_search_that_is_made_again_from_its_rounds_asks_for_nothing(lab):
     first = searched(mostly_slow, 15)
     again = searched(pytest.fail, 15, proposals=first.proposals, outcomes=first.outcomes)
