@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from analysis.surrogate.fitting import fit_surrogate, pruned
     from analysis.surrogate.gaussian_process import GaussianProcess
     from analysis.surrogate.response import Response, Samples
+    from analysis.surrogate.stalling import Risk
     from analysis.surrogate.warping import Results, group_means, warped
 
 __getattr__, __dir__ = lazy_exports(
@@ -69,6 +70,7 @@ __getattr__, __dir__ = lazy_exports(
         "surrogate.fitting": "fit_surrogate pruned",
         "surrogate.gaussian_process": "GaussianProcess",
         "surrogate.response": "Response Samples",
+        "surrogate.stalling": "Risk",
         "surrogate.warping": "Results group_means warped",
     },
 )

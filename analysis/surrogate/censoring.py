@@ -10,7 +10,7 @@ logarithm, one lucky run would look like a large gain.
 import numpy as np
 import pandas as pd
 
-from analysis.surrogate.stalling import log_risks
+from analysis.surrogate.stalling import Risk
 from analysis.surrogate.warping import CENTRE, Results
 
 HALF_A_RUN = 0.5  # what counts as finished of a setting whose runs were all capped
@@ -20,15 +20,11 @@ def _means(values: np.ndarray, group: np.ndarray) -> np.ndarray:
     return pd.Series(values).groupby(group).transform("mean").to_numpy()
 
 
-def compared_efforts(
-    results: Results, capped: np.ndarray, basis: np.ndarray | None = None, penalty: float = 0.0
-) -> Results:
+def compared_efforts(results: Results, capped: np.ndarray, risk: Risk | None = None) -> Results:
     """The runs, each with its setting's estimate from the blocks that the same settings ran.
 
     Every block counts equally. One with a single run, or on which none finished, is left out. The
-    cost given is the cube root of the estimate over a good setting's, less 1. With a ``basis``,
-    which spans the settings' additive effects, the estimate includes the risk of a stall.
-    ``penalty`` is then the cost of a timeout.
+    cost given is the cube root of the estimate over a good setting's, less 1.
     """
     worst = 2 * results.cost.max()  # for a failure on a problem that has no success to go by
     cost = np.where(results.failed & (results.cost <= 0), worst, results.cost)
@@ -43,7 +39,7 @@ def compared_efforts(
     sums = runs.groupby([members.transform("sum"), results.setting]).transform("sum")
     estimate = sums["effort"] / np.maximum(sums["ended"], HALF_A_RUN)
     logs = np.log(estimate.to_numpy(float))
-    if basis is not None:
-        logs += log_risks(basis, results, capped[is_telling], penalty)[results.setting]
+    if risk:
+        logs += risk.logs(results, capped[is_telling])[results.setting]
     good = pd.Series(logs).groupby(results.block).transform("quantile", CENTRE).to_numpy()
     return results._replace(cost=np.expm1((logs - good) / 3))

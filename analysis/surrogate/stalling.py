@@ -12,6 +12,8 @@ The logit of p and μ are sums of each factor's effect, and μ has an effect of 
 capped run counts as a stall only as far as the slowness of its setting does not explain it.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 import scipy
@@ -22,7 +24,6 @@ from analysis.surrogate.warping import Results
 OVERDUE = 4  # times the usual effort on its block, from which a run may have stalled
 EFFORT_PRIOR_SD = 2.0  # of each effect on μ
 STALL_PRIOR_SD = 2.0  # of each effect on the logit of p
-CAUTION = 0.3  # the share of the risk that counts, since an additive model overstates small ones
 RARE = -3.0  # the logit of p that the prior is centred on
 SMALLEST_SCALE = 0.05
 FIT_STEPS = 80
@@ -88,11 +89,16 @@ def stall_probabilities(basis: np.ndarray, results: Results, capped: np.ndarray)
     return expit(RARE + basis @ (fit.x * unit)[width : 2 * width])
 
 
-def log_risks(
-    basis: np.ndarray, results: Results, capped: np.ndarray, penalty: float
-) -> np.ndarray:
-    """For each row of ``basis``, the log of the factor by which stalls raise its mean cost."""
-    price = price_of_a_stall(results, capped, penalty)
-    if not (price and (capped | results.failed).any()):
-        return np.zeros(len(basis))
-    return np.log1p(CAUTION * price * stall_probabilities(basis, results, capped))
+class Risk(NamedTuple):
+    """How stalls are to be counted."""
+
+    basis: np.ndarray  # spans the settings' additive effects
+    penalty: float  # the cost of a timeout
+    caution: float  # the share of the risk that counts
+
+    def logs(self, results: Results, capped: np.ndarray) -> np.ndarray:
+        """For each setting, the log of the factor by which stalls raise its mean cost."""
+        price = self.caution * price_of_a_stall(results, capped, self.penalty)
+        if not (price and (capped | results.failed).any()):
+            return np.zeros(len(self.basis))
+        return np.log1p(price * stall_probabilities(self.basis, results, capped))

@@ -92,7 +92,7 @@ def _capped(cutoff: int, rng: np.random.Generator) -> Marks:
         "baseline": baseline,
         "cutoff": cutoff,
         "failures": {"par": 10},
-        "search": {"effort": 150_000, "round": 120},
+        "search": {"effort": 120_000, "round": 200, "simplify": False},
         "seed": int(rng.integers(10**6)),
     }
     found = for_speed(keys, effort).findings().best

@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from agavrp.space.factors import Setting
-from analysis.for_studies import Results, compared_efforts
+from analysis.for_studies import Results, Risk, compared_efforts
 from doe.search import caps, racing
 from doe.search.candidates import spread_out
 from doe.search.constants import CONSTANTS
@@ -29,17 +29,25 @@ from doe.search.schedule import Allowance
 
 
 class CensoredModel(Model):
+    caution = 0.0
+
     def to_learn_from(self, results: Results) -> Results:
         capped = np.array([own.status == "capped" for own in self.history.made().values()])
         study, basis = self.history.study, self.encoding.layout.points(self.rows).basis
         penalty = study.spec.penalty.cost or study.target.limits.cutoff or 0.0
-        return compared_efforts(results, capped, basis, penalty)
+        return compared_efforts(results, capped, Risk(basis, penalty, self.caution))
+
+
+def _caution(spent: float) -> float:
+    """The search first finds where runs are quick, and only then moves towards safety."""
+    ends = CONSTANTS.bold_share, 1 - CONSTANTS.uncapped_share
+    return CONSTANTS.last_caution * float(np.interp(spent, ends, (0, 1))) ** 2
 
 
 class CappedSearch(Search):
     def __init__(self, history: History) -> None:
         super().__init__(history)
-        self.model = CensoredModel(history)
+        self.model: CensoredModel = CensoredModel(history)
 
     def _lacking(self) -> int:
         """Nothing, since this search ends its start by the effort and not by a number of runs."""
@@ -159,6 +167,7 @@ class CappedSearch(Search):
         return proposal._replace(entries=entries + history.missing([pilot] if pilot else [], ahead))
 
     def _within(self, done: list[Proposal], allowance: Allowance) -> Proposal:
+        self.model.caution = _caution(1.0 if self.stop else 1 - allowance.left / allowance.budget)
         runs = caps.efforts_of(self.history)
         is_first = all(each.stage == Stage.EARLIER for each in done)
         if is_first or (not self.stop and self._is_starting(runs, done, allowance)):

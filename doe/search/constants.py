@@ -110,6 +110,8 @@ class Constants:
     problem_share: float = 0.7  # of the variance of log efforts, until runs tell
     problem_share_weight: int = 4  # of that guess, in runs
     highest_cap: float = 0.7  # of the cutoff; a higher one would save next to nothing
+    bold_share: float = 0.4  # of the budget, in which the risk of a stall does not count
+    last_caution: float = 0.12  # the share that counts at last; 0.6 gave safe but slower picks
     dearest_round: float = 2.0  # a round on hard problems shrinks by up to this factor
     finalists_from: int = 60  # the best settings, among which the finalists are sought
     finalist_distance: float = 0.3  # between finalists, where a range has a length of 1

@@ -114,7 +114,7 @@ def test_a_cap_follows_the_size_of_a_problem_that_no_challenger_has_met(lab):
 
     problems = [f"p{number}" for number in range(200)]
     runs = runs_in(searched(by_size, problems=problems), Stage.MODEL)
-    blocks = runs.groupby(["problem", "replication"])[["cutoff", "effort"]].min()
+    blocks = runs[runs["cutoff"] < CUTOFF].groupby("problem")[["cutoff", "effort"]].min()
     assert np.log(blocks).corr().iloc[0, 1] > 0.8
 
 
@@ -129,7 +129,7 @@ def test_a_capped_run_adds_to_the_effort_and_not_to_the_finished_runs():
     setting, block = np.array([0, 1, 0, 1]), np.array([0, 0, 1, 1])
     results = Results(setting, block, block, np.array([2.0, 4, 20, 40]), np.zeros(4, bool))
     for capped, ratio in (([0, 0, 0, 0], 2), ([0, 0, 0, 1], 4)):
-        roots = 1 + compared_efforts(results, np.array(capped, bool), np.eye(2), 0).cost
+        roots = 1 + compared_efforts(results, np.array(capped, bool)).cost
         assert (roots[1] / roots[0]) ** 3 == pytest.approx(ratio)
 
 
