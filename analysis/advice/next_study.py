@@ -120,6 +120,13 @@ def _needing(kind: Kind, need: Need, found: Evidence) -> Claim:
     )
 
 
+def _shows_no_effect(found: Evidence) -> bool:
+    """Whether a design with noise could have shown an effect of some factor, and did not."""
+    if found.runs.race_round is not None or found.is_noiseless or found.effects.inseparable:
+        return False
+    return not found.judged[["matters", "varies_by_problem"]].any(axis=None)
+
+
 def what_next(found: Evidence) -> Iterator[Claim]:
     if is_flat(found.runs).all():
         return
@@ -140,6 +147,9 @@ def what_next(found: Evidence) -> Iterator[Claim]:
         return
     seeds, problems = seeds_for_a_gain(found), problems_for_a_gain(found)
     tie = None if seeds or following.step == Step.REFINE else seeds_for_a_tie(found)
+    is_too_narrow = _shows_no_effect(found)
+    if is_too_narrow and tie and not tie.is_observed:  # wider ranges promise more than seeds do
+        tie = None
     for kind, need in (
         (Kind.SEEDS_FOR_GAIN, seeds),
         (Kind.PROBLEMS_FOR_GAIN, problems),
@@ -149,13 +159,7 @@ def what_next(found: Evidence) -> Iterator[Claim]:
             yield _needing(kind, need, found)
     if found.searched and not found.experiment.ending:
         yield Claim(Kind.SEARCH_ON)
-    has_effects = found.judged[["matters", "varies_by_problem"]].any(axis=None)
-    if (
-        found.runs.race_round is None
-        and not has_effects
-        and not found.effects.inseparable
-        and not found.is_noiseless
-    ):
+    if is_too_narrow:
         yield Claim(Kind.WIDEN_OR_REPLICATE)
     elif following == Plan(Step.NOTHING) and not problems and found.standings.cells.count.max() > 1:
         yield Claim(Kind.NOTHING_LEFT)

@@ -125,6 +125,14 @@ def _pick(
     return optimum if is_new and promise < to_beat else position
 
 
+def _lies_between(level: Any, levels: pd.Series) -> bool:
+    """Whether it is a number with numbers on both sides of it, and nothing else, among them."""
+    numbers = [level, *levels.unique().tolist()]
+    if not all(type(own) in (int, float) for own in numbers):
+        return False
+    return bool(min(numbers) < level < max(numbers))
+
+
 def recommend(
     effects: Effects,
     standings: Standings,
@@ -133,7 +141,10 @@ def recommend(
     baseline: Mapping[str, Any],
     constrained: bool,
 ) -> Recommendation:
-    """A factor without evidence stays at the baseline's level, unless that is clearly worse."""
+    """A factor without evidence stays at the baseline's level, unless that is clearly worse.
+
+    It also does if that level was never run, but levels on both sides of it were.
+    """
     coding, order = effects.coding, standings.order
     idle = [place for place, axis in enumerate(coding.axes) if axis.width and not matters[place]]
     homes = {
@@ -170,4 +181,12 @@ def recommend(
         tuple(coding.axes[place].name for place in own) for own in (stayed, free)
     )
     basis = Basis.ESTIMATE if has_support else Basis.NO_EVIDENCE
-    return Recommendation(setting, basis, row is not None, at_baseline, others)
+    may_mix = matters.any() and not (constrained or coding.conditional or coding.nested)
+    between = {
+        name: baseline[name]
+        for name in others
+        if may_mix and _lies_between(baseline.get(name), standings.runs.settings[name])
+    }
+    others = tuple(name for name in others if name not in between)
+    was_run = row is not None and not between
+    return Recommendation(setting | between, basis, was_run, (*at_baseline, *between), others)

@@ -8,9 +8,12 @@ import warnings
 import pytest
 
 import analysis
+from analysis.advice.claims import Kind
+from analysis.advice.next_study import what_next
 from analysis.data.columns import ROLE
 from analysis.report.terminal import brief_text
 from benchmarks.simulating import driven
+from tests.analysis.studies import grid
 
 FACTORS = {"a": [0, 1], "b": [0, 1, 2]}
 BASELINE = {"a": 0, "b": 0}
@@ -159,3 +162,22 @@ def test_the_verdict_on_many_factors_fits_a_terminal(monkeypatch):
     text = brief_text(found, "results/study/report.html")
     assert len(text.splitlines()) <= 32  # with the lines on progress, that is 40
     assert "Answer: use this setting" in text and text.endswith("report.html")
+
+
+def test_an_idle_factor_keeps_a_baseline_level_that_lies_between_those_that_were_run():
+    def cost(problem, setting, seed):
+        return 100 - 3 * (setting["size"] > 50) + noise(problem, setting, seed)
+
+    factors = {"size": [25, 100], "idle": [150, 600], "beyond": [1, 2]}
+    baseline = {"size": 50, "idle": 300, "beyond": 3}
+    best = studied(cost, 3, factors=factors, baseline=baseline, replications=4).best
+    assert best["confirmed"]
+    assert (best["setting"]["size"], best["setting"]["idle"]) == (100, 300)
+    assert best["setting"]["beyond"] in (1, 2)
+
+
+def test_where_nothing_differs_the_next_step_is_wider_ranges():
+    runs = grid(1, a=[0, 1], b=[0, 1], repeat=range(4))
+    runs["cost"] = 100 + runs["repeat"] + runs["a"] / 1000
+    steps = [claim.kind for claim in what_next(analysis.analyse(runs, ["a", "b"]))]
+    assert Kind.WIDEN_OR_REPLICATE in steps and Kind.SEEDS_FOR_TIE not in steps
