@@ -17,6 +17,7 @@ class Kind(Enum):
     EMPTY_CELLS = auto()
     UNEQUAL_REPLICATIONS = auto()
     # What matters
+    ONE_SETTING = auto()
     ALL_THE_SAME = auto()
     UNTESTABLE = auto()
     MATTERS = auto()

@@ -156,8 +156,8 @@ def _of_a_search(found: Evidence) -> Iterator[Claim]:
 
 def what_matters(found: Evidence) -> Iterator[Claim]:
     if len(found.all_runs.settings) < 2:
-        return
-    if is_flat(found.surface.runs).all():
+        yield Claim(Kind.ONE_SETTING)
+    elif is_flat(found.surface.runs).all():
         yield Claim(Kind.ALL_THE_SAME)
     elif not found.searched and (tangled := found.effects.inseparable):
         yield _jointly(found, tangled)

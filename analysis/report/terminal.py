@@ -27,6 +27,7 @@ ANSWER_ROWS = 12  # with more factors, the answer is a paragraph, to stay on one
 MOST_LINES = 32  # which leaves room, within 40, for what a study says as it runs
 ROOM_FOR_TABLES = 8  # more lines, for the paper's
 BRIEFLY = (
+    Kind.ONE_SETTING,
     Kind.ALL_THE_SAME,
     Kind.UNTESTABLE,
     Kind.MATTERS,

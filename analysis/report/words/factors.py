@@ -80,6 +80,7 @@ WORDS: Words = {
         " counts what the other runs suggest for them, and ANAC is a mean over the rest."
     ),
     Kind.UNEQUAL_REPLICATIONS: "Replications are unequal: from {fewest:.0f} to {most:.0f}.",
+    Kind.ONE_SETTING: "Only one setting was run, so there is nothing to compare it with.",
     Kind.ALL_THE_SAME: (
         "Every run of a problem gave the same result, so no factor made a difference."
     ),
