@@ -144,6 +144,13 @@ class GaussianProcess:
         )
         return self._prior_covariance(new, new) - explained.T @ explained
 
+    def unlikeness(self, points: Points, rivals: Points) -> np.ndarray:
+        """The prior standard deviation of each difference ``[point, rival]``."""
+        new, other = self._scaled(points), self._scaled(rivals)
+        own = 2 * self.hyper.signal_variance + (new.basis**2).sum(axis=1)[:, None]
+        variance = own + (other.basis**2).sum(axis=1) - 2 * self._prior_covariance(new, other)
+        return np.sqrt(np.maximum(variance, 0))
+
     def against(self, points: Points, rival: Points) -> tuple[np.ndarray, np.ndarray]:
         """The mean and standard deviation of each point's difference from one rival."""
         new, other = self._scaled(points), self._scaled(rival)

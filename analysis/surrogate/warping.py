@@ -88,14 +88,15 @@ def location_and_scale(results: Results) -> LocationAndScale:
     return LocationAndScale(quantile(CENTRE * narrowing)[block], unit[block])
 
 
-def warped(results: Results) -> np.ndarray:
-    """Each run's score, as described at the top."""
+def warped(results: Results, width: float = 1.0) -> np.ndarray:
+    """Each run's score, as described at the top. Compression sets in at about ``width`` units."""
     centre, spread = location_and_scale(results)
     apart = (results.cost - centre) / spread
-    return np.where(apart > 0, np.arcsinh(apart), apart).clip(-FURTHEST, FURTHEST)
+    scores = np.where(apart > 0, width * np.arcsinh(apart / width), apart)
+    return scores.clip(-FURTHEST, FURTHEST * np.sqrt(width))
 
 
-def group_means(results: Results) -> pd.DataFrame:
+def group_means(results: Results, width: float = 1.0) -> pd.DataFrame:
     """A row for each setting in each group of blocks that the same settings ran.
 
     Its ``score`` is from the group's mean, in standard deviations. Past a limit, the old and poor
@@ -111,7 +112,7 @@ def group_means(results: Results) -> pd.DataFrame:
         {
             "group": cells // size,
             "setting": cells % size,
-            "score": np.bincount(cell, warped(results)) / runs,
+            "score": np.bincount(cell, warped(results, width)) / runs,
             "runs": runs,
         }
     )

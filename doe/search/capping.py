@@ -30,6 +30,7 @@ from doe.search.schedule import Allowance
 
 class CensoredModel(Model):
     caution = 0.0
+    late_width = 1.0  # it sees means of efforts, in which stalls already count in full
 
     def to_learn_from(self, results: Results) -> Results:
         capped = np.array([own.status == "capped" for own in self.history.made().values()])

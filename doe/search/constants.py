@@ -20,6 +20,12 @@ class Constants:
     fewest_settings: int = 8  # in a round, so that its blocks have a centre and a spread
     most_settings: int = 200  # in a round
 
+    # Compressed costs find a good region soonest, but favour settings that are usually good and
+    # sometimes terrible. So they are compressed less in the last part of the budget. In trials this
+    # helped differential evolution; doing so from the start slowed the search on SAT.
+    late_width: float = 3.0  # spreads of a block, from which costs are compressed; before, it is 1
+    late_share: float = 0.35
+
     # The acquisition function is the lower confidence bound of Srinivas and others (2010). In
     # trials on ant colonies, differential evolution and SAT, a kappa of 1 throughout did no better
     # than irace.
@@ -80,6 +86,7 @@ class Constants:
     # are unlike their neighbours, the surrogate alone gave a quarter more regret.
     own_weight: float = 0.5
     search_finalists: int = 6
+    unlike: float = 0.6  # the least prior deviation of the difference of two unlike finalists
     last_field: int = 3
     race_start_share: float = 0.35  # of a race's budget, for its first round
     race_start_blocks: int = 3

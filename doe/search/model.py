@@ -43,8 +43,11 @@ class Posterior(NamedTuple):
 class Model:
     """The surrogate of a race or a search, kept up with its history."""
 
+    late_width = CONSTANTS.late_width
+
     def __init__(self, history: History) -> None:
         self.history = history
+        self.width = 1.0  # of the warp, until a search sets it to ``late_width``
         self.encoding = Encoding(history.study.space)
         self._rows = np.zeros((0, len(self.encoding.factors)))
 
@@ -61,15 +64,20 @@ class Model:
         layout = self.encoding.layout
         if not means["score"].std() > 0:
             return None, start
+        is_stale = runs >= CONSTANTS.refit_growth * start.get("runs", 0)
         if "sizes" not in start:
             surrogate = fit_surrogate(layout, self.rows, means, steps=CONSTANTS.first_fit_steps)
-        elif runs >= CONSTANTS.refit_growth * start["runs"]:
+        elif is_stale or self.width != start.get("width", 1):
             surrogate = fit_surrogate(
                 layout, self.rows, means, start["sizes"], CONSTANTS.refit_steps
             )
         else:
             return fit_surrogate(layout, self.rows, means, start["sizes"], steps=0), start
-        return surrogate, start | {"runs": runs, "sizes": surrogate.logs.tolist()}
+        return surrogate, start | {
+            "runs": runs,
+            "width": self.width,
+            "sizes": surrogate.logs.tolist(),
+        }
 
     def to_learn_from(self, results: Results) -> Results:
         """The runs as the surrogate is to see them. A search for speed has its own way."""
@@ -79,7 +87,7 @@ class Model:
         """Without a surrogate, a setting is judged by its own runs alone."""
         results, size = self.history.results(), len(self.history.settings)
         start = warm_start_of(done)
-        surrogate, means = None, group_means(self.to_learn_from(results))
+        surrogate, means = None, group_means(self.to_learn_from(results), self.width)
         if self.history.study.search or self.encoding.levels.sum() <= MOST_LEVELS:
             surrogate, start = self._surrogate(means, len(results.cost), start)
         runs = np.maximum(np.bincount(results.setting, minlength=size), 1)

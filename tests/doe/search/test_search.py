@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 import analysis
-from benchmarks.simulating import simulated
+from benchmarks.simulating import driven, simulated
 from doe.engine.engine import Engine
 from doe.search.history import History
 from doe.study.reading import read_study
@@ -75,6 +75,26 @@ def test_it_maximises_and_learns_to_avoid_what_fails():
     runs = search(fragile, goal="maximize")
     assert 0.35 < analysis.analyse(runs).recommended["x"] <= 0.6
     assert runs["status"].tail(100).eq("failed").mean() < 0.25
+
+
+def test_a_setting_that_is_usually_better_and_sometimes_terrible_is_seldom_chosen():
+    """The median falls by 0.3 from x = 0 to 1, and the mean rises by 1.3."""
+
+    def stalling(problem, setting, seed):
+        rng, x = random.Random(f"{seed} {setting}"), setting["x"]
+        return 5 - 0.3 * x + rng.gauss(0, 0.3) + 8 * (rng.random() < 0.2 * x)
+
+    keys = {"problems": ["p"], "factors": {"x": {"low": 0, "high": 1}}}
+    keys["search"] = {"budget": 240, "round": 24}
+    picks = [driven(keys | {"seed": seed}, stalling).proposals[-1].best["x"] for seed in range(8)]
+    assert np.mean(picks) < 0.25
+
+
+def test_the_finalists_are_not_all_twins_in_the_factors_that_matter():
+    keys = {"problems": list("pqr"), "factors": FACTORS, "search": {"budget": 300, "round": 30}}
+    proposals = driven(keys, noisy).proposals
+    field = next(each.field for each in proposals if each.stage == "race")
+    assert np.ptp([truth(setting) for setting in field]) > 0.05  # of twins, about 0.005
 
 
 def test_a_deterministic_target_on_one_problem_is_seldom_run_twice():
