@@ -65,7 +65,7 @@ def test_a_search_proposes_the_groups_and_then_gives_each_its_setting(lab):
     keys = OF_KINDS | {"target": {"python": "target.py:run"}}
     engine = driven(keys | {"search": {"budget": 210, "patience": 500}}, by_kind(1.5, 4.5))
     found = engine.findings()
-    assert "its best level depends on the problem" in words(found)
+    assert "Name their groups to get a setting for each" in words(found)
     lab.write("study.json", "{}")  # so that it counts as a result folder
     following = yaml.safe_load(next_text(engine.study, found, lab.folder))
     assert sorted(following["groups"].values()) == [["s1", "s2", "s3"], ["x1", "x2", "x3"]]
