@@ -166,10 +166,10 @@ def galleries(findings: Evidence) -> Iterator[Gallery]:
     if menu := findings.aims.menu:
         caption = "Nothing beats a setting of the front on both responses. Bars are 95% intervals."
         caption += " The dots are a model's estimates from all runs." * bool(findings.searched)
-        caption += " The diamonds were measured again, on fresh seeds." * menu.is_fresh
+        caption += " Dotted lines lead to the menu's figures on fresh seeds." * menu.is_fresh
         panels = {"tradeoff": partial(front.plot_front, findings)}
         yield Gallery(Part.GAIN, "The trade-off", caption, panels, (WIDE, 3.6))
-    if findings.confirmed:
+    if findings.confirmed and (not menu or findings.experiment.baseline):
         caption = "With 95% intervals; a dark gain is confirmed."
         panels = {"gains": partial(settings.plot_gains, findings)}
         size = _bars(len(findings.confirmed.figures) + 2)

@@ -2,7 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from agavrp.base.errors import InputError
 from agavrp.base.figures import axes_or_new, literal
@@ -12,15 +12,13 @@ from analysis.report.plots.colours import FAINT, MARK, STRONG
 from analysis.report.words.goals import option_name, units_for
 from analysis.report.words.units import Units, units_of
 
-MARGIN = 0.12  # around the front, as a share of its extent
-ROOM = 0.3  # on the worse side of each axis, for the labels and for beaten settings
+MARGINS = np.array([-0.3, 0.2])  # as shares of the extent, with the labels on the better side
 
 
 def _ends(values: np.ndarray, sign: int, is_log: bool) -> np.ndarray:
     own = np.log(values) if is_log else values
     extent = np.ptp(own) or abs(own[0]) / 10 or 1
-    ends = np.array([own.min(), own.max()]) + extent * np.array([-MARGIN, MARGIN])
-    ends[int(sign > 0)] += sign * extent * (ROOM - MARGIN)
+    ends = np.array([own.min(), own.max()]) + extent * sign * MARGINS[::sign]
     return np.exp(ends) if is_log else ends
 
 
@@ -45,15 +43,16 @@ def plot_front(findings: Evidence, ax: Axes | None = None) -> Axes:
     ax.plot(*chosen.T, "D", color=MARK, markersize=5, label=label)
     for option, (x, y) in zip(menu.options, chosen, strict=True):
         ax.plot([x, x], option.intervals[0], option.intervals[1], [y, y], color=MARK, linewidth=1)
+        ax.plot(*np.transpose([points[option.row], (x, y)]), ":", color=MARK, linewidth=0.8)
+        name = "\n".join(map(literal, option_name(option, findings).split(" ", 1)))
         ax.annotate(
-            f"{literal(option_name(option, findings))}\n{units[1].value(y)}, {units[0].value(x)}",
+            f"{name}\n{units[1].value(y)}\n{units[0].value(x)}",
             (x, y),
-            xytext=(6 * signs[0], 7 * signs[1]),
+            xytext=(-5 * signs[0], -4 * signs[1]),
             textcoords="offset points",
-            ha="left" if signs[0] > 0 else "right",
-            va="bottom" if signs[1] > 0 else "top",
+            ha="right" if signs[0] > 0 else "left",
+            va="top" if signs[1] > 0 else "bottom",
             fontsize="small",
-            bbox={"color": "white", "alpha": 0.75, "pad": 1, "linewidth": 0},
         )
     shown = np.vstack([points[menu.front], chosen]) if len(menu.front) > 1 else points
     for name, axis, own, unit, sign in zip(
@@ -62,6 +61,8 @@ def plot_front(findings: Evidence, ax: Axes | None = None) -> Axes:
         own = own[np.isfinite(own)]
         if is_wide(own):
             ax.set(**{f"{name}scale": "log"})
+            if own.max() < 300 * own.min():
+                axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
             axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
             axis.set_minor_formatter(NullFormatter())
         ax.set(**{f"{name}lim": _ends(own, sign, is_wide(own)), f"{name}label": _label(unit, sign)})
