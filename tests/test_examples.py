@@ -48,7 +48,7 @@ def test_an_example_study_runs(examples, name):
     assert "fresh seeds" in " ".join(analysis.analyse(f"results/{name}").verdict)
 
 
-@pytest.mark.parametrize("name", ["search", "splits", "splits_timed"])
+@pytest.mark.parametrize("name", ["search", "tradeoff", "splits", "splits_timed"])
 def test_the_longer_example_studies_can_be_read(examples, name):
     assert read_study(examples / f"{name}.yaml").most_runs
 
