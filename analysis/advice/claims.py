@@ -22,6 +22,7 @@ class Kind(Enum):
     UNTESTABLE = auto()
     MATTERS = auto()
     SHOWN_BY_FRESH_RUNS = auto()
+    CHANGE_NOT_SHOWN = auto()
     WEAK_EVIDENCE = auto()
     NO_EVIDENCE = auto()
     NOT_TESTED = auto()

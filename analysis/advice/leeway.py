@@ -1,6 +1,6 @@
 """How far each factor of a search's answer can move alone and, by the surrogate, do as well."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,8 +21,13 @@ class Leeway(NamedTuple):
     is_free: bool  # whether that is all of the factor
 
 
-def leeways(searched: Searched, setting: Mapping[str, Any]) -> dict[str, Leeway]:
-    """For each active factor; none without a surrogate."""
+def leeways(
+    searched: Searched, setting: Mapping[str, Any], matter: Collection[str]
+) -> dict[str, Leeway]:
+    """For each active factor; none without a surrogate.
+
+    One that is shown to ``matter`` is never free, however small its effect is beside the noise.
+    """
     coding, surface = searched.coding, searched.surrogate
     if not surface or (position := coding.position_of(setting)) is None:
         return {}
@@ -38,7 +43,9 @@ def leeways(searched: Searched, setting: Mapping[str, Any]) -> dict[str, Leeway]
         moved = np.tile(position, (len(tried), 1))
         moved[:, place] = tried
         loss, error = surface.process.against(layout.points(rows_at(coding, moved)), own)
-        is_good = loss + error <= TOLERANCE
+        worst = loss + error
+        limit = min(TOLERANCE, worst.max() / 2) if axis.name in matter else TOLERANCE
+        is_good = (worst <= limit) | (tried == position[place])
         if is_range:  # the stretch around the answer
             stretch = np.cumsum(~is_good)
             tried = tried[is_good & (stretch == stretch[tried == position[place]])]

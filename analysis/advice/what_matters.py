@@ -39,6 +39,10 @@ def _main_claims(found: Evidence, judged: pd.DataFrame) -> Iterator[Claim]:
     if shown := _shown_by_fresh_runs(found):
         yield Claim(Kind.SHOWN_BY_FRESH_RUNS, shown)
     rest = judged[~(judged["matters"] | judged["varies_by_problem"] | judged["factor"].isin(shown))]
+    is_changed = rest["factor"].isin(list(found.changes or {})) & rest["p_alone"].notna()
+    if changed := names_of(rest[is_changed]):
+        yield Claim(Kind.CHANGE_NOT_SHOWN, changed)
+    rest = rest[~is_changed]
     is_weak = (rest["p_alone"] < ALPHA) & (rest["p"] < WEAK)
     if weak := names_of(rest[is_weak]):
         yield Claim(Kind.WEAK_EVIDENCE, weak)

@@ -91,7 +91,8 @@ def _table(findings: Evidence) -> pd.DataFrame:
     elif findings.aims.goals:  # what is free for the cost may not be for them
         pass
     elif findings.searched and not baseline:
-        found = leeways(findings.searched, findings.recommendation.setting)
+        matter = judged.loc[judged["matters"], "factor"].tolist()
+        found = leeways(findings.searched, findings.recommendation.setting, matter)
         if any(texts := [_leeway_text(found.get(name)) for name in names]):
             table["about as good, by the model"] = texts
     elif not baseline:

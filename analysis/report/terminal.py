@@ -148,13 +148,7 @@ def answer_text(findings: Evidence, width: int, notes: Sequence[str] = ()) -> st
 
 
 def _what_matters(findings: Evidence) -> str:
-    """A factor that the answer changes is not said to be without evidence."""
-    claims, changed = [], findings.changes or {}
-    for claim in what_matters(findings):
-        if claim.kind in (Kind.WEAK_EVIDENCE, Kind.NO_EVIDENCE):
-            claim = claim._replace(subject=[own for own in claim.subject if own not in changed])
-        if claim.kind in BRIEFLY and claim.subject != []:
-            claims.append(claim)
+    claims = [claim for claim in what_matters(findings) if claim.kind in BRIEFLY]
     return paragraph(claims, findings)
 
 

@@ -26,6 +26,7 @@ def _importance(findings: Evidence) -> Section:
         )
         digest = table
     digest = digest.sort_values(["matters", "share"], ascending=False)
+    digest = digest.assign(matters=digest["matters"].map({True: "yes", False: "not shown"}))
     title = "Importance of each factor"
     return Section("importance", Part.FACTORS, title, caption, table, 100, True, digest)
 

@@ -92,6 +92,10 @@ WORDS: Words = {
         "The study's own runs were too few to show it, but the fresh ones show that changing"
         " {names} matters."
     ),
+    Kind.CHANGE_NOT_SHOWN: (
+        "The answer changes {names}, but the runs are too few to show how much of its gain comes"
+        " from that."
+    ),
     Kind.WEAK_EVIDENCE: "The evidence is weak for {names}.",
     Kind.NO_EVIDENCE: lambda names, _: (
         f"There is no evidence that {listed(names)} {_matter(names)}."

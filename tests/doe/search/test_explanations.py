@@ -1,0 +1,36 @@
+"""What the answer of a search says of each factor."""
+
+import random
+import re
+
+import pytest
+
+from analysis.advice.leeway import leeways
+from benchmarks.simulating import driven
+
+SHARE = {"low": 0, "high": 1}
+KEYS = {"problems": ["p"], "factors": {"x": SHARE, "idle": SHARE}}
+
+
+def cost(problem, setting, seed):
+    return 5 + 9 * (setting["x"] - 0.7) ** 2 + random.Random(f"{seed} {setting}").gauss(0, 0.2)
+
+
+def test_without_a_baseline_it_says_how_far_each_factor_can_move(monkeypatch):
+    findings = driven(KEYS | {"search": {"budget": 100}}, cost).findings()
+    low, high = map(float, re.search(r"x +\S+ +(\S+) to (\S+)", repr(findings)).groups())
+    assert 0.45 < low < 0.7 < high < 0.95
+    idle = leeways(findings.searched, findings.recommended, matter=["x"])["idle"]
+    assert idle.levels[1] - idle.levels[0] > 0.8
+    monkeypatch.setattr("analysis.advice.leeway.TOLERANCE", 100)
+    found = leeways(findings.searched, findings.recommended, matter=["x"])
+    assert [found[name].is_free for name in ("x", "idle")] == [False, True]
+
+
+def test_a_change_is_never_listed_among_the_factors_without_evidence():
+    keys = {"baseline": {"x": 0.1, "idle": 0.5}, "search": {"budget": 60, "simplify": False}}
+    findings = driven(KEYS | keys, cost).findings()
+    verdict = " ".join(findings.verdict)
+    assert findings.recommended["x"] == pytest.approx(0.7, abs=0.15)
+    assert "The answer changes idle, but" in verdict
+    assert "no evidence" not in verdict
