@@ -1,7 +1,8 @@
 """Expressions as trees: read from text, and written back. Nothing is ever run as code.
 
 One parser (top-down, by the binding power of each operator) reads a study file's expressions and,
-given another ``Grammar``, those of R.
+given another ``Grammar``, those of R. Length and nesting are limited, so that no text can exhaust
+the stack.
 """
 
 import math

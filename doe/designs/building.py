@@ -1,6 +1,11 @@
 """Each kind of design.
 
 Factors are taken by name and levels in order, so that reordering a list changes nothing.
+
+No design leaves a range. Each setting comes once, the centre included, since replications give the
+pure error. A central composite design is inscribed (rotatable, five levels) if every factor is a
+range, and otherwise faced. A Plackett-Burman size without a matrix (28, 36, ...) takes the next.
+A fraction with ``levels: 2`` takes the ends of longer lists.
 """
 
 import math

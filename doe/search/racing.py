@@ -4,6 +4,7 @@ One procedure serves ``race`` and the finals of a search. In a round, all conten
 blocks. Then the worse half leaves, and the rounds that are left share the budget equally. A
 contender's score blends its own runs with the surrogate, which also draws on other settings' runs.
 One whose own runs are clearly behind comes last: no setting wins on a model's word alone.
+A setting that the first round left out may join the second, on the surrogate's estimate.
 """
 
 import math
