@@ -19,6 +19,7 @@ from analysis.ranking.noise import deviations, overall_noise
 from analysis.ranking.standings import Standings
 
 MOST_STEPS = 20  # of finding how much settings stray
+WIDEST_GAP = 100  # between logarithms, so that no square overflows
 
 
 class Difference(NamedTuple):
@@ -41,6 +42,11 @@ def _supported(effects: Effects) -> Model:
     return Model(model.coding, terms, model.setting, model.blocks, model.response)
 
 
+def _logarithmic_mean(one: float, other: float) -> float:
+    """The difference of two sizes over the difference of their logarithms."""
+    return one if math.isclose(one, other) else (one - other) / math.log(one / other)
+
+
 class Estimates:
     """A setting is given by its position on the model's axes, whether it was run or not."""
 
@@ -58,6 +64,12 @@ class Estimates:
             # Effects that multiply are fitted to the logarithm, which gives the same order.
             self._slope = 1 / np.abs(cells.overall)
             self._own = -np.sign(cells.overall) * np.log(self._slope / self._slope[standings.first])
+        self._direction = 0  # in which the loss rises with the geometric mean, if that is fitted
+        if standings.objective.kind == "relative" and effects.runs.scale == "raw":
+            # Effects that add are fitted to the geometric mean itself, and not to its logarithm.
+            self._direction = standings.objective.sign * standings.objective.side
+            self._slope = np.exp(np.clip(self._direction * self._own, -WIDEST_GAP, WIDEST_GAP))
+            self._own = self._direction * (self._slope - 1)
         self._matrix = self._columns(self.coding.positions)
         noise = overall_noise(standings.runs, cells)
         self._fit(noise.variance * self._slope**2 if noise and not standings.is_exact else None)
@@ -137,5 +149,8 @@ class Estimates:
         rows = np.flatnonzero(own_truth + their_truth)
         slopes = self._slope[rows if len(rows) else [self._standings.first]]
         unit = self._unit / math.exp(np.log(slopes).mean())
+        if self._direction:  # a fitted mean within its error of 0 gives no ratio
+            sizes = 1 + self._direction * np.array([own, theirs]) @ self._own
+            unit = 1 / _logarithmic_mean(*np.maximum(sizes, math.sqrt(variance) or 1e-9))
         gain = float(weights @ self._own)
         return Difference(unit * gain, unit * math.sqrt(variance), unit * math.sqrt(of_a_block))

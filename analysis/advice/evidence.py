@@ -86,9 +86,9 @@ class Evidence(Fits):
         contenders, baseline = int(self.standings.contenders.sum()), self.experiment.baseline
 
         def decide(proposed: Recommendation, gains: confirmation.Gains) -> Answer:
-            return answer_of(
-                proposed, gains, self.study_gain, contenders, baseline, self.conditional
-            )
+            is_comparable = gains.objective == self.objective.kind
+            study_gain = self.study_gain if is_comparable else lambda one, other: None
+            return answer_of(proposed, gains, study_gain, contenders, baseline, self.conditional)
 
         if self.aims.goals.responses:
             return eligible_answer(

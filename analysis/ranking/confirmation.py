@@ -46,6 +46,11 @@ class Gains(NamedTuple):
         return f"the {'top-ranked' if self.reference.startswith('r') else self.reference} setting"
 
     @property
+    def objective(self) -> str:
+        """The kind by which the gains were measured; see ``suited``."""
+        return str(self.figures["objective"].iloc[0])
+
+    @property
     def table(self) -> pd.DataFrame:
         labels = self.figures[["problems", "candidate"]]
         return beside(dict(labels), self.settings, dict(self.figures[COLUMNS]))

@@ -107,7 +107,8 @@ def _capital(text: str, findings: Evidence) -> str:
 
 
 def _against(findings: Evidence, row: Figures, rival: str = "the baseline") -> str:
-    return units_of(findings).against(row, findings.runs.sign, findings.is_noiseless, rival)
+    units = units_of(findings, row.get("objective"))
+    return units.against(row, findings.runs.sign, findings.is_noiseless, rival)
 
 
 def _value(findings: Evidence) -> Iterator[str]:
@@ -116,7 +117,8 @@ def _value(findings: Evidence) -> Iterator[str]:
         yield "The fitted effects point to this setting, which has not been run."
         return
     is_compared = worth.gain and not findings.is_baseline
-    text = units_of(findings).stated(worth.value)
+    fresh = findings.confirmed if worth.source == Source.FRESH else None
+    text = units_of(findings, fresh.objective if fresh else None).stated(worth.value)
     yield (
         _capital(_against(findings, worth.gain) if worth.gain and is_compared else text, findings)
         + "."

@@ -111,13 +111,15 @@ def _noun(findings: Evidence, is_share: bool) -> str:
     return "solved" if is_share else "cost" if runs.sign > 0 else "score"
 
 
-def units_of(findings: Evidence) -> Units:
+def units_of(findings: Evidence, measured_by: str | None = None) -> Units:
+    """Fresh runs that cross 0 are ``measured_by`` the plain mean, whatever the study's is."""
     given, runs = findings.experiment, findings.runs
     is_share = runs.sign < 0 and set(runs.cost.tolist()) == {0, 1}
     noun = _noun(findings, is_share)
     in_seconds = noun == "time" if given.response == "cost" else says(noun, SECONDS)
     noun = "time" if in_seconds else noun
-    measure = f"{'geometric ' * (findings.objective.stated_as == 'relative')}mean {noun}"
+    is_geometric = findings.objective.stated_as == "relative" and measured_by != "mean"
+    measure = f"{'geometric ' * is_geometric}mean {noun}"
     if isinstance(given.failures, dict) and is_time(given):
         measure = f"PAR{given.failures['par']:g}"
     elif len(runs.problems) == 1 and (

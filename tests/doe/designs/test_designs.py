@@ -153,7 +153,7 @@ def test_what_a_design_can_estimate_comes_from_its_settings(design):
 
 
 @pytest.mark.parametrize("kind", ["central-composite", "box-behnken", "sobol"])
-def test_a_planted_optimum_is_recovered_and_confirmed(lab, kind, unrendered):
+def test_a_planted_optimum_is_recovered_and_confirmed(lab, kind, unrendered, capsys):
     lab.write(
         "target.py",
         "import math, random\ndef run(problem, s, seed):\n"
@@ -167,6 +167,10 @@ def test_a_planted_optimum_is_recovered_and_confirmed(lab, kind, unrendered):
         pd.read_csv("out/confirmation.csv").groupby("confirm_role")["cost"].mean().idxmin()
         == "recommended"
     )
+    # Only the fresh runs cross 0, so their gain is in another unit than the study's.
+    said = capsys.readouterr().err
+    assert "Mean cost" in said
+    assert "disagree" not in said
 
 
 @pytest.mark.parametrize("sizes", [[2, 3, 4], [1], [3, *[1] * 70, 2]])
