@@ -173,6 +173,20 @@ def test_a_planted_optimum_is_recovered_and_confirmed(lab, kind, unrendered, cap
     assert "disagree" not in said
 
 
+def test_the_optimum_of_effects_that_multiply_is_recovered(lab):
+    lab.write(
+        "target.py",
+        "import math, random\ndef run(problem, s, seed):\n"
+        "    x, y = s['x'] - 0.4, s['y'] - 0.3\n"
+        "    return math.exp((x * x + y * y + x * y / 2) / 2 + random.Random(seed).gauss(0, 0.1))",
+    )
+    factors = {name: {"low": -1, "high": 3} for name in "xy"}
+    lab.run(design="central-composite", factors=factors, seeds="independent")
+    found = analysis.analyse("out")
+    assert found.importance["matters"].all()
+    assert [found.recommended[name] for name in "xy"] == pytest.approx([0.4, 0.3], abs=0.1)
+
+
 @pytest.mark.parametrize("sizes", [[2, 3, 4], [1], [3, *[1] * 70, 2]])
 def test_a_grid_counts_with_the_last_factor_fastest(sizes):
     assert list(map(tuple, grid(sizes))) == list(product(*map(range, sizes)))
