@@ -128,12 +128,10 @@ def test_the_committed_results_are_this_solvers(reference):
 def test_the_examples_in_a_page_run(page, examples, command):
     """Blocks marked bash, python and yaml are run.
 
-    Those marked sh take minutes, or need files of the reader's own.
+    Those marked sh need a cluster, a download or a long time, and the page says so.
     """
-    for text in blocks(page, "csv"):
-        name = re.search(
-            r"`(\S+\.csv)`:\s+```csv\n" + re.escape(text), page.read_text(encoding="utf-8")
-        )[1]
+    files = r"`(\S+\.(?:csv|yaml))`:\s+```\w+\n(.*?)^```"
+    for name, text in re.findall(files, page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL):
         Path(name).write_text(text, encoding="utf-8")
     for name in ("function", "command"):
         shorten(examples / f"{name}.yaml")
