@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 
-.PHONY: run test test-all lint paper benchmarks
+.PHONY: run test test-all lint docs paper benchmarks
 
 run: .venv/run.done  ## the 3^5 design on built-in problems
 	$(BIN)/python -m doe.run configs/quickstart.yaml
@@ -19,6 +19,9 @@ lint: .venv/dev.done
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+docs: .venv/docs.done  ## the manual as a site, in build/docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs build/docs
 
 paper: .venv/run.done  ## results/paper, from nothing
 	$(BIN)/python -m benchmarks.paper
