@@ -18,15 +18,9 @@ def lower_bound(mean: np.ndarray, deviation: np.ndarray, kappa: float) -> np.nda
     return mean - kappa * deviation
 
 
-def edge_penalty(encoding: Encoding, rows: np.ndarray, kappa: float = 0.0) -> np.ndarray:
-    """What a setting must make up for lying at the ends of ranges, where solvers tend to break.
-
-    The surrogate is least sure there, so a large κ draws a search to the ends and may leave it in a
-    corner. So the penalty is larger while κ is, and small in time to reach an optimum at an end.
-    """
-    boldness = max(kappa - CONSTANTS.bold_kappa, 0)
-    weight = CONSTANTS.edge_penalty + CONSTANTS.bold_edge_penalty * boldness
-    return weight * np.nansum((2 * rows[:, encoding.levels == 0] - 1) ** 4, axis=1)
+def edge_penalty(encoding: Encoding, rows: np.ndarray) -> np.ndarray:
+    """What a setting must make up for lying at the ends of ranges, where solvers tend to break."""
+    return CONSTANTS.edge_penalty * np.nansum((2 * rows[:, encoding.levels == 0] - 1) ** 4, axis=1)
 
 
 def _parents(encoding: Encoding, ranked: np.ndarray) -> np.ndarray:
@@ -143,8 +137,7 @@ def select_batch(
     """
 
     def penalty(rows: np.ndarray) -> np.ndarray:
-        further = further_penalty(rows) if further_penalty else 0
-        return edge_penalty(encoding, rows, kappa) + further
+        return edge_penalty(encoding, rows) + (further_penalty(rows) if further_penalty else 0)
 
     size = max(CONSTANTS.shortlist, 3 * count)
     rows = np.vstack(

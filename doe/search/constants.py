@@ -33,10 +33,6 @@ class Constants:
     last_kappa: float = 1.2
     finalist_kappa: float = -0.5  # by hand: a finalist that was never run must be a safe bet
     edge_penalty: float = 0.04  # by hand, in standard deviations of the scores
-    # It is larger by so much for each unit of kappa above ``bold_kappa``. In trials on ant colonies
-    # and differential evolution, that gave about a sixth less regret.
-    bold_edge_penalty: float = 0.6
-    bold_kappa: float = 1.9  # reached two thirds of the way through the guided rounds
 
     # Candidates come from a local search around good settings and from anywhere, as in SMAC (Hutter
     # and others, 2011). The numbers are by hand, to keep choosing under 10 ms a run.
