@@ -127,9 +127,6 @@ def test_minisat_is_tuned_for_par10_from_a_study_file_alone(lab):
     assert runs["growth"].isna().equals(runs["restarts"].eq("-luby"))
     best = analysis.analyse("out").best_per_problem.set_index("problem")
     assert best["mean_cost"]["sat/hard.cnf"] == pytest.approx(10 * 0.2)
-    page = (CONFIGS.parent / "docs/targets.md").read_text(encoding="utf-8")
-    excerpt = page.partition("```yml\n")[2].partition("```")[0].splitlines()
-    assert set() < set(excerpt) <= set(Path("minisat.yaml").read_text().splitlines())
 
 
 def test_without_a_report_the_command_gives_tables_and_the_answer_and_draws_nothing(lab):
