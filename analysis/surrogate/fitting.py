@@ -8,9 +8,11 @@ from analysis.surrogate.features import Layout
 from analysis.surrogate.gaussian_process import GaussianProcess, Observations
 
 # Prior medians. The first three are of all factors together: relevance, additive variance and block
-# relevance. The others are of the signal's, the blocks' and the noise's variance.
-PRIOR_TOTALS = (2.0, 0.15, 40.0)
+# relevance. The others are of the signal's, the blocks' and the noise's variance. In searches of
+# 10 to 37 factors, a third of the first two totals gave a tenth more regret each.
+PRIOR_TOTALS = (6.0, 0.5, 40.0)
 PRIOR_VARIANCES = (0.7, 0.1, 0.3)
+FEWEST_SHARES = (6, 6, 1)  # that each total is divided into, so that one of two factors may be idle
 LOG_PRIOR_SD = 2.0  # of each factor's part in those totals
 LOG_PRIOR_SD_OF_VARIANCES = (1.0, 1.0, 2.5)
 # Without noise the signal is smoother and larger, and the noise only takes up what is too rugged.
@@ -24,7 +26,8 @@ def log_prior(factors: int, is_noiseless: bool = False) -> tuple[np.ndarray, np.
     The more factors there are, the less each is expected to matter.
     """
     variances = NOISELESS_VARIANCES if is_noiseless else PRIOR_VARIANCES
-    medians = [*np.repeat(PRIOR_TOTALS, factors) / factors, *variances]
+    shares = np.divide(PRIOR_TOTALS, np.maximum(FEWEST_SHARES, factors))
+    medians = [*np.repeat(shares, factors), *variances]
     deviations = [*np.full(3 * factors, LOG_PRIOR_SD), *LOG_PRIOR_SD_OF_VARIANCES]
     return np.log(medians), np.array(deviations)
 

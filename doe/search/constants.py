@@ -13,7 +13,7 @@ class Constants:
     # larger budget buys more blocks for a setting rather than more settings.
     start_share: float = 0.2  # of the budget, for the initial design
     most_start_settings: int = 160
-    final_share: float = 0.1  # of the budget, for racing the finalists
+    final_share: float = 0.15  # of the budget, for racing the finalists
     rounds: int = 30
     one_block_budget: int = 300  # at which a setting gets one block in a round
     block_growth: float = 0.7  # the blocks grow with this power of the budget
@@ -21,16 +21,16 @@ class Constants:
     most_settings: int = 200  # in a round
 
     # Compressed costs find a good region soonest, but favour settings that are usually good and
-    # sometimes terrible. So they are compressed less in the last part of the budget. In trials this
-    # helped differential evolution; doing so from the start slowed the search on SAT.
+    # sometimes terrible. So they are compressed less in the last rounds and the finals. In trials
+    # on ant colonies, differential evolution and SAT, doing so from the start slowed the search.
     late_width: float = 3.0  # spreads of a block, from which costs are compressed; before, it is 1
-    late_share: float = 0.35
+    late_share: float = 0.2  # of the budget, before the finals
 
     # The acquisition function is the lower confidence bound of Srinivas and others (2010). In
-    # trials on ant colonies, differential evolution and SAT, a kappa of 1 throughout did no better
-    # than irace.
-    first_kappa: float = 2.5
-    last_kappa: float = 1.2
+    # the same trials a kappa of 1 throughout did no better than irace, and starting from 3.3 gave
+    # an eighth less regret than from 2.5.
+    first_kappa: float = 3.5
+    last_kappa: float = 1.7
     finalist_kappa: float = -0.5  # by hand: a finalist that was never run must be a safe bet
     edge_penalty: float = 0.04  # by hand, in standard deviations of the scores
 
@@ -86,7 +86,8 @@ class Constants:
     # are unlike their neighbours, the surrogate alone gave a quarter more regret.
     own_weight: float = 0.5
     search_finalists: int = 6
-    unlike: float = 0.6  # the least prior deviation of the difference of two unlike finalists
+    # The least prior deviation by which the second finalist, and the last, differ from the others.
+    unlikeness: tuple[float, float] = (0.15, 0.8)
     last_field: int = 3
     race_start_share: float = 0.35  # of a race's budget, for its first round
     race_start_blocks: int = 3

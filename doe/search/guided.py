@@ -155,20 +155,21 @@ class Search:
             return min(runs, len(self.study.factors) * len(self.history.problems))
         return runs
 
-    def _finalists(self, posterior: Posterior, count: int, unlike: int) -> list[int]:
-        """The best settings, but ``unlike`` places go to the best that resemble none before them.
+    def _finalists(self, posterior: Posterior, count: int) -> list[int]:
+        """The incumbent, and then the best that are more and more unlike all before them.
 
-        The leaders are often near twins, and share any fault that the surrogate has overlooked.
+        The leaders are often near twins. Racing those tells nothing, and they share any fault that
+        the surrogate has overlooked.
         """
         ranked, surrogate = posterior.ranked, posterior.surrogate
-        chosen = ranked[: count - unlike]
+        if not surrogate:
+            return ranked[:count]
+        chosen = ranked[:1]
         points = self.encoding.layout.points(self.model.rows)
-        while surrogate and len(chosen) < count:
+        for least in np.linspace(*CONSTANTS.unlikeness, count - 1):
             apart = surrogate.unlikeness(points, points.take(np.array(chosen))).min(axis=1)
-            is_open = (apart > CONSTANTS.unlike) & ~posterior.always_fails
-            if not is_open.any():
-                break
-            chosen.append(next(place for place in ranked if is_open[place]))
+            is_open = (apart > least) & ~posterior.always_fails
+            chosen += [place for place in ranked if is_open[place]][:1]
         return [*chosen, *(place for place in ranked if place not in chosen)][:count]
 
     def _final(self, posterior: Posterior, raced: list[Proposal], left: int, rng: Rng) -> Proposal:
@@ -179,10 +180,7 @@ class Search:
         if raced:
             first = min(min(blocks) for _, blocks in raced[0].entries)
             return racing.race_on(history, posterior, raced[-1], first, left)
-        size = min(CONSTANTS.search_finalists, max(2, left // 8))
-        new = self._challengers(posterior, size // 3, CONSTANTS.finalist_kappa, rng)
-        field = self._finalists(posterior, size - len(new), size // 3)
-        field += [history.place(setting) for setting in new]
+        field = self._finalists(posterior, min(CONSTANTS.search_finalists, max(2, left // 8)))
         first = history.next_blocks(max(left // len(field), 1))[0]
         return racing.next_round(history, posterior, field, len(field), first, left)
 
@@ -234,7 +232,8 @@ class Search:
             self.budget = max(math.ceil(self.stop["at"] / (1 - closing)), 4)
             left = max(min(left, self.budget - sum(each.runs for each in done)), 0)
         self.schedule = schedule_of(self.study, self.budget)
-        is_late = left <= CONSTANTS.late_share * self.budget
+        spare = left - self.schedule.final - self._runs_to_simplify(is_exact=False)
+        is_late = spare <= CONSTANTS.late_share * self.budget
         self.model.width = self.model.late_width if is_late else 1.0
         rng = np.random.default_rng([abs(self.study.spec.seed), len(done)])
         return self._next(done, left, self._given(), rng)

@@ -41,8 +41,11 @@ def test_the_runs_gather_at_the_limit_and_undoing_changes_keeps_it():
     found = engine.findings()
     assert 7 < found.recommended["steps"] <= 10.2
     assert engine.frame()["steps"][30:].between(5, 15).mean() > 0.7
-    assert set(engine.proposals[-1].best.items()) & set(keys["baseline"].items()) == {("idle", 0.5)}
     assert "The baseline breaks a limit" in words(found)
+    # So near a limit, the model doubts about half the time that the simpler setting keeps it.
+    picks = [driven(TIMED | keys | {"seed": seed}, timed).proposals[-1].best for seed in range(8)]
+    undone = {name for pick in picks for name, _ in pick.items() & keys["baseline"].items()}
+    assert undone == {"idle"}
 
 
 def test_without_noise_the_answer_lies_just_within_the_limit():
