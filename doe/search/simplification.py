@@ -7,14 +7,14 @@ stay: undoing either one loses the gain.
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from itertools import combinations
+from itertools import combinations, compress
 
 import numpy as np
 import scipy
 
 from agavrp.space.factors import Setting
 from agavrp.space.space import Space
-from analysis.for_studies import pruned
+from analysis.for_studies import GaussianProcess, pruned
 from doe.search import racing
 from doe.search.constants import CONSTANTS
 from doe.search.model import Model, Posterior
@@ -68,7 +68,7 @@ class Simplification:
         self.history = model.history
         self.encoding = model.encoding
         self.posterior = posterior
-        self.surrogate = posterior.surrogate and pruned(posterior.surrogate, CONSTANTS.evidence)
+        self.pruned = posterior.surrogate and pruned(posterior.surrogate, CONSTANTS.evidence)
         self.winner = winner
         self.is_exact = is_exact
         self._may_replace = may_replace
@@ -77,6 +77,7 @@ class Simplification:
         tried = [own for each in rounds for own in reversed(each.field or ()) if own != winner]
         self.refuted = self._refuted(tried)
         upheld = [own for own in tried if not (is_exact or self._is_refuted(own))]
+        upheld = list(compress(upheld, self._are_close(upheld)))
         self.best = upheld[-1] if upheld else winner
 
     def _group_of(self, setting: Setting) -> set[str]:
@@ -122,20 +123,30 @@ class Simplification:
             if any(group & other and loss >= CONSTANTS.loss_share * known for other, known in shown)
         ]
 
-    def _losses(self, settings: Sequence[Setting], rival: Setting) -> np.ndarray:
-        """How far the surrogate puts each behind a rival, in standard deviations of its doubt."""
-        if not (self.surrogate and settings):
+    def _losses(
+        self, surrogate: GaussianProcess | None, settings: Sequence[Setting], rival: Setting
+    ) -> np.ndarray:
+        """How far a surrogate puts each behind a rival, in standard deviations of its doubt."""
+        if not (surrogate and settings):
             return np.zeros(len(settings))
         points = self.encoding.layout.points(self.encoding.rows(settings))
         rivals = self.encoding.layout.points(self.encoding.rows([rival]))
-        mean, deviation = self.surrogate.against(points, rivals)
+        mean, deviation = surrogate.against(points, rivals)
         return mean / np.maximum(deviation, 1e-4)
+
+    def _are_close(self, settings: Sequence[Setting]) -> np.ndarray:
+        """Whether the whole surrogate does not put each clearly behind the winner.
+
+        The pruned one is blind to a factor that it dropped by mistake, and a trial of a few blocks
+        may miss that too. The whole one sees all factors, and pools the trials with all other runs.
+        """
+        return self._losses(self.posterior.surrogate, settings, self.winner) < CONSTANTS.clear_loss
 
     def _steps(self, setting: Setting, size: int, limit: float) -> list[Setting]:
         """The ways to undo ``size`` more changes at a loss under ``limit``, the least first."""
         groups = combinations(changes(setting, self.baseline), size)
         steps = [own for group in groups if (own := self._undone(setting, group))]
-        losses = self._losses(steps, setting)
+        losses = self._losses(self.pruned, steps, setting)
         return [steps[place] for place in np.argsort(losses) if losses[place] < limit]
 
     def proposed(self) -> Setting:
@@ -147,7 +158,8 @@ class Simplification:
         setting, size = self.winner, 1
         while size <= 2:
             steps = self._steps(setting, size, CONSTANTS.step_loss)
-            passing = np.flatnonzero(self._losses(steps, self.winner) < CONSTANTS.whole_loss)
+            losses = self._losses(self.pruned, steps, self.winner)
+            passing = np.flatnonzero((losses < CONSTANTS.whole_loss) & self._are_close(steps))
             if len(passing):
                 setting = steps[passing[0]]
             size = 1 if len(passing) else size + 1

@@ -2,11 +2,12 @@
 
 import random
 
+import numpy as np
 import pytest
 
 from benchmarks.simulating import driven
 from doe.search.proposals import Stage, incumbent_of
-from doe.search.simplification import changes, undone
+from doe.search.simplification import Simplification, changes, undone
 from doe.study.reading import read_study
 
 IDLE = {f"idle{k}": {"low": 0, "high": 1} if k % 2 else [0, 1, 2] for k in range(6)}
@@ -18,20 +19,22 @@ def together(setting):
     return 10 - 3 * setting["a"] * setting["b"]
 
 
-def searched(truth, noise, factors=FACTORS, baseline=BASELINE, **search):
+def searched(truth, noise, factors=FACTORS, baseline=BASELINE, seed=1, **search):
     def cost(problem, setting, seed):
         return truth(setting) + random.Random(f"{seed} {setting}").gauss(0, noise)
 
     keys = {"problems": ["p"], "factors": factors, "baseline": baseline, "confirm": False}
-    return driven(keys | {"search": {"budget": 200} | search}, cost)
+    return driven(keys | {"search": {"budget": 200} | search, "seed": seed}, cost)
 
 
 @pytest.mark.parametrize("noise", [0, 0.5])
 def test_changes_that_only_work_together_stay_and_the_idle_ones_go(noise):
-    engine = searched(together, noise)
+    engines = [searched(together, noise, seed=seed) for seed in range(8 if noise else 1)]
+    kept = [changes(incumbent_of(engine.proposals), BASELINE) for engine in engines]
+    assert all(own[:2] == ["a", "b"] for own in kept)
+    assert kept.count(["a", "b"]) > len(kept) / 2  # with noise, about five in six
+    engine = engines[0]
     winner = incumbent_of(engine.proposals)
-    assert changes(winner, BASELINE)[:2] == ["a", "b"]
-    assert len(changes(winner, BASELINE)) <= (3 if noise else 2)
     assert winner in [run.setting for run in engine.tuning.runs]
     assert len(engine.tuning.runs) <= 200
     assert engine.findings().recommended == winner
@@ -45,6 +48,14 @@ def test_it_can_be_turned_off():
 
 def test_runs_overrule_a_surrogate_that_sees_no_gain(monkeypatch):
     monkeypatch.setattr("doe.search.simplification.pruned", lambda *_: None)
+    monkeypatch.setattr(Simplification, "_are_close", lambda _, own: np.ones(len(own), bool))
+    kept = changes(incumbent_of(searched(together, 0.5, budget=400).proposals), BASELINE)
+    assert {"a", "b"} <= set(kept)
+
+
+def test_the_whole_surrogate_keeps_a_gain_that_pruning_and_the_trials_miss(monkeypatch):
+    monkeypatch.setattr("doe.search.simplification.pruned", lambda *_: None)
+    monkeypatch.setattr(Simplification, "_observed", lambda *_: (0.0, False))
     kept = changes(incumbent_of(searched(together, 0.5, budget=400).proposals), BASELINE)
     assert {"a", "b"} <= set(kept)
 
