@@ -130,10 +130,10 @@ class Constants:
     # the surrogate overlooked large effects that only the trials showed.
     simplify_share: float = 0.1  # of the budget
     simplify_rounds: int = 3
-    evidence: float = 1.0  # the log likelihood that a factor must add, to count at all
+    evidence: float = 2.0  # the log likelihood that a factor must add, to count at all
     step_loss: float = 0.5  # at which a change carries a gain
     whole_loss: float = 1.0  # of all that is undone, since small losses add up
-    clear_loss: float = 2.0  # the same by the surrogate with all factors, which overstates it
+    clear_loss: float = 2.0  # the same, with every factor that adds any likelihood at all
     doubtful_loss: float = 2.5  # below which a change that stays is tried without, if runs allow
     refuted_p: float = 0.015  # one-sided
     loss_share: float = 0.3  # of a refuted group's loss, at which a part of it is refuted too

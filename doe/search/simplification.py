@@ -69,6 +69,7 @@ class Simplification:
         self.encoding = model.encoding
         self.posterior = posterior
         self.pruned = posterior.surrogate and pruned(posterior.surrogate, CONSTANTS.evidence)
+        self.fuller = posterior.surrogate and pruned(posterior.surrogate, 0.0)
         self.winner = winner
         self.is_exact = is_exact
         self._may_replace = may_replace
@@ -135,12 +136,12 @@ class Simplification:
         return mean / np.maximum(deviation, 1e-4)
 
     def _are_close(self, settings: Sequence[Setting]) -> np.ndarray:
-        """Whether the whole surrogate does not put each clearly behind the winner.
+        """Whether each is close to the winner by the fuller surrogate too.
 
         The pruned one is blind to a factor that it dropped by mistake, and a trial of a few blocks
-        may miss that too. The whole one sees all factors, and pools the trials with all other runs.
+        may miss that too. The fuller one keeps every factor that has any evidence.
         """
-        return self._losses(self.posterior.surrogate, settings, self.winner) < CONSTANTS.clear_loss
+        return self._losses(self.fuller, settings, self.winner) < CONSTANTS.clear_loss
 
     def _steps(self, setting: Setting, size: int, limit: float) -> list[Setting]:
         """The ways to undo ``size`` more changes at a loss under ``limit``, the least first."""

@@ -2,7 +2,6 @@
 
 import random
 
-import numpy as np
 import pytest
 
 from benchmarks.simulating import driven
@@ -48,13 +47,14 @@ def test_it_can_be_turned_off():
 
 def test_runs_overrule_a_surrogate_that_sees_no_gain(monkeypatch):
     monkeypatch.setattr("doe.search.simplification.pruned", lambda *_: None)
-    monkeypatch.setattr(Simplification, "_are_close", lambda _, own: np.ones(len(own), bool))
     kept = changes(incumbent_of(searched(together, 0.5, budget=400).proposals), BASELINE)
     assert {"a", "b"} <= set(kept)
 
 
-def test_the_whole_surrogate_keeps_a_gain_that_pruning_and_the_trials_miss(monkeypatch):
-    monkeypatch.setattr("doe.search.simplification.pruned", lambda *_: None)
+def test_the_fuller_surrogate_keeps_a_gain_that_pruning_and_the_trials_miss(monkeypatch):
+    monkeypatch.setattr(
+        "doe.search.simplification.pruned", lambda whole, evidence: None if evidence else whole
+    )
     monkeypatch.setattr(Simplification, "_observed", lambda *_: (0.0, False))
     kept = changes(incumbent_of(searched(together, 0.5, budget=400).proposals), BASELINE)
     assert {"a", "b"} <= set(kept)
