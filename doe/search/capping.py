@@ -46,6 +46,8 @@ def _caution(spent: float) -> float:
 
 
 class CappedSearch(Search):
+    kappas = CONSTANTS.capped_kappas
+
     def __init__(self, history: History) -> None:
         super().__init__(history)
         self.model: CensoredModel = CensoredModel(history)

@@ -29,8 +29,7 @@ class Constants:
     # The acquisition function is the lower confidence bound of Srinivas and others (2010). In
     # the same trials a kappa of 1 throughout did no better than irace, and starting from 3.3 gave
     # an eighth less regret than from 2.5.
-    first_kappa: float = 3.5
-    last_kappa: float = 1.7
+    kappas: tuple[float, float] = (3.5, 1.7)  # in the first guided round, and in the last
     finalist_kappa: float = -0.5  # by hand: a finalist that was never run must be a safe bet
     edge_penalty: float = 0.04  # by hand, in standard deviations of the scores
 
@@ -111,7 +110,9 @@ class Constants:
     start_round: int = 20  # settings, at most
     start_blocks: int = 2
 
-    # Its later rounds. A challenger's cap is the larger of two multiples of an incumbent's effort.
+    # Its later rounds.
+    capped_kappas: tuple[float, float] = (2.5, 1.2)  # lower, since a slow setting is dear to try
+    # A challenger's cap is the larger of two multiples of an incumbent's effort.
     over_usual: float = 3.0  # of the geometric mean
     over_slow: float = 1.5  # of that and one standard deviation of the logarithms
     reference_runs: int = 60  # the latest with the whole cutoff, which those are taken from

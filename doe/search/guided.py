@@ -25,6 +25,8 @@ Rng = np.random.Generator
 class Search:
     """Proposes each round from the rounds before and their outcomes, so it can go on from any."""
 
+    kappas = CONSTANTS.kappas
+
     def __init__(self, history: History) -> None:
         self.history = history
         self.study = history.study
@@ -116,7 +118,8 @@ class Search:
         count = max(runs // len(blocks), 1)
         ranked = [history.settings[place] for place in posterior.ranked]
         known = (ranked[: min(returning, count - 1)] + given)[:count]
-        kappa = CONSTANTS.first_kappa + (CONSTANTS.last_kappa - CONSTANTS.first_kappa) * progress**2
+        first, last = self.kappas
+        kappa = first + (last - first) * progress**2
         if self.transfer:  # its share falls as the search's own runs take over
             most = (count - len(known)) * (1 - progress)
             hints = self.transfer.challengers(posterior.results, most, kappa, rng)
