@@ -24,7 +24,7 @@ class Constants:
     # sometimes terrible. So they are compressed less in the last rounds and the finals. In trials
     # on ant colonies, differential evolution and SAT, doing so from the start slowed the search.
     late_width: float = 3.0  # spreads of a block, from which costs are compressed; before, it is 1
-    late_share: float = 0.2  # of the budget, before the finals
+    late_share: float = 0.08  # of the budget, before the finals
 
     # The acquisition function is the lower confidence bound of Srinivas and others (2010). In
     # the same trials a kappa of 1 throughout did no better than irace, and starting from 3.3 gave

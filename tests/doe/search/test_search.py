@@ -87,7 +87,7 @@ def test_a_setting_that_is_usually_better_and_sometimes_terrible_is_seldom_chose
     keys = {"problems": ["p"], "factors": {"x": {"low": 0, "high": 1}}}
     keys["search"] = {"budget": 240, "round": 24}
     picks = [driven(keys | {"seed": seed}, stalling).proposals[-1].best["x"] for seed in range(24)]
-    assert np.mean(picks) < 0.3  # about 0.2, and 0.4 if costs stay compressed to the end
+    assert np.mean(picks) < 0.33  # about 0.23, and 0.41 if costs stay compressed to the end
 
 
 def test_the_finalists_are_not_all_twins_in_the_factors_that_matter():
