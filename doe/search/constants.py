@@ -135,6 +135,7 @@ class Constants:
     step_loss: float = 0.5  # at which a change carries a gain
     whole_loss: float = 1.0  # of all that is undone, since small losses add up
     clear_loss: float = 2.0  # the same, with every factor that adds any likelihood at all
+    veto_loss: float = 3.0  # and after its trial, which moves an idle group's loss by chance too
     doubtful_loss: float = 2.5  # below which a change that stays is tried without, if runs allow
     refuted_p: float = 0.015  # one-sided
     loss_share: float = 0.3  # of a refuted group's loss, at which a part of it is refuted too

@@ -78,7 +78,7 @@ class Simplification:
         tried = [own for each in rounds for own in reversed(each.field or ()) if own != winner]
         self.refuted = self._refuted(tried)
         upheld = [own for own in tried if not (is_exact or self._is_refuted(own))]
-        upheld = list(compress(upheld, self._are_close(upheld)))
+        upheld = list(compress(upheld, self._are_close(upheld, CONSTANTS.veto_loss)))
         self.best = upheld[-1] if upheld else winner
 
     def _group_of(self, setting: Setting) -> set[str]:
@@ -135,13 +135,13 @@ class Simplification:
         mean, deviation = surrogate.against(points, rivals)
         return mean / np.maximum(deviation, 1e-4)
 
-    def _are_close(self, settings: Sequence[Setting]) -> np.ndarray:
+    def _are_close(self, settings: Sequence[Setting], limit: float) -> np.ndarray:
         """Whether each is close to the winner by the fuller surrogate too.
 
         The pruned one is blind to a factor that it dropped by mistake, and a trial of a few blocks
         may miss that too. The fuller one keeps every factor that has any evidence.
         """
-        return self._losses(self.fuller, settings, self.winner) < CONSTANTS.clear_loss
+        return self._losses(self.fuller, settings, self.winner) < limit
 
     def _steps(self, setting: Setting, size: int, limit: float) -> list[Setting]:
         """The ways to undo ``size`` more changes at a loss under ``limit``, the least first."""
@@ -160,7 +160,8 @@ class Simplification:
         while size <= 2:
             steps = self._steps(setting, size, CONSTANTS.step_loss)
             losses = self._losses(self.pruned, steps, self.winner)
-            passing = np.flatnonzero((losses < CONSTANTS.whole_loss) & self._are_close(steps))
+            are_close = self._are_close(steps, CONSTANTS.clear_loss)
+            passing = np.flatnonzero((losses < CONSTANTS.whole_loss) & are_close)
             if len(passing):
                 setting = steps[passing[0]]
             size = 1 if len(passing) else size + 1
