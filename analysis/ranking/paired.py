@@ -14,6 +14,8 @@ from analysis.data.scoring import ties
 
 Figures = dict[str, Any]
 
+WINDFALL = 3  # times the spread of the middle three fifths of the gains, beyond those
+
 
 class _Error(NamedTuple):
     size: float  # the standard error
@@ -155,15 +157,41 @@ class Pairs:
         with np.errstate(over="ignore"):
             return float(-100 * direction * share * np.expm1(-direction * gain))
 
+    def _without_windfalls(self, pair: pd.DataFrame) -> pd.DataFrame | None:
+        """The pair with its outlying gains cut down and all losses left; None if it has none."""
+        if self.objective.kind != "mean" or not (pair > 0).all(axis=None):
+            return None
+        old, new = pair.iloc[:, 0], pair.iloc[:, 1]
+        gains = self.objective.sign * (old - new)
+        low, high = gains.quantile([0.2, 0.8])
+        most = high + WINDFALL * (high - low)
+        if not 0 < most < gains.max():
+            return None
+        modest = new + self.objective.sign * gains.clip(upper=most)
+        return pd.concat([modest, new], axis=1, keys=pair.columns)
+
     def figures(self, before: str, after: str, scope: str) -> Figures | None:
         """The gain of one column over another; None if they share no block. Positive is better.
 
         A holdout stands for other problems, so there the gain must also stand out from how it
         varies between problems. ``estimate`` and ``error`` are in the objective's additive unit.
+
+        One timeout of the reference widens a t interval until it hides any gain. But the gain is at
+        least what is left of it without such windfalls, so that lower end holds too.
         """
         pair = self.costs[[before, after]].dropna()
         if pair.empty:
             return None
+        found, modest = self._figures(pair, scope), self._without_windfalls(pair)
+        if modest is not None and (safe := self._figures(modest, scope))["low"] > found["low"]:
+            ratio_end = "ratio_high" if self.objective.sign > 0 else "ratio_low"
+            found |= {name: safe[name] for name in ("low", "p", ratio_end)}
+            found["confirmed"] |= safe["confirmed"]
+            across = "low_across_problems"
+            found[across] = np.maximum(found[across], safe[across])
+        return found
+
+    def _figures(self, pair: pd.DataFrame, scope: str) -> Figures:
         saved, size = self._saved(pair, self.objective)
         risk, by_problem = ALPHA / self.comparisons, saved.groupby("problem").mean()
         gain, between = by_problem.mean(), _between_problems(saved)
