@@ -18,7 +18,7 @@ import pandas as pd
 
 from agavrp.space.factors import Setting
 from analysis.for_studies import Results, Risk, compared_efforts
-from doe.search import caps, racing
+from doe.search import caps
 from doe.search.candidates import spread_out
 from doe.search.constants import CONSTANTS
 from doe.search.guided import Rng, Search
@@ -126,20 +126,15 @@ class CappedSearch(Search):
         self.schedule = usual
         return guided
 
-    def _final(self, posterior: Posterior, raced: list[Proposal], left: int, rng: Rng) -> Proposal:
-        """The finalists differ from each other, so that one is left if the favourite stalls."""
-        if raced or self._repeats_nothing(posterior):
-            return super()._final(posterior, raced, left, rng)
-        size = min(CONSTANTS.search_finalists, max(2, left // 8))
+    def _finalists(self, posterior: Posterior, count: int) -> list[int]:
+        """They differ in any factors, so that one is left if the favourite stalls."""
         coordinates = self.encoding.layout.points(self.model.rows).coordinates
         ranked = posterior.ranked[: CONSTANTS.finalists_from]
         field = ranked[:1]
         for place in ranked:
             distance = np.linalg.norm(coordinates[field] - coordinates[place], axis=1).min()
             field += [place] if distance > CONSTANTS.finalist_distance else []
-        field = list(dict.fromkeys(field + ranked))[:size]
-        first = self.history.next_blocks(max(left // len(field), 1))[0]
-        return racing.next_round(self.history, posterior, field, len(field), first, left)
+        return list(dict.fromkeys(field + ranked))[:count]
 
     def _start_pilot(self, runs: pd.DataFrame) -> Setting | None:
         """The baseline, or else the quickest of the settings that have always finished."""
