@@ -97,6 +97,15 @@ def test_the_finalists_are_not_all_twins_in_the_factors_that_matter():
     assert np.ptp([truth(setting) for setting in field]) > 0.05  # of twins, about 0.005
 
 
+def test_an_optimum_in_a_corner_is_reached_though_the_ends_have_a_penalty():
+    def sloping(problem, setting, seed):
+        return 9 + sum(setting.values()) + random.Random(f"{seed} {setting}").gauss(0, 0.2)
+
+    keys = {"problems": ["p"], "factors": {name: {"low": 0, "high": 1} for name in "xyz"}}
+    engine = driven(keys | {"search": {"budget": 120}}, sloping)
+    assert sum(engine.proposals[-1].best.values()) < 0.15
+
+
 def test_a_deterministic_target_on_one_problem_is_seldom_run_twice():
     runs = search(lambda problem, setting, seed: truth(setting), 150, problems=["p"])
     assert runs.duplicated(list(FACTORS)).sum() < 12
