@@ -154,11 +154,11 @@ class Dispatcher(Backend):
         self.next_look = time.monotonic() + LOOK_SECONDS
 
     def _say_if_waiting(self) -> None:
+        if self.workers or not self.unfinished:
+            return
         now, outlook = time.monotonic(), self.supply.outlook()
         has_changed = self.outlook_told not in ("", outlook)
-        if any(member.is_ready for member in self.members.values()):
-            self.next_reminder, self.outlook_told = now + SILENT_SECONDS, ""
-        elif self.unfinished and (now >= self.next_reminder or has_changed):
+        if now >= self.next_reminder or has_changed:
             self.say(
                 f"Waiting for workers to join {self.connection.address}, with"
                 f" {plural(self.unfinished, 'run')} to make. {outlook}".strip()
@@ -284,6 +284,8 @@ class Dispatcher(Backend):
 
     def _lose(self, member: _Member) -> None:
         del self.members[member.address]
+        if member.is_ready:
+            self.next_reminder, self.outlook_told = time.monotonic() + SILENT_SECONDS, ""
         for key in filter(None, [member.joining, *member.runs]):
             self._forget(key)
         if member.kept_for and member.kept_for not in member.runs.values():

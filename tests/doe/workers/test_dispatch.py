@@ -72,3 +72,30 @@ def test_every_run_ends_once_and_only_those_that_kill_workers_fail(monkeypatch, 
     assert {number for number, outcome in ended if outcome.cost != number} == cluster.killers
     assert all(2 <= cluster.deaths[number] <= 4 for number in cluster.killers)
     assert 1 < cluster.deepest <= 2
+
+
+class ShortLived(Simulated):
+    """Has the workers that it is given, look after look. "brief" dies with its first run."""
+
+    def __init__(self, looks):
+        super().__init__(0, killers=set())
+        self.looks = iter(looks)
+
+    def threads(self):
+        return dict.fromkeys(next(self.looks, ["lasting"]), 1)
+
+    def call(self, worker, function, calls):
+        key = f"call {next(self.numbers)}"
+        reply = InterruptedError() if worker == "brief" else Outcome("ok", 1.0)
+        self.replies.put((key, reply if function is remote.run else None))
+        return [key]
+
+
+def test_waiting_is_said_again_after_a_worker_that_came_and_went_between_two_looks(monkeypatch):
+    for name in ("LOOK_SECONDS", "SETTLE_SECONDS", "SILENT_SECONDS"):
+        monkeypatch.setattr(dispatch, name, 0)
+    cluster, said = ShortLived([[], [], ["brief"], [], [], []]), []
+    job = Job(b"", None, Limits(), True, roots=[])
+    dispatcher = dispatch.Dispatcher(cluster, job, dispatch.Supply(), said.append)
+    assert len(list(dispatcher.arrivals([Task(0, Problem("p", "", "p"), {}, 1)]))) == 1
+    assert said == 2 * ["Waiting for workers to join simulated, with 1 run to make."]
