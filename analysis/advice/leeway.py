@@ -1,5 +1,6 @@
 """How far each factor of a search's answer can move alone and, by the surrogate, do as well."""
 
+import math
 from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
@@ -21,6 +22,16 @@ class Leeway(NamedTuple):
     is_free: bool  # whether that is all of the factor
 
 
+def _rounded_ends(axis: Continuous, positions: np.ndarray) -> list[float]:
+    """To three digits, or more for a narrow range, and never beyond the factor's own ends."""
+    low, high = axis.level(positions[0]), axis.level(positions[-1])
+    if isinstance(low, int) or low == high:
+        return [low, high]
+    digits = max(3, 2 + int(math.log10(max(abs(low), abs(high)) / (high - low))))
+    ends = [float(f"{end:.{digits}g}") for end in (low, high)]
+    return np.clip(ends, axis.span.low, axis.span.high).tolist()
+
+
 def leeways(
     searched: Searched, setting: Mapping[str, Any], matter: Collection[str]
 ) -> dict[str, Leeway]:
@@ -36,21 +47,20 @@ def leeways(
     for place, axis in enumerate(coding.axes):
         if axis.name not in setting:
             continue
-        is_range = isinstance(axis, Continuous)
-        tried = (
-            np.union1d(np.linspace(-1, 1, POINTS), position[place]) if is_range else axis.choices()
-        )
+        if isinstance(axis, Continuous):
+            tried = np.union1d(np.linspace(-1, 1, POINTS), position[place])
+        else:
+            tried = axis.choices()
         moved = np.tile(position, (len(tried), 1))
         moved[:, place] = tried
         loss, error = surface.process.against(layout.points(rows_at(coding, moved)), own)
         worst = loss + error
         limit = min(TOLERANCE, worst.max() / 2) if axis.name in matter else TOLERANCE
         is_good = (worst <= limit) | (tried == position[place])
-        if is_range:  # the stretch around the answer
+        if isinstance(axis, Continuous):  # the stretch around the answer
             stretch = np.cumsum(~is_good)
             tried = tried[is_good & (stretch == stretch[tried == position[place]])]
-            ends = [axis.level(end) for end in tried[[0, -1]]]
-            found[axis.name] = Leeway(ends, True, bool(is_good.all()))
+            found[axis.name] = Leeway(_rounded_ends(axis, tried), True, bool(is_good.all()))
         else:
             found[axis.name] = Leeway(
                 list(map(axis.level, tried[is_good])), False, bool(is_good.all())

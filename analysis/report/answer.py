@@ -69,8 +69,8 @@ def _leeway_text(leeway: Leeway | None) -> str:
     if len(set(map(str, leeway.levels))) < 2:
         return ""
     if leeway.is_range:
-        ends = (float(f"{end:.3g}") if isinstance(end, float) else end for end in leeway.levels)
-        return " to ".join(f"{end:g}" if isinstance(end, float) else str(end) for end in ends)
+        ends = leeway.levels
+        return " to ".join(f"{end:.12g}" if isinstance(end, float) else str(end) for end in ends)
     return ", ".join(map(level_text, leeway.levels))
 
 

@@ -42,3 +42,13 @@ def test_a_change_is_never_listed_among_the_factors_without_evidence():
     assert findings.recommended["x"] == pytest.approx(0.7, abs=0.15)
     assert "The answer changes idle, but" in verdict
     assert "no evidence" not in verdict
+
+
+def test_a_range_that_is_about_as_good_stays_within_the_factors_own():
+    def nearer_one(problem, setting, seed):
+        return cost(problem, {"x": 0.7 + 100 * (0.9999 - setting["cooling"])}, seed)
+
+    keys = {"factors": {"cooling": {"low": 0.99, "high": 0.9999}}, "search": {"budget": 40}}
+    shown = repr(driven(KEYS | keys, nearer_one).findings())
+    low, high = map(float, re.search(r"cooling +\S+ +(\S+) to (\S+)", shown).groups())
+    assert 0.99 < low < high <= 0.9999
