@@ -12,7 +12,7 @@ from agavrp.base.text import listed, plural
 from analysis.data.columns import CAPPED, FAILURES, RACE_ROUND
 from analysis.data.headings import TIME, says
 from analysis.data.levels import coded, combined
-from analysis.data.scoring import Failures, Scores, penalty_of, scored
+from analysis.data.scoring import Failures, Scores, Timeout, penalty_of, scored
 from analysis.data.status import look_sound, meaning_of, stopped_early
 
 SHARED_SEED = "shared seed"
@@ -45,6 +45,7 @@ class Runs:
         None  # a code for each problem and seed, if settings share seeds
     )
     scale: str = "raw"
+    timeout: Timeout | None = None  # if the response is a time, and running out of it has a penalty
 
     def only(self, rows: np.ndarray) -> "Runs":
         settings, setting = np.unique(self.setting[rows], return_inverse=True)
@@ -114,6 +115,14 @@ def _check_stopped(
             f"the status {word!r} may mean a failure, yet {plural(sound.sum(), 'run')} with it did"
             " as well as others: replace it by 'ok' to keep the results, or by 'failed'"
         )
+
+
+def _timeout(table: pd.DataFrame, response: str, sign: int, failures: Failures) -> Timeout | None:
+    if sign < 0 or response != "cost" or not table.attrs.get("cost_is_time"):
+        return None
+    cutoff = table.attrs.get("cutoff") or table.attrs.get("timeout")
+    cost = penalty_of(failures, sign, cutoff).cost if cutoff else None
+    return Timeout(cutoff, cost) if cutoff and cost else None
 
 
 def _scores(
@@ -199,6 +208,7 @@ def checked(
     cost, failed, censored = _scores(table, response, status, problem_codes, sign, failures)
     if np.isnan(cost).all():
         raise InputError(f"no run has a value of {response!r} to analyse")
+    timeout = _timeout(table, response, sign, failures)
     table = table.copy(deep=False)
     table.attrs = {}  # pandas would copy them at every step
     setting, settings = _distinct_settings(table, factors)
@@ -221,6 +231,7 @@ def checked(
         failed,
         censored,
         block_codes,
+        timeout=timeout,
     )
     return runs.only(~np.isnan(cost))
 

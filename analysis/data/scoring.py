@@ -27,6 +27,13 @@ class Penalty(NamedTuple):
     drop: bool = False
 
 
+class Timeout(NamedTuple):
+    """Where a run's time ends, and what the run then costs."""
+
+    cutoff: float
+    cost: float
+
+
 def penalty_of(failures: Failures, sign: int, timeout: float | None) -> Penalty:
     """From ``worst``, ``drop``, a number, or ``{par: k}``, which is k times the timeout."""
     if failures in ("worst", "drop"):

@@ -99,7 +99,7 @@ def gains(
         runs = everything.only(in_scope)
         costs, role = costs_by_role(runs), runs.table[ROLE].to_numpy()
         own = suited(objective, runs)
-        pairs = Pairs(costs, reference, own, response, len(roles) - 1, is_noiseless)
+        pairs = Pairs(costs, reference, own, response, len(roles) - 1, is_noiseless, runs.timeout)
         for name in costs.columns.drop(reference):
             if figures := pairs.figures(reference, name, scope):
                 labels = {"problems": scope, "candidate": name, "objective": own.kind}

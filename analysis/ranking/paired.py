@@ -10,7 +10,8 @@ from scipy import stats
 from analysis.data.columns import HOLDOUT
 from analysis.data.objective import Objective, group_means, usual_size
 from analysis.data.risk import ALPHA
-from analysis.data.scoring import ties
+from analysis.data.scoring import Timeout, ties
+from analysis.ranking.unmet_timeouts import unmet_cost
 
 Figures = dict[str, Any]
 
@@ -74,12 +75,14 @@ class Pairs:
         response: str,
         comparisons: int,
         is_noiseless: bool = False,
+        timeout: Timeout | None = None,
     ) -> None:
         self.costs = costs
         self.reference = reference
         self.objective = objective
         self.comparisons = comparisons
         self.is_noiseless = is_noiseless
+        self.timeout = timeout
         self.unit = {"relative": "%", "rank": "rank"}.get(objective.kind, response)
         if objective.kind == "anac":
             self._divisor, self.unit = anac_units(costs, reference, response)
@@ -170,6 +173,13 @@ class Pairs:
         modest = new + self.objective.sign * gains.clip(upper=most)
         return pd.concat([modest, new], axis=1, keys=pair.columns)
 
+    def _with_unmet_timeouts(self, pair: pd.DataFrame) -> pd.DataFrame | None:
+        """The pair with the first column charged for timeouts that it may have been spared."""
+        if self.objective.kind != "mean" or self.timeout is None or self.is_noiseless:
+            return None
+        unmet = unmet_cost(pair.iloc[:, 0].to_numpy(), self.timeout)
+        return pair.add([unmet, 0.0]) if unmet else None
+
     def figures(self, before: str, after: str, scope: str) -> Figures | None:
         """The gain of one column over another; None if they share no block. Positive is better.
 
@@ -177,7 +187,8 @@ class Pairs:
         varies between problems. ``estimate`` and ``error`` are in the objective's additive unit.
 
         One timeout of the reference widens a t interval until it hides any gain. But the gain is at
-        least what is left of it without such windfalls, so that lower end holds too.
+        least what is left of it without such windfalls, so that lower end holds too. And where the
+        reference came near the cutoff without a timeout, the upper end allows for those it missed.
         """
         pair = self.costs[[before, after]].dropna()
         if pair.empty:
@@ -189,6 +200,10 @@ class Pairs:
             found["confirmed"] |= safe["confirmed"]
             across = "low_across_problems"
             found[across] = np.maximum(found[across], safe[across])
+        if (charged := self._with_unmet_timeouts(pair)) is not None:
+            hopeful = self._figures(charged, scope)
+            found["ratio_low"] = np.minimum(found["ratio_low"], hopeful["ratio_low"])
+            found |= {name: hopeful[name] for name in ("high", "high_across_problems")}
         return found
 
     def _figures(self, pair: pd.DataFrame, scope: str) -> Figures:
