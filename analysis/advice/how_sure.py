@@ -94,14 +94,19 @@ def _answers_gains(found: Evidence, gains: Gains) -> Iterator[Claim]:
         )
 
 
-def confirmation(found: Evidence) -> Iterator[Claim]:
-    if found.confirmed and found.aims.is_contest(found.confirmed.reference):
-        yield from _answers_gains(found, found.confirmed)
-    if (steps := found.ablation) is not None:
+def carriers_of_the_gain(found: Evidence) -> Iterator[Claim]:
+    if (steps := found.steps) is not None:
         carrying = steps[steps["confirmed"]].sort_values("gain", ascending=False)
         evidence = {
             "gains": carrying["gain"].tolist(),
+            "changed": carrying["changed"].tolist(),
             "unit": steps["unit"][0],
             "steps": len(steps),
         }
         yield Claim(Kind.CARRIES_GAIN, carrying["change"].tolist(), evidence)
+
+
+def confirmation(found: Evidence) -> Iterator[Claim]:
+    if found.confirmed and found.aims.is_contest(found.confirmed.reference):
+        yield from _answers_gains(found, found.confirmed)
+    yield from carriers_of_the_gain(found)

@@ -25,6 +25,7 @@ from analysis.report.words.others import beside_the_others
 from analysis.report.words.phrases import gain_text, named
 from analysis.report.words.units import number, objective_name, units_of
 
+ITS_GAIN = "its gain"
 FEW_FACTORS = 6  # with more, the table has only those that differ from the baseline
 
 
@@ -87,7 +88,7 @@ def _table(findings: Evidence) -> pd.DataFrame:
     if baseline and changes:
         table["baseline"] = [level_text(baseline[own]) if own in baseline else "" for own in names]
         if findings.steps is not None and len(findings.steps) > 1:
-            table["its gain"] = _parts_of_the_gain(findings, names)
+            table[ITS_GAIN] = _parts_of_the_gain(findings, names)
     elif findings.aims.goals:  # what is free for the cost may not be for them
         pass
     elif findings.searched and not baseline:

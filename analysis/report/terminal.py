@@ -10,6 +10,7 @@ from agavrp.base.text import printable
 from analysis.advice.claims import Kind
 from analysis.advice.evidence import Evidence
 from analysis.advice.gaps import gaps
+from analysis.advice.how_sure import carriers_of_the_gain
 from analysis.advice.next_study import what_next
 from analysis.advice.what_matters import what_matters
 from analysis.report import answer, grid
@@ -116,10 +117,15 @@ def _section_text(section: Section, factors: Collection[str], width: int) -> str
     return "\n".join([_wrapped(section.title, width), caption, "", *_lines(columns)])
 
 
+def _fits_a_table(section: Section, width: int) -> bool:
+    columns = grid.columns_of(section, ())
+    return 0 < len(section.table) <= ANSWER_ROWS and _excess(columns, width - len(GAP)) <= 0
+
+
 def _setting_text(section: Section, width: int) -> str:
     """A table if it fits, or else a paragraph. No level is cut."""
     columns, room = grid.columns_of(section, ()), width - len(GAP)
-    if 0 < len(section.table) <= ANSWER_ROWS and _excess(columns, room) <= 0:
+    if _fits_a_table(section, width):
         return textwrap.indent("\n".join(_lines(columns)), GAP)
     is_several, lines = section.name == SEVERAL, []
     settings = columns[1:] if is_several else columns[1:2]
@@ -139,6 +145,8 @@ def _setting_text(section: Section, width: int) -> str:
 def answer_text(findings: Evidence, width: int, notes: Sequence[str] = ()) -> str:
     """The command stays on one line, so that it can be copied."""
     shown = answer.shown(findings)
+    if answer.ITS_GAIN in shown.section.table and not _fits_a_table(shown.section, width):
+        notes = [paragraph(carriers_of_the_gain(findings), findings), *notes]
     parts = [
         f"Answer: {shown.title.lower()}",
         _setting_text(shown.section, width),

@@ -8,6 +8,7 @@ from analysis.advice.recommendation import Basis
 from analysis.data.columns import BASELINE, STUDY
 from analysis.report.words.phrases import Figures, Words, amount, gain_text, named
 
+MOST_NAMED = 3  # of the changes in one step from the baseline
 _BASES = {
     Basis.ESTIMATE: "The runs recommend {}.",
     Basis.NO_EVIDENCE: "Use {}, but no effect supports it.",
@@ -131,10 +132,10 @@ def _carries_gain(changes: list[str], figures: Figures) -> str:
     steps = plural(figures["steps"], "step")
     if not changes:
         return f"None of the {steps} from the baseline shows a gain by itself."
-    parts = [
-        f"{change} ({amount(gain, figures['unit'])})"
-        for change, gain in zip(changes, figures["gains"], strict=True)
-    ]
+    parts = []
+    for change, changed, gain in zip(changes, figures["changed"], figures["gains"], strict=True):
+        name = change if len(changed) <= MOST_NAMED else f"{len(changed)} changes made together"
+        parts.append(f"{name} ({amount(gain, figures['unit'])})")
     return f"Of {steps} from the baseline, a gain is shown for {listed(parts)}."
 
 

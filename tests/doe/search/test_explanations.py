@@ -52,3 +52,17 @@ def test_a_range_that_is_about_as_good_stays_within_the_factors_own():
     shown = repr(driven(KEYS | keys, nearer_one).findings())
     low, high = map(float, re.search(r"cooling +\S+ +(\S+) to (\S+)", shown).groups())
     assert 0.99 < low < high <= 0.9999
+
+
+def test_an_answer_with_too_many_changes_for_a_table_still_says_which_carry_the_gain():
+    idle = [f"idle{number}" for number in range(13)]
+    keys = {
+        "factors": dict.fromkeys(["x", *idle], SHARE),
+        "baseline": {"x": 0.0} | dict.fromkeys(idle, 0.123),
+        "search": {"budget": 60, "simplify": False},
+        "confirm": {"ablation": True},
+    }
+    findings = driven(KEYS | keys, cost).findings()
+    shown = " ".join(repr(findings).split())
+    assert "its gain" not in shown
+    assert f"a gain is shown for x = {findings.recommended['x']} (" in shown
