@@ -60,7 +60,8 @@ def _parts_of_the_gain(findings: Evidence, names: list[str]) -> list[str]:
         unit = units.of_gain(step["unit"], findings.runs.response)
         changed = [name for name in names if name in step["changed"]]
         parts |= dict.fromkeys(changed[1:], f"together with {changed[0]}" if changed else "")
-        parts |= dict.fromkeys(changed[:1], gain_text(step | {"unit": unit}))
+        shared = f", with {plural(len(changed) - 1, 'other change')}" if changed[1:] else ""
+        parts |= dict.fromkeys(changed[:1], gain_text(step | {"unit": unit}) + shared)
     return [parts.get(name, "") for name in names]
 
 

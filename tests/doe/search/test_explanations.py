@@ -7,6 +7,7 @@ import statistics
 import pytest
 
 from analysis.advice.leeway import leeways
+from analysis.report import answer
 from benchmarks.simulating import driven
 
 SHARE = {"low": 0, "high": 1}
@@ -66,3 +67,6 @@ def test_an_answer_with_too_many_changes_for_a_table_still_says_which_carry_the_
     shown = " ".join(repr(findings).split())
     assert "its gain" not in shown
     assert f"a gain is shown for x = {findings.recommended['x']} (" in shown
+    gains = answer.shown(findings).section.table["its gain"]
+    assert gains.str.endswith("with 6 other changes").sum() == 1
+    assert gains.str.startswith("together with").sum() == 6
