@@ -74,6 +74,13 @@ def pick(folder: Path, tuner: str, budget: float, seed: int) -> Setting:
     return json.loads(kept.read_text())
 
 
+def carriers(folder: Path, seed: int) -> Setting:
+    """The defaults with only those of our changes that showed a gain by themselves."""
+    findings = analysis.analyse(folder / f"agavrp-{seed}")
+    names = [] if findings.steps is None else findings.steps.query("confirmed")["factor"].dropna()
+    return STUDY["baseline"] | {name: int(findings.recommended[name]) for name in names}
+
+
 def on_fresh_problems(folder: Path, settings: dict[str, Setting]) -> pd.DataFrame:
     """Each problem's PAR10 for every setting. They take turns, so a slow spell hits them alike."""
     problem, rows = folder / "fresh.cnf", []
@@ -112,4 +119,6 @@ if __name__ == "__main__":
         for seed in given.seeds
     }
     if not given.only:
+        for seed in given.seeds:
+            picks[f"agavrp, seed {seed}, carriers only"] = carriers(given.folder, seed)
         print(table(on_fresh_problems(given.folder, picks), picks).to_string())
