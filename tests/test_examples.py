@@ -3,6 +3,9 @@
 import json
 import re
 import shlex
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -51,6 +54,18 @@ def test_an_example_study_runs(examples, name):
 @pytest.mark.parametrize("name", ["search", "tradeoff", "splits", "splits_timed"])
 def test_the_longer_example_studies_can_be_read(examples, name):
     assert read_study(examples / f"{name}.yaml").most_runs
+
+
+@pytest.mark.skipif(not shutil.which("cadical"), reason="needs cadical")
+def test_the_study_of_cadical_runs_on_the_problems_that_are_generated_for_it(examples):
+    subprocess.run([sys.executable, examples / "random_sat.py", "3", "40"], check=True)
+    values = from_file(examples / "cadical.yaml").values
+    values |= {"search": {"budget": 12, "capping": False}, "confirm": False, "jobs": 1}
+    (examples / "cadical.yaml").write_text(json.dumps(values))
+    runs = doe.run_study(examples / "cadical.yaml", report=False)
+    assert len(runs.attrs["factors"]) == 30
+    assert len(runs) >= 10
+    assert runs["status"].eq("ok").all()
 
 
 def test_the_defaults_for_splits_are_what_the_search_found():
