@@ -27,7 +27,8 @@ def _rounded_ends(axis: Continuous, positions: np.ndarray) -> list[float]:
     low, high = axis.level(positions[0]), axis.level(positions[-1])
     if isinstance(low, int) or low == high:
         return [low, high]
-    digits = max(3, 2 + int(math.log10(max(abs(low), abs(high)) / (high - low))))
+    narrowness = max(abs(low), abs(high)) / (high - low)
+    digits = 2 + int(math.log10(max(narrowness, 10)))
     ends = [float(f"{end:.{digits}g}") for end in (low, high)]
     return np.clip(ends, axis.span.low, axis.span.high).tolist()
 
