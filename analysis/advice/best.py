@@ -8,6 +8,7 @@ from typing import Any
 
 from agavrp.commands import irace_words, template
 from analysis.data.experiment import Experiment
+from analysis.data.runs import cutoff_of
 
 _OPEN = ("problem", "seed", "scratch")  # these stay placeholders
 
@@ -16,7 +17,7 @@ def _command(command: str | list[str], setting: dict[str, Any], given: Experimen
     assert given.space
     names = list(dict.fromkeys([*given.space.names, *given.fixed, *_OPEN, "python", "cutoff"]))
     words = template.words_of([command] if isinstance(command, str) else command, names)
-    cutoff = given.table.attrs.get("cutoff") or given.table.attrs.get("timeout") or 0
+    cutoff = cutoff_of(given.table) or 0
     ours = {"python": "python", "cutoff": irace_words.as_r_writes(cutoff)}
     values = {name: f"{{{name}}}" for name in _OPEN} | ours | setting
     switches = [

@@ -117,10 +117,15 @@ def _check_stopped(
         )
 
 
+def cutoff_of(table: pd.DataFrame) -> float | None:
+    """The most that a run of the table's study could use: its cutoff, or else its timeout."""
+    return table.attrs.get("cutoff") or table.attrs.get("timeout")
+
+
 def _timeout(table: pd.DataFrame, response: str, sign: int, failures: Failures) -> Timeout | None:
     if sign < 0 or response != "cost" or not table.attrs.get("cost_is_time"):
         return None
-    cutoff = table.attrs.get("cutoff") or table.attrs.get("timeout")
+    cutoff = cutoff_of(table)
     cost = penalty_of(failures, sign, cutoff).cost if cutoff else None
     return Timeout(cutoff, cost) if cutoff and cost else None
 
@@ -145,7 +150,7 @@ def _scores(
     timeout = table.attrs.get("timeout")
     if response == "cost" and table.attrs.get("cost_is_time"):
         used = table[effort].to_numpy(float) if effort in table else None
-        timeout = table.attrs.get("cutoff") or timeout
+        timeout = cutoff_of(table)
     times = (cost if used is None else used)[meanings == "timeout"]
     timeout = timeout or max(times[np.isfinite(times)], default=None)
     has_failures = np.isinf(cost).any() or np.isin(meanings, FAILURES).any()
